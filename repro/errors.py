@@ -1,0 +1,25 @@
+"""The one error that bad input raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the key and the remedy."""
+
+    def __init__(self, key: str | None, problem: str, file: str | None = None) -> None:
+        super().__init__(": ".join(part for part in (file, key, problem) if part))
+        self.key, self.problem, self.file = key, problem, file
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.key, self.problem, self.file)
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """What to write in place of an unknown word."""
+    known = list(choices)
+    close = get_close_matches(word, known, n=1) or [c for c in known if c.lower() == word.lower()]
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"

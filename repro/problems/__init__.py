@@ -1,0 +1,1 @@
+"""The data of a problem: numbers, operators, metrics, losses and penalties."""

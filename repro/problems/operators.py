@@ -1,0 +1,312 @@
+"""Linear operators: the matrix A, and the matrices inside losses and metrics."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data, Exact
+from repro.problems.estimates import estimate_extremes
+from theorems.arithmetic import EXACT, FLOAT64, Array
+from theorems.bounded import Bounded
+from theorems.spectrum import Extremes, Spectrum, extremes, spectrum
+
+
+class Operator(Exact, ABC):
+    """A linear map, applied to a vector or to each row of an array."""
+
+    shape: tuple[int, int]
+
+    @abstractmethod
+    def apply(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def adjoint(self, y: Array) -> Array: ...
+
+    @property
+    def explicit(self) -> Array | None:
+        """Its entries as a diagonal, a sparse matrix or a dense one; None if they are unknown."""
+        return None
+
+    @cached_property
+    def explicit_gram(self) -> Array | None:
+        """The entries of A*A, in the same way."""
+        if self.arithmetic is not FLOAT64:
+            return self.adjoint(self.apply(self._identity(self.shape[1])))
+        return None if self.explicit is None else self.explicit.T @ self.explicit
+
+    @cached_property
+    def gram(self) -> Operator:
+        return Gram(self.over(FLOAT64)).over(self.arithmetic)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        m, n = self.shape
+        first, second = (self.adjoint, self.apply) if m <= n else (self.apply, self.adjoint)
+        if self.arithmetic is not FLOAT64:
+            gram = extremes(second(first(self._identity(min(m, n)))), self.arithmetic)
+        else:
+            entries = self.explicit
+            if entries is not None:
+                entries = entries @ entries.T if m <= n else entries.T @ entries
+            gram = estimate_extremes(lambda v: second(first(v)), min(m, n), entries)
+        return Spectrum.of(gram, self.shape)
+
+    @cached_property
+    def extremes(self) -> Extremes:
+        """Of a symmetric operator."""
+        if isinstance(self.explicit, np.ndarray):
+            return extremes(self.explicit, self.arithmetic)
+        return estimate_extremes(self.apply, self.shape[0], self.explicit)
+
+    def _identity(self, n: int) -> Array:
+        return self.arithmetic.array(np.eye(n))
+
+
+class Identity(Operator):
+    def __init__(self, n: int) -> None:
+        super().__init__(shape=(n, n))
+
+    def apply(self, x: Array) -> Array:
+        return x
+
+    def adjoint(self, y: Array) -> Array:
+        return y
+
+    @cached_property
+    def explicit(self) -> Array:
+        return self.arithmetic.zeros(self.shape[0]) + 1
+
+    @cached_property
+    def explicit_gram(self) -> Array:
+        return self.explicit
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        one = Bounded(self.arithmetic.number(1), 0, self.arithmetic)
+        return Spectrum(one, one, one)
+
+
+class Difference(Operator):
+    """(Ax)ᵢ = xᵢ₊₁ − xᵢ, from ℝⁿ to ℝⁿ⁻¹."""
+
+    def __init__(self, n: int) -> None:
+        if n < 2:
+            raise InputError("A", '"difference" needs x to have at least 2 entries')
+        super().__init__(shape=(n - 1, n))
+
+    def apply(self, x: Array) -> Array:
+        return x[..., 1:] - x[..., :-1]
+
+    def adjoint(self, y: Array) -> Array:
+        x = np.empty((*y.shape[:-1], self.shape[1]), dtype=y.dtype)
+        x[..., 0], x[..., -1] = -y[..., 0], y[..., -1]
+        np.subtract(y[..., :-1], y[..., 1:], out=x[..., 1:-1])
+        return x
+
+    @cached_property
+    def explicit(self) -> Array | None:
+        if self.arithmetic is not FLOAT64:
+            return None
+        from scipy.sparse import eye_array
+
+        return (eye_array(*self.shape, k=1) - eye_array(*self.shape)).tocsr()
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """The eigenvalues of AA* are 4·sin²(jπ/2n), for j = 1, …, n − 1."""
+        arithmetic, n = self.arithmetic, self.shape[1]
+        if arithmetic is EXACT:
+            return super().spectrum
+        angle = arithmetic.function("acos", arithmetic.number(0)) / n
+        values = (4 * arithmetic.function("sin", angle * j) ** 2 for j in (1, n - 1))
+        ends = (Bounded(value, value * arithmetic.accumulated(1), arithmetic) for value in values)
+        return Spectrum.of(Extremes(next(ends), next(ends)), self.shape)
+
+
+class Diagonal(Operator):
+    entries: Array
+
+    def __init__(self, entries: Data) -> None:
+        super().__init__(entries=entries, shape=entries.shape * 2)
+
+    def apply(self, x: Array) -> Array:
+        return x * self.entries
+
+    def adjoint(self, y: Array) -> Array:
+        return y * self.entries
+
+    @property
+    def explicit(self) -> Array:
+        return self.entries
+
+    @cached_property
+    def explicit_gram(self) -> Array:
+        return self.entries**2
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum.of(extremes(self.explicit_gram, self.arithmetic), self.shape)
+
+
+class Dense(Operator):
+    entries: Array
+
+    def __init__(self, entries: Data) -> None:
+        super().__init__(entries=entries, shape=entries.shape)
+
+    @cached_property
+    def _multipliers(self) -> tuple[Callable[[Array], Array], ...]:
+        return tuple(map(self.arithmetic.multiplier, (self.entries, self.entries.T)))
+
+    def apply(self, x: Array) -> Array:
+        return self._multipliers[0](x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._multipliers[1](y)
+
+    @property
+    def explicit(self) -> Array:
+        return self.entries
+
+    @cached_property
+    def explicit_gram(self) -> Array:
+        return self.adjoint(self.entries.T)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return spectrum(self.entries, self.arithmetic)
+
+
+class Sparse(Operator):
+    """A SciPy sparse matrix. `values` are its stored entries, at `rows` and `columns`."""
+
+    values: Array
+    rows: Array
+    columns: Array
+
+    def __init__(self, matrix: Any, key: str) -> None:
+        stored = matrix.tocoo(copy=True)
+        if stored.ndim != 2 or 0 in stored.shape:
+            raise InputError(key, f"must be a matrix, but has shape {stored.shape}")
+        stored.sum_duplicates()
+        values = Data.of(stored.data, key) if stored.nnz else Data(np.zeros(0))
+        super().__init__(values=values, rows=stored.row, columns=stored.col, shape=stored.shape)
+
+    @cached_property
+    def explicit(self) -> Array:
+        if self.arithmetic is not FLOAT64:
+            return self.adjoint(self._identity(self.shape[0]))
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values, (self.rows, self.columns)), shape=self.shape)
+
+    @cached_property
+    def _transpose(self) -> Array:
+        return self.explicit.T.tocsr()
+
+    def apply(self, x: Array) -> Array:
+        if self.arithmetic is FLOAT64:
+            return np.ascontiguousarray((self.explicit @ x.T).T)
+        return self._scatter(x[..., self.columns], self.rows, self.shape[0])
+
+    def adjoint(self, y: Array) -> Array:
+        if self.arithmetic is FLOAT64:
+            return np.ascontiguousarray((self._transpose @ y.T).T)
+        return self._scatter(y[..., self.rows], self.columns, self.shape[1])
+
+    def _scatter(self, factors: Array, targets: Array, size: int) -> Array:
+        result = self.arithmetic.zeros(*factors.shape[:-1], size)
+        np.add.at(result, (..., targets), factors * self.values)
+        return result
+
+
+class MatrixFree(Operator):
+    """Anything with `shape`, `matvec` and `rmatvec`, such as SciPy's LinearOperator."""
+
+    float_only = True
+    action: Any
+
+    def __init__(self, action: Any, key: str) -> None:
+        super().__init__(action=action, shape=tuple(map(int, action.shape)))
+        random = np.random.default_rng(0)
+        y, x = (random.standard_normal(size) for size in self.shape)
+        try:
+            Ax, Aty = self.apply(x), self.adjoint(y)
+        except NotImplementedError:
+            raise InputError(key, "needs `rmatvec`, the adjoint") from None
+        if np.iscomplexobj(Ax) or np.iscomplexobj(Aty):
+            raise InputError(key, "is complex, and the theory is real")
+        norm = np.linalg.norm
+        if not abs(Ax @ y - x @ Aty) <= 1e-10 * (norm(Ax) * norm(y) + norm(x) * norm(Aty)):
+            raise InputError(key, "⟨Ax, y⟩ ≠ ⟨x, A*y⟩: `rmatvec` must be the adjoint, in float64")
+
+    def apply(self, x: Array) -> Array:
+        return np.apply_along_axis(lambda v: np.ravel(self.action.matvec(v.copy())), -1, x)
+
+    def adjoint(self, y: Array) -> Array:
+        return np.apply_along_axis(lambda v: np.ravel(self.action.rmatvec(v.copy())), -1, y)
+
+
+class Gram(Operator):
+    """A*A."""
+
+    factor: Operator
+
+    def __init__(self, factor: Operator) -> None:
+        super().__init__(factor=factor, shape=(factor.shape[1],) * 2)
+
+    def apply(self, x: Array) -> Array:
+        return self.factor.adjoint(self.factor.apply(x))
+
+    def adjoint(self, y: Array) -> Array:
+        return self.apply(y)
+
+    @property
+    def explicit(self) -> Array | None:
+        return self.factor.explicit_gram
+
+    @cached_property
+    def extremes(self) -> Extremes:
+        known = self.factor.spectrum
+        return Extremes(known.sigma_min, known.norm_squared, known.caveats)
+
+
+def is_sparse(value: Any) -> bool:
+    # Whoever made a sparse matrix has imported SciPy; nobody else should pay for that.
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and sparse.issparse(value)
+
+
+def as_operator(value: Any, key: str) -> Operator:
+    """From a matrix of any kind."""
+    if isinstance(value, Operator):
+        return value
+    if is_sparse(value):
+        return Sparse(value, key)
+    if hasattr(value, "matvec"):
+        return MatrixFree(value, key)
+    return Dense(Data.of(value, key, ndim=2))
+
+
+def as_symmetric(value: Any, key: str) -> Operator:
+    """From a square matrix that is symmetric up to rounding; its symmetric part is used."""
+    operator = as_operator(value, key)
+    if operator.shape[0] != operator.shape[1]:
+        raise InputError(key, f"must be square, but has shape {operator.shape}")
+    x = np.random.default_rng(0).standard_normal(operator.shape[0])
+    Mx = operator.apply(x)
+    if np.linalg.norm(Mx - operator.adjoint(x)) > 1e-12 * np.linalg.norm(Mx):
+        raise InputError(key, "must be symmetric")
+    if isinstance(operator, Dense):
+        data = operator.parameters["entries"]
+        entries = data.floats if data.source is None else data.fractions
+        if (entries != entries.T).any():
+            return Dense(Data.of((entries + entries.T) / 2, key))
+    return operator

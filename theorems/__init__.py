@@ -1,0 +1,1 @@
+"""The paper as code: constants, assumptions, claims and verdicts."""

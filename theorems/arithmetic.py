@@ -1,0 +1,231 @@
+"""The three arithmetics that every formula runs in: float64, mpmath and exact rationals.
+
+A vector is a NumPy array whose entries are floats, mpmath numbers or fractions, so `+`, `*` and
+`@` mean the same in all three. What differs is gathered here.
+"""
+
+from __future__ import annotations
+
+import copyreg
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# The type of an entry is chosen at run time, so these two names only document intent.
+Number: TypeAlias = Any
+Array: TypeAlias = Any
+
+
+class Undefined(ArithmeticError):
+    """A quantity that has no value here. The message says why."""
+
+
+class Irrational(Undefined):
+    """A value that exact arithmetic cannot represent."""
+
+
+def as_fraction(value: Number) -> Fraction:
+    """The exact value of a finite number from any arithmetic."""
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if not mantissa and exponent:
+            raise ValueError(f"{value} is not finite")
+        return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
+    return Fraction(value.item() if isinstance(value, np.generic) else value)
+
+
+def as_float(value: Number) -> float:
+    """The nearest float64, which is infinite past its range."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def is_finite(values: Array) -> Array:
+    """Entry by entry, in any arithmetic."""
+    values = np.asarray(values)
+    if values.dtype != object:
+        return np.isfinite(values)
+    finite = [v == v and abs(v) != math.inf for v in values.flat]
+    return np.array(finite, dtype=bool).reshape(values.shape)
+
+
+def dot(u: Array, v: Array) -> Array:
+    """⟨u, v⟩ along the last axis."""
+    return (u * v).sum(axis=-1) if u.dtype == object else np.vecdot(u, v)
+
+
+def _entrywise(function: Callable[..., Number], *values: Array) -> Array:
+    return np.frompyfunc(function, len(values), 1)(*values)
+
+
+class Arithmetic(ABC):
+    """A kind of number. Its methods take a scalar or an array, and return the same."""
+
+    name: str
+    digits: int | None  # None for float64 and for exact rationals
+    dtype: Any = object
+    unit: Number  # the relative error of one operation
+    tiny: Number = 0  # a norm below this has a square that underflows
+
+    @abstractmethod
+    def number(self, value: Number) -> Number:
+        """The nearest number to an integer, float, fraction or mpmath number."""
+
+    @abstractmethod
+    def function(self, name: str, *values: Array) -> Array:
+        """The elementary function of that name: sqrt, cbrt, exp, log, log1p, cos, sin, power…"""
+
+    def array(self, values: Array) -> Array:
+        """A new array of this arithmetic's numbers."""
+        return np.array(_entrywise(self.number, np.asarray(values, dtype=object)), dtype=object)
+
+    def zeros(self, *shape: int) -> Array:
+        return np.full(shape, self.number(0), dtype=self.dtype)
+
+    def sqrt(self, values: Array) -> Array:
+        return self.function("sqrt", values)
+
+    def root(self, values: Array) -> tuple[Array, Array]:
+        """A square root and a bound on its error. Unlike `sqrt`, it always exists."""
+        root = self.sqrt(values)
+        return root, root * self.unit
+
+    def norm(self, vectors: Array) -> Array:
+        """‖·‖ along the last axis, as near as the arithmetic gets."""
+        return self.root(dot(vectors, vectors))[0]
+
+    def accumulated(self, terms: int) -> Number:
+        """γ: the relative error allowed to a short formula of sums with so many terms.
+
+        Rounding errors of a sum grow like √terms in practice (Higham and Mary, SIAM J. Sci.
+        Comput. 41, 2019). The worst case, linear in `terms`, would blind the checks at large n.
+        """
+        return self.unit * (8 + 2 * math.isqrt(terms))
+
+    def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
+        """The map x ↦ matrix·x, for a vector or for each row of an array."""
+        return lambda x: x @ matrix.T
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class _Float64(Arithmetic):
+    name, digits, dtype = "float64", None, np.float64
+    unit, tiny = 2.0**-53, 1e-150
+
+    def number(self, value: Number) -> Number:
+        return np.float64(as_float(value))
+
+    def array(self, values: Array) -> Array:
+        try:
+            return np.array(values, dtype=np.float64)
+        except OverflowError:
+            return super().array(values).astype(np.float64)
+
+    def function(self, name: str, *values: Array) -> Array:
+        return getattr(np, name)(*values)
+
+    def __reduce__(self) -> str:
+        return "FLOAT64"
+
+
+class _Exact(Arithmetic):
+    name, digits, unit = "exact", None, 0
+    ROOT_BITS = 400  # the relative width of an enclosure for an irrational root
+
+    def number(self, value: Number) -> Number:
+        # +∞, the value of an indicator, stays a float.
+        return as_fraction(value) if is_finite(value) else float(value)
+
+    def function(self, name: str, *values: Array) -> Array:
+        if name == "sqrt":
+            root, error = self.root(*values)
+            if not np.any(error != 0):
+                return root
+        raise Irrational(f"{name} has no rational value here")
+
+    def root(self, values: Array) -> tuple[Array, Array]:
+        root, error = np.frompyfunc(self._enclose_root, 1, 2)(values)
+        return root, error
+
+    def _enclose_root(self, value: Number) -> tuple[Number, Number]:
+        if not is_finite(value):
+            return value, 0
+        p, q = Fraction(value).as_integer_ratio()
+        if math.isqrt(p * q) ** 2 == p * q:
+            return Fraction(math.isqrt(p * q), q), 0
+        ulp = Fraction(2) ** ((p.bit_length() - q.bit_length()) // 2 - self.ROOT_BITS)
+        return math.isqrt(math.floor(Fraction(p, q) / ulp**2)) * ulp, ulp
+
+    def __reduce__(self) -> str:
+        return "EXACT"
+
+
+class _Multiprecision(Arithmetic):
+    """mpmath in a context of its own: each number carries its precision, and `mp` is untouched."""
+
+    digits: int
+
+    def __init__(self, digits: int) -> None:
+        import mpmath
+
+        self.name, self.digits = f"{digits} digits", digits
+        self.context = context = mpmath.MPContext()
+        context.dps = digits
+        self.unit = context.ldexp(1, -context.prec)
+        convert = context.convert
+
+        def refuse_arrays(value: Any, strings: bool = True) -> Number:
+            # mpmath refuses them too, but prints the whole array first: slow in `number * array`.
+            if isinstance(value, np.ndarray):
+                raise TypeError("an array is not a number")
+            return convert(value, strings)
+
+        context.convert = refuse_arrays
+        copyreg.pickle(context.mpf, lambda x: (_unpickle, (digits, tuple(map(int, x._mpf_)))))
+
+    def number(self, value: Number) -> Number:
+        if isinstance(value, Fraction):
+            return self.context.fdiv(value.numerator, value.denominator)
+        return self.context.mpf(value.item() if isinstance(value, np.generic) else value)
+
+    def function(self, name: str, *values: Array) -> Array:
+        return _entrywise(getattr(self.context, name), *values)
+
+    def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
+        rows, fdot = matrix.tolist(), self.context.fdot
+
+        def multiply(x: Array) -> Array:
+            vectors = x.reshape(-1, x.shape[-1]).tolist()
+            products = [[fdot(row, vector) for row in rows] for vector in vectors]
+            return np.array(products, dtype=object).reshape(*x.shape[:-1], len(rows))
+
+        return multiply
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return multiprecision, (self.digits,)
+
+
+def _unpickle(digits: int, parts: tuple[int, ...]) -> Number:
+    from mpmath.libmp import MPZ
+
+    sign, mantissa, exponent, bits = parts
+    return multiprecision(digits).context.make_mpf((sign, MPZ(mantissa), exponent, bits))
+
+
+FLOAT64: Arithmetic = _Float64()
+EXACT: Arithmetic = _Exact()
+
+
+@cache
+def multiprecision(digits: int) -> _Multiprecision:
+    """mpmath with that many decimal digits."""
+    return _Multiprecision(digits)
