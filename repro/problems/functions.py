@@ -3,12 +3,32 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from fractions import Fraction
+from typing import Any, ClassVar
 
-from repro.problems.data import Exact
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data, Exact, exact_number
 from repro.problems.forms import Form
-from theorems.arithmetic import Array, Number
+from theorems.arithmetic import Arithmetic, Array, Number
 from theorems.setting import Lipschitz
+
+
+def number_or_vector(value: Any, key: str) -> Fraction | Data:
+    """A parameter that is common to all entries, or given for each."""
+    if not isinstance(value, list | tuple) and not getattr(value, "shape", ()):
+        if not isinstance(value, Data | np.ndarray):
+            return exact_number(value, key)
+        return Fraction(Data.of(value, key, ndim=1).fractions[0])
+    return Data.of(value, key, ndim=1)
+
+
+def signed(magnitude: Array, like: Array) -> Array:
+    """`magnitude` with the signs of `like`, in any arithmetic."""
+    if like.dtype == object:
+        return np.where(like < 0, -magnitude, magnitude)
+    return np.copysign(magnitude, like) + 0.0  # the sum turns −0 into 0
 
 
 class Function(Exact, ABC):
@@ -44,12 +64,35 @@ class Function(Exact, ABC):
     @abstractmethod
     def value(self, points: Array, /) -> Array: ...
 
+    def _bind(self, arithmetic: Arithmetic) -> None:
+        super()._bind(arithmetic)
+        self.zero, self.one, self.infinity = map(arithmetic.number, (0, 1, np.inf))
+
+    def _real(self, points: Any, key: str) -> Array:
+        """An argument as an array of this arithmetic's numbers; not a copy, if it is one."""
+        if type(points) is np.ndarray and points.dtype == self.arithmetic.dtype and points.ndim:
+            return points
+        points = np.atleast_1d(points)
+        if np.iscomplexobj(points):
+            raise InputError(key, "is complex, and the theory is real")
+        try:
+            return self.arithmetic.array(points)
+        except (TypeError, ValueError):
+            raise InputError(key, "must be an array of real numbers") from None
+
 
 class Loss(Function):
     """h."""
 
     @abstractmethod
     def gradient(self, x: Array, /) -> Array: ...
+
+    def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
+        return self.value(x), self.gradient(x)
+
+    def sized(self, n: int, /) -> Loss:
+        """The same loss on ℝⁿ, for one whose `magnitudes` depend on knowing n."""
+        return self
 
     @property
     @abstractmethod
@@ -100,3 +143,16 @@ class Penalty(Function):
 
     def rival_in_metric(self, v: Array, metric: Array, /) -> Array | None:
         return None
+
+    def _step(self, step: Any) -> Array:
+        """A step as one positive number of this arithmetic, or a vector of them."""
+        if isinstance(step, float) and self.arithmetic.dtype is not object and step > 0:
+            return step
+        steps = self._real(step, "step")
+        if not steps.min() > 0:
+            raise InputError("step", f"must be positive, not {steps.min()}")
+        if steps.size == 1:
+            return steps.flat[0]
+        if not self.takes_vector_step:
+            raise InputError("step", "must be one number for this g, so M2 a multiple of Id")
+        return steps

@@ -1,0 +1,34 @@
+"""The catalogue of penalties g, by the `kind` that names each in a regime file."""
+
+from repro.problems.functions import Penalty
+from repro.problems.penalties.concave import Log, Lp
+from repro.problems.penalties.convex import L1, QuadraticPenalty, Zero
+from repro.problems.penalties.counting import L0, Sparsity
+from repro.problems.penalties.plateaus import MCP, SCAD, CappedL1
+from repro.problems.penalties.sets import Box, FiniteSet, Sphere
+
+PENALTIES: dict[str, type[Penalty]] = {
+    penalty.kind: penalty
+    for family in (
+        (Zero, L0, L1, QuadraticPenalty, MCP, SCAD, Lp, Log, CappedL1),
+        (Box, FiniteSet, Sparsity, Sphere),
+    )
+    for penalty in list[type[Penalty]](family)
+}
+
+__all__ = [
+    "L0",
+    "L1",
+    "MCP",
+    "PENALTIES",
+    "SCAD",
+    "Box",
+    "CappedL1",
+    "FiniteSet",
+    "Log",
+    "Lp",
+    "QuadraticPenalty",
+    "Sparsity",
+    "Sphere",
+    "Zero",
+]

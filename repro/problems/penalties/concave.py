@@ -1,0 +1,121 @@
+"""Penalties that are strictly concave in |z| and grow without bound."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import exact_number, positive_number
+from repro.problems.penalties.separable import Even
+from theorems.arithmetic import Array, Number
+
+
+class Lp(Even):
+    """w Σ |zᵢ|^p, for p = 1/2 and 2/3."""
+
+    kind = "lp"
+    p: Number
+
+    def __init__(self, weight: Any = 1, p: Any = "1/2") -> None:
+        exponent = exact_number(p, "p")
+        if float(exponent) == 2 / 3:  # Python's 2 / 3 can mean nothing else
+            exponent = Fraction(2, 3)
+        if exponent not in (Fraction(1, 2), Fraction(2, 3)):
+            raise InputError("p", f'must be "1/2" or "2/3", not {p}')
+        super().__init__(weight, p=exponent)
+        self._square_root = exponent == Fraction(1, 2)
+
+    @property
+    def coercive(self) -> bool:
+        return bool(self.weight > 0)
+
+    def _profile(self, t: Array) -> Array:
+        if not self.weight:
+            return t * self.zero
+        if self._square_root:
+            return self.arithmetic.sqrt(t) * self.weight
+        return self.arithmetic.function("cbrt", t) ** 2 * self.weight
+
+    def _slope(self, t: Array) -> Array:
+        inside = np.where(t == 0, self.one, t)
+        return np.where(t == 0, self.infinity, self._profile(inside) / inside * self.p)
+
+    def _shrink(self, t: Array, step: Array) -> Array:
+        # Both formulas give the fraction of t that is lost, from threshold/t: they have no scale.
+        pull, sqrt = step * self.weight, self.arithmetic.sqrt
+        if self._square_root:
+            threshold, loss = self.arithmetic.function("cbrt", pull) ** 2 * 3 / 2, self._cubic
+        else:
+            threshold, loss = sqrt(sqrt(pull * 2 / 3)) ** 3 * 2, self._quartic
+        lost = loss(threshold / np.maximum(t, threshold))
+        return np.where(t <= threshold, self.zero, t - t * lost)
+
+    def _cubic(self, ratio: Array) -> Array:
+        """s = √(z/t) is the largest root of s³ − s + 2κ/√27, by Viète's cosine formula."""
+        function = self.arithmetic.function
+        kappa = ratio * function("sqrt", ratio / 2)
+        return kappa / (function("cos", function("acos", -kappa) / 3) * 3)
+
+    def _quartic(self, ratio: Array) -> Array:
+        """s = ∛(z/t) is the largest root of s⁴ − s + c. Ferrari's resolvent is y³ − 4cy − 1."""
+        function, sqrt = self.arithmetic.function, self.arithmetic.sqrt
+        c = function("cbrt", ratio / 2) * (ratio / 2)
+        third = c * 4 / 3
+        cardano = function("cbrt", (1 + sqrt(1 - third * third * third * 4)) / 2)
+        y = cardano + third / cardano
+        root = sqrt(y)
+        return c * 2 / (root + sqrt(2 / root - y))
+
+    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
+        # Newton's method descends from t to the largest stationary point. Where that is the
+        # minimiser, it exceeds t/4 and the derivative exceeds 1/4, so the guards are idle.
+        z = t = np.where(t == 0, self.one, t)
+        for _ in range(2 + (self.arithmetic.digits or 15).bit_length()):
+            pull = self._slope(z) * step
+            derivative = np.maximum(1 - pull / z * (1 - self.p), self.one / 4)
+            z = np.maximum(z - (z - t + pull) / derivative, t / 4)
+        return (z,)
+
+
+class Log(Even):
+    """w Σ log(1 + |zᵢ|/ε)."""
+
+    kind = "log"
+    epsilon: Number
+
+    def __init__(self, weight: Any = 1, epsilon: Any = 1) -> None:
+        super().__init__(weight, epsilon=positive_number(epsilon, "epsilon"))
+
+    @property
+    def coercive(self) -> bool:
+        return bool(self.weight > 0)
+
+    def _profile(self, t: Array) -> Array:
+        if not self.weight:
+            return t * self.zero
+        return self.arithmetic.function("log1p", t / self.epsilon) * self.weight
+
+    def _slope(self, t: Array) -> Array:
+        return self.weight / (t + self.epsilon)
+
+    def _shrink(self, t: Array, step: Array) -> Array:
+        # The stationary points solve z² − 2·middle·z − excess = 0. Take the larger root, by
+        # whichever of its two formulas does not cancel.
+        pull, epsilon = step * self.weight, self.epsilon
+        middle, excess = (t - epsilon) / 2, t * epsilon - pull
+        far = abs(middle) + self.arithmetic.sqrt(np.maximum(middle * middle + excess, self.zero))
+        z = np.where(middle < 0, excess / np.where(far == 0, self.one, far), far)
+        z = np.maximum(z, self.zero)
+        # Unless excess > 0, the point 0 is a local minimiser too, and may be the better one.
+        cost = self.arithmetic.function("log1p", z / epsilon) * pull
+        return np.where((excess <= 0) & (cost >= z * (t - z / 2)), self.zero, z)
+
+    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
+        # The move d = t − z solves d·(t + ε − d) = step·w.
+        reach, product = t + self.epsilon, step * self.weight
+        spread = self.arithmetic.sqrt(np.maximum(1 - product / reach / reach * 4, self.zero))
+        return (np.maximum(t - product / reach * 2 / (1 + spread), self.zero),)

@@ -1,0 +1,127 @@
+"""Penalties that are a sum over the entries. A subclass describes one entry."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from repro.problems.data import positive_number
+from repro.problems.functions import Penalty, signed
+from theorems.arithmetic import EXACT, Array, Number, dot
+
+
+class Separable(Penalty):
+    """g(z) = Σ gᵢ(zᵢ)."""
+
+    @abstractmethod
+    def _entries(self, z: Array) -> Array:
+        """gᵢ(zᵢ)."""
+
+    @abstractmethod
+    def _gaps(self, z: Array, v: Array) -> Array:
+        """±dist(vᵢ, ∂gᵢ(zᵢ))."""
+
+    @abstractmethod
+    def _prox(self, v: Array, step: Array) -> Array: ...
+
+    @abstractmethod
+    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+        """The breakpoints and stationary points of the prox problem. Spare ones do no harm."""
+
+    @property
+    def _kinks(self) -> Iterable[Array]:
+        """Where gᵢ or its slope jumps."""
+        return ()
+
+    def value(self, points: Array, /) -> Array:
+        return self._entries(self._real(points, "z")).sum(axis=-1)
+
+    def prox(self, v: Array, step: Array, /) -> Array:
+        return self._prox(self._real(v, "v"), self._step(step))
+
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        with np.errstate(over="ignore"):  # a slope past the range of float64 is infinitely far
+            gaps = self._gaps(self._real(z, "z"), self._real(v, "v"))
+            return dot(gaps, gaps)
+
+    def rival(self, v: Array, step: Array, /) -> Array:
+        v, step = self._real(v, "v"), self._step(step)
+        with np.errstate(over="ignore", invalid="ignore"):  # ∞ and ∞ − ∞ both lose the comparison
+            best, least = v.copy(), self._entries(v)
+            for candidate in self._candidates(v, step):
+                z = np.broadcast_to(candidate, v.shape)
+                value = self._entries(z)
+                # The difference of the two squares, factored so that a large v cannot drown it.
+                rise = (z - best) * ((z - v) + (best - v)) / 2
+                better = (least == self.infinity) | (rise < (least - value) * step)
+                best, least = np.where(better, z, best), np.where(better, value, least)
+        return best
+
+    def snap(self, z: Array, radius: Array, /) -> Array:
+        snapped = z = self._real(z, "z")
+        reach = np.asarray(radius)[..., None]
+        for kink in self._kinks:
+            away = abs(z - kink)
+            near = away <= reach
+            snapped, reach = np.where(near, kink, snapped), np.where(near, away, reach)
+        return snapped
+
+
+class Even(Separable):
+    """g(z) = Σ φ(|zᵢ|), where φ rises from φ(0) = 0, and vanishes if the weight does."""
+
+    weight: Number
+
+    def __init__(self, weight: Any = 1, **shape: Any) -> None:
+        super().__init__(weight=positive_number(weight, "weight", or_zero=True), **shape)
+
+    @abstractmethod
+    def _profile(self, t: Array) -> Array:
+        """φ(t)."""
+
+    @abstractmethod
+    def _slope(self, t: Array) -> Array:
+        """φ′(t), from the right at 0, where it may be +∞."""
+
+    @abstractmethod
+    def _shrink(self, t: Array, step: Array) -> Array:
+        """The prox at t ≥ 0, for a positive weight."""
+
+    @abstractmethod
+    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
+        """The candidates at t ≥ 0, other than 0 and t."""
+
+    @property
+    def convex(self) -> bool:
+        return bool(self.weight == 0)
+
+    @property
+    def _kinks(self) -> Iterable[Array]:
+        return (self.zero,) if self.weight else ()
+
+    def _entries(self, z: Array) -> Array:
+        return self._profile(abs(z))
+
+    def _gaps(self, z: Array, v: Array) -> Array:
+        if not self.weight:
+            return v
+        slope = self._slope(abs(z))
+        along = np.where(z < 0, -v, v)
+        return np.where(z == 0, np.maximum(abs(v) - slope, self.zero), along - slope)
+
+    def _prox(self, v: Array, step: Array) -> Array:
+        return signed(self._shrink(abs(v), step), v) if self.weight else v.copy()
+
+    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+        yield self.zero
+        for t in self._stationary(abs(v), step):
+            yield np.where(v < 0, -t, t)
+
+    def _within_root(self, t: Array, a: Array, b: Array) -> Array:
+        """Whether t ≤ √(ab): in squares for fractions, and in roots for floats, which overflow."""
+        if self.arithmetic is EXACT:
+            return t * t <= a * b
+        return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)

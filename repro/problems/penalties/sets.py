@@ -1,0 +1,194 @@
+"""Indicators of a box, a finite set and a sphere: 0 inside, and +∞ outside."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data, exact_number, positive_number
+from repro.problems.functions import Penalty, number_or_vector
+from repro.problems.penalties.separable import Separable
+from theorems.arithmetic import Array, Number, dot, is_finite
+
+
+def _is_unbounded(entry: Any, infinity: str) -> bool:
+    if not isinstance(entry, str | float | np.floating | Decimal):
+        return False
+    text = str(entry).strip().lower().replace("−", "-").removeprefix("+")
+    return text in (infinity, infinity + "inity")
+
+
+def _bound(value: Any, key: str, infinity: str) -> Fraction | Data | str | list[Fraction | str]:
+    """As `number_or_vector`, but an infinite entry is allowed, and is kept as text."""
+    if _is_unbounded(value, infinity):
+        return infinity
+    entries = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(entries, list | tuple) or not any(
+        _is_unbounded(e, infinity) for e in entries
+    ):
+        return number_or_vector(value, key)
+    read = Fraction if getattr(value, "dtype", None) == np.float64 else None  # as `Data` does
+    return [
+        infinity
+        if _is_unbounded(e, infinity)
+        else read(e)
+        if read and math.isfinite(e)
+        else exact_number(e, key)
+        for e in entries
+    ]
+
+
+class Box(Separable):
+    """The indicator of lower ≤ z ≤ upper. A bound may be infinite."""
+
+    kind = "box"
+    lower: Any
+    upper: Any
+
+    def __init__(self, lower: Any = "-inf", upper: Any = "inf") -> None:
+        super().__init__(lower=_bound(lower, "lower", "-inf"), upper=_bound(upper, "upper", "inf"))
+        low, high = self._kinks
+        if np.ndim(low) and np.ndim(high) and len(low) != len(high):
+            raise InputError("upper", f"has {len(high)} entries, but lower has {len(low)}")
+        if np.any(low > high):
+            raise InputError("upper", "must be at least lower, or the box is empty")
+
+    @cached_property
+    def _kinks(self) -> tuple[Array, Array]:
+        def numbers(bound: Any) -> Array:
+            if isinstance(bound, list):
+                return np.array([numbers(entry) for entry in bound], dtype=self.arithmetic.dtype)
+            if isinstance(bound, str | Fraction):
+                return self.arithmetic.number(float(bound) if isinstance(bound, str) else bound)
+            return bound
+
+        return numbers(self.lower), numbers(self.upper)
+
+    @property
+    def dimension(self) -> int | None:
+        return next((len(bound) for bound in self._kinks if np.ndim(bound)), None)
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @property
+    def coercive(self) -> bool:
+        return all(is_finite(bound).all() for bound in self._kinks)
+
+    def _entries(self, z: Array) -> Array:
+        lower, upper = self._kinks
+        return np.where((lower <= z) & (z <= upper), self.zero, self.infinity)
+
+    def _gaps(self, z: Array, v: Array) -> Array:
+        lower, upper = self._kinks
+        normal = np.where(v > 0, z == upper, z == lower)
+        return np.where(normal, self.zero, v) + self._entries(z)
+
+    def _prox(self, v: Array, step: Array) -> Array:
+        lower, upper = self._kinks
+        return np.minimum(np.maximum(v, lower), upper)
+
+    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+        return (np.where(is_finite(bound), bound, v) for bound in self._kinks)
+
+
+class FiniteSet(Separable):
+    """The indicator of the vectors whose entries are all among `values`."""
+
+    kind = "finite_set"
+    values: Array
+
+    def __init__(self, values: Any) -> None:
+        super().__init__(values=Data.of(values, "values", ndim=1))
+
+    @cached_property
+    def _kinks(self) -> Array:
+        return np.array(sorted(set(self.values)), dtype=self.arithmetic.dtype)
+
+    @cached_property
+    def _midpoints(self) -> Array:
+        return (self._kinks[:-1] + self._kinks[1:]) / 2
+
+    @property
+    def convex(self) -> bool:
+        return len(set(self.parameters["values"].fractions)) == 1
+
+    @property
+    def coercive(self) -> bool:
+        return True
+
+    def _entries(self, z: Array) -> Array:
+        return np.where(np.isin(z, self._kinks), self.zero, self.infinity)
+
+    def _gaps(self, z: Array, v: Array) -> Array:
+        return self._entries(z)  # every vector is normal to an isolated point
+
+    def _prox(self, v: Array, step: Array) -> Array:
+        return self._kinks[self._midpoints.searchsorted(v)]
+
+    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+        return list(self.values)
+
+
+class Sphere(Penalty):
+    """The indicator of ‖z‖ = radius, to within the rounding of a norm."""
+
+    kind = "sphere"
+    radius: Number
+
+    def __init__(self, radius: Any = 1) -> None:
+        super().__init__(radius=positive_number(radius, "radius"))
+
+    @property
+    def coercive(self) -> bool:
+        return True
+
+    @property
+    def takes_vector_step(self) -> bool:
+        return False
+
+    def value(self, points: Array, /) -> Array:
+        z, square = self._real(points, "z"), self.radius**2
+        slack = square * 2 * self.arithmetic.accumulated(z.shape[-1])
+        return np.where(abs(dot(z, z) - square) <= slack, self.zero, self.infinity)[()]
+
+    def prox(self, v: Array, step: Array, /) -> Array:
+        v, _ = self._real(v, "v"), self._step(step)
+        top = abs(v).max(axis=-1, keepdims=True)
+        if not top.all():  # from the centre, every point is nearest: take the first axis
+            v = v.copy()
+            v[..., :1] += top == 0
+            top = top + (top == 0)
+        v = v / top  # so that the squares neither overflow nor underflow
+        return v * (self.radius / self.arithmetic.sqrt((v * v).sum(axis=-1, keepdims=True)))
+
+    def rival(self, v: Array, step: Array, /) -> Array:
+        # The stationary points are the two multiples of v, and the positive one is nearer.
+        v, _ = self._real(v, "v"), self._step(step)
+        last_axis = np.arange(v.shape[-1]) == v.shape[-1] - 1
+        v = np.where((v == 0).all(axis=-1, keepdims=True) & last_axis, self.one, v)
+        v = v / abs(v).sum(axis=-1, keepdims=True)
+        return v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius
+
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        z, v = self._real(z, "z"), self._real(v, "v")
+        value = self.value(z)
+        normal = np.where(np.asarray(value == 0)[..., None], z, self.radius) / self.radius
+        tangent = v - normal * np.asarray(dot(v, normal) / dot(normal, normal))[..., None]
+        return dot(tangent, tangent) + value
+
+    def snap(self, z: Array, radius: Array, /) -> Array:
+        z = self._real(z, "z")
+        norm = self.arithmetic.norm(z)
+        near = (abs(norm - self.radius) <= radius) & (self.value(z) != 0)
+        if not np.any(near):
+            return z
+        return np.where(np.asarray(near)[..., None], self.prox(z, self.one), z)
