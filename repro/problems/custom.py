@@ -142,7 +142,8 @@ class CustomLoss(Custom, Loss):
     def sized(self, n: int, /) -> Loss:
         if self.dimension is not None:
             return self
-        return type(self)(**self.parameters | {"dimension": n}).over(self.arithmetic)
+        parameters: dict[str, Any] = {**self.parameters, "dimension": n}
+        return type(self)(**parameters).over(self.arithmetic)
 
     def gradient(self, x: Array, /) -> Array:
         return self._rows(lambda row: self._call("gradient", row.shape, row), self._real(x, "x"))

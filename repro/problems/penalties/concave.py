@@ -103,19 +103,18 @@ class Log(Even):
         return self.weight / (t + self.epsilon)
 
     def _shrink(self, t: Array, step: Array) -> Array:
-        # The stationary points solve z² − 2·middle·z − excess = 0. Take the larger root, by
-        # whichever of its two formulas does not cancel.
+        # At a stationary point the move d = t − z solves d·(t + ε − d) = pull. Take the smaller
+        # root, by the formula that does not cancel.
         pull, epsilon = step * self.weight, self.epsilon
-        middle, excess = (t - epsilon) / 2, t * epsilon - pull
-        far = abs(middle) + self.arithmetic.sqrt(np.maximum(middle * middle + excess, self.zero))
-        z = np.where(middle < 0, excess / np.where(far == 0, self.one, far), far)
-        z = np.maximum(z, self.zero)
-        # Unless excess > 0, the point 0 is a local minimiser too, and may be the better one.
+        half = (t + epsilon) / 2
+        root = self.arithmetic.sqrt(np.maximum(half * half - pull, self.zero))
+        z = np.maximum(t - pull / (half + root), self.zero)
+        # If t·ε ≤ pull, then 0 is a local minimiser too, and may be the better one.
         cost = self.arithmetic.function("log1p", z / epsilon) * pull
-        return np.where((excess <= 0) & (cost >= z * (t - z / 2)), self.zero, z)
+        return np.where((t * epsilon <= pull) & (cost >= z * (t - z / 2)), self.zero, z)
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        # The move d = t − z solves d·(t + ε − d) = step·w.
-        reach, product = t + self.epsilon, step * self.weight
-        spread = self.arithmetic.sqrt(np.maximum(1 - product / reach / reach * 4, self.zero))
-        return (np.maximum(t - product / reach * 2 / (1 + spread), self.zero),)
+        # The roots of z² − 2·middle·z − excess: the larger in size, and the other by their product.
+        middle, excess = (t - self.epsilon) / 2, t * self.epsilon - step * self.weight
+        far = abs(middle) + self.arithmetic.sqrt(np.maximum(middle * middle + excess, self.zero))
+        return far, excess / np.where(far == 0, self.one, far)
