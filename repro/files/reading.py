@@ -1,0 +1,78 @@
+"""Opening a user's file: its size, its encoding, and one clear error when it is damaged."""
+
+from __future__ import annotations
+
+import codecs
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from repro.errors import InputError
+from repro.limits import MAX_FILE_BYTES
+
+MAX_TEXT_BYTES = 2**28  # a number takes many times more memory as text
+
+# The mark of UTF-32 starts with that of UTF-16, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[None]:
+    """Check that the file can be read, and turn what goes wrong into an error that names it."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(None, "is a folder or a device; name a file")
+        if status.st_size > MAX_FILE_BYTES:
+            raise InputError(None, f"is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+        if not status.st_size:
+            raise InputError(None, "is empty")
+        yield
+    except InputError as error:
+        raise InputError(error.key, error.problem, error.file or str(path)) from None
+    except FileNotFoundError:
+        raise InputError(None, "no such file" + _namesake(path), str(path)) from None
+    except PermissionError:
+        raise InputError(None, "cannot be read: permission denied", str(path)) from None
+    except Exception as error:  # each library has errors of its own for a damaged file
+        problem = f"is damaged, cut short or not {kind} ({error}); save it again"
+        raise InputError(None, problem, str(path)) from error
+
+
+def _namesake(path: Path) -> str:
+    """A name from a system that ignores letter case may differ from the file's."""
+    names = (p.name for p in path.parent.glob("*") if p.name.lower() == path.name.lower())
+    return next((f"; did you mean {name}?" for name in names), "")
+
+
+def read_text(path: Path) -> str:
+    """The text in any usual encoding, with \\n for every line ending."""
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise InputError(None, f"is past the limit of {MAX_TEXT_BYTES:,} bytes for text; use .npy")
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise
+        # Code pages agree on digits and keys, so a wrong guess alters only titles and comments.
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(None, "is not text, nor a format that padmm reads here")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_format(version: object, newest: int) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError("format", f"must be a version number such as {newest}, not {version}")
+    if version > newest:
+        raise InputError("format", f"is {version}, newer than this padmm reads; upgrade padmm")

@@ -1,0 +1,113 @@
+"""Writing a regime as TOML that reads back as exactly the same regime."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import tomli_w
+
+from repro.errors import InputError
+from repro.files.atomic import replacing
+from repro.files.containers import check_size
+from repro.files.regimes import FORMAT, TABLES
+from repro.problems.data import Data, exact_number
+from repro.problems.functions import Function
+from repro.problems.losses import LOSSES
+from repro.problems.metrics import Cycle, Splitting
+from repro.problems.operators import Dense, Diagonal, Difference, Identity, Sparse, is_sparse
+from repro.problems.penalties import PENALTIES
+from repro.regime import Regime
+
+INLINE_ENTRIES = 100  # with a `store`, a larger array is kept outside the text
+
+Store: TypeAlias = Callable[[Any], str]  # keeps `Data` or a sparse matrix, and returns its name
+
+
+class NotWritable(InputError):
+    """The regime holds Python code."""
+
+
+def save_regime(regime: Regime, path: str | Path) -> None:
+    text = dumps(regime)
+    with replacing(Path(path)) as stream:
+        stream.write(text.encode())
+
+
+def dumps(regime: Regime, *, store: Store | None = None) -> str:
+    """Without a `store` every array is written out in the text, a sparse one with its zeros."""
+    given = regime.arguments
+    lines = [f"format = {FORMAT}"]
+    if regime.name is not None:
+        lines.append(f"name = {_quoted(regime.name)}")
+    for table, keys in TABLES.items():
+        written = (key for key in keys if given.get(key) is not None)
+        lines += ["", f"[{table}]", *(f"{k} = {_toml(given[k], k, store)}" for k in written)]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(text: str) -> str:
+    return tomli_w.dumps({"_": text.encode(errors="replace").decode()})[4:-1]
+
+
+def _toml(value: Any, key: str, store: Store | None) -> str:
+    def inline(kind: str, **entries: Any) -> str:
+        pairs = (f", {k} = {_toml(v, key, store)}" for k, v in entries.items() if v is not None)
+        return f'{{ kind = "{kind}"{"".join(pairs)} }}'
+
+    match value:
+        case str() if value in ("identity", "difference", "auto"):
+            return f'"{value}"'
+        case Identity() | Difference():
+            return f'"{type(value).__name__.lower()}"'
+        case Function() if type(value) in (*LOSSES.values(), *PENALTIES.values()):
+            return inline(value.kind, **value.parameters)
+        case Splitting():
+            return inline("splitting", t=value.t)
+        case Cycle():
+            values = ", ".join(_toml(entry, key, store) for entry in value.values)
+            return f'{{ kind = "cycle", values = [{values}] }}'
+        case Dense():
+            return _array(value.parameters["entries"], store)
+        case Diagonal():
+            return _array(Data.of(np.diag(value.parameters["entries"].fractions), key), store)
+        case Sparse():
+            return _array(value.explicit, store)
+    if isinstance(value, Function) or hasattr(value, "apply") or callable(value):
+        raise NotWritable(key, "is Python code, which a file cannot hold")
+    if isinstance(value, Data) or is_sparse(value):
+        return _array(value, store)
+    if isinstance(value, np.ndarray) or (not isinstance(value, list | tuple) and np.ndim(value)):
+        return _array(Data.of(value, key), store)
+    return _nested(np.array(value, dtype=object).tolist())
+
+
+def _array(array: Any, store: Store | None) -> str:
+    if store and (is_sparse(array) or array.floats.size > INLINE_ENTRIES):
+        return _quoted(store(array))
+    if is_sparse(array):
+        check_size(array.shape)
+        array = Data.of(array.toarray(), "")
+    return _nested(array.fractions.tolist())
+
+
+def _nested(entries: Any) -> str:
+    if isinstance(entries, list):
+        return f"[{', '.join(map(_nested, entries))}]"
+    if isinstance(entries, str | float) and str(entries) in ("inf", "-inf"):  # a bound of a box
+        return str(entries)
+    return _number(entries if isinstance(entries, Fraction) else exact_number(entries, ""))
+
+
+def _number(value: Fraction) -> str:
+    """A decimal where a short one is exact, and otherwise a fraction in quotes."""
+    p, q = value.as_integer_ratio()
+    if q == 1 and abs(p) < 2**63:
+        return str(p)
+    if Fraction(short := repr(p / q)) == value:
+        return short
+    return f'"{Decimal(p):f}/{Decimal(q):f}"'  # str() refuses very long integers

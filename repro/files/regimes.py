@@ -1,0 +1,193 @@
+"""Reading a regime file. Keys and kinds may be in any letter case, except that B is not b."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from repro.errors import InputError, suggestion
+from repro.examples import EXAMPLES
+from repro.files.arrays import read_array
+from repro.files.reading import check_format, read_text, reading
+from repro.problems.losses import LOSSES
+from repro.problems.metrics import Cycle, Splitting
+from repro.problems.penalties import PENALTIES
+from repro.regime import Regime
+
+FORMAT = 1
+TABLES = {
+    "problem": ("A", "h", "g", "L", "norm_A", "lambda_min"),
+    "method": ("algorithm", "r", "rho", "M1", "M2"),
+    "run": ("iterations", "tolerance", "x0", "z0", "y0"),
+}
+_TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
+_METRICS = {"splitting": Splitting, "cycle": Cycle}
+_WORDS = ("identity", "difference", "auto")
+_VECTORS = {"b", "c", "center", "lower", "upper", "values", "x0", "z0", "y0"}
+_MATRICES = {"A", "B", "Q", "M1", "M2"}
+_NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*", re.IGNORECASE)
+
+Fetch: TypeAlias = Callable[[str, str], Any]  # the array of that name, for that key
+
+
+def load(source: str | Path) -> Regime:
+    """The regime in a TOML file, or the shipped example of that name."""
+    path = _find(Path(source))
+    with reading(path, "a regime file"):
+        text = read_text(path)
+
+    def fetch(name: str, key: str) -> Any:
+        file = path.parent / name.replace("\\", "/")
+        if name.isalpha() and key in ("A", "B") and not file.exists():
+            words = _WORDS[: 2 if key == "A" else 1]
+            raise InputError(None, f'"{name}" is no file and no word; {suggestion(name, words)}')
+        return read_array(file, name=key, vector=key in _VECTORS)
+
+    with located(str(source)):
+        return loads(text, fetch, name=path.stem)
+
+
+def _find(path: Path) -> Path:
+    try:
+        if path.is_file() or path.suffix or len(path.parts) != 1:
+            return path
+    except OSError:
+        return path
+    if path.name.lower() not in EXAMPLES:
+        raise InputError(
+            None, f"no such file or example; {suggestion(path.name, EXAMPLES)}", str(path)
+        )
+    return EXAMPLES[path.name.lower()]
+
+
+@contextmanager
+def located(file: str | None, *, trace: Path | None = None) -> Iterator[None]:
+    """Add the file and the table to an error that names a bare key of a regime."""
+    try:
+        yield
+    except InputError as error:
+        table = _TABLE_OF.get(re.split(r"\W", error.key or "")[0])
+        if error.file or (error.key or "").startswith(("--", "digits", "exact")):
+            raise
+        if trace and re.split(r"\W", error.key or "")[0] in ("trace", "x", "z", "y"):
+            file = str(trace)
+        key = f"{table}.{error.key}" if table else error.key
+        raise InputError(key, error.problem, file) from None
+
+
+def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
+    """The regime in TOML text. `fetch` supplies the arrays that it names."""
+    try:
+        document = tomllib.loads(text, parse_float=_decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        hint = 'write words, file names and fractions in straight quotes, as in r = "61/15"'
+        raise InputError(None, f"is not valid TOML: {error}; {hint}") from None
+    for key in document:  # first, since a newer format may have keys that are unknown here
+        if key.lower() == "format":
+            check_format(document[key], FORMAT)
+    document = _respelt(document, ["format", "name", *TABLES], "")
+    arguments: dict[str, Any] = {"name": document.get("name", name)}
+    if not isinstance(arguments["name"], str | None):
+        raise InputError("name", "must be text in quotes")
+    for table, keys in TABLES.items():
+        if not isinstance(entries := document.get(table, {}), dict):
+            raise InputError(table, f"must be one table, headed [{table}]")
+        arguments |= _respelt(entries, keys, f"{table}.")
+    for key in ("A", "h", "g"):
+        if key not in arguments:
+            raise InputError(f"problem.{key}", "is missing; [problem] needs A, h and g")
+    for key in filter(arguments.__contains__, _TABLE_OF):
+        with _within(f"{_TABLE_OF[key]}.{key}"):
+            arguments[key] = _argument(key, arguments[key], fetch)
+    with located(None):
+        return Regime(**arguments)
+
+
+def _decimal(text: str) -> Decimal | float:
+    number = Decimal(text)
+    return number if number.is_finite() else float(number)
+
+
+@contextmanager
+def _within(outer: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if error.file:  # that of an array
+            raise InputError(outer, str(error)) from None
+        inner = (error.key or "").removeprefix(outer.rpartition(".")[2] + ".")
+        repeated = not inner or (outer.startswith(tuple(TABLES)) and outer.endswith(f".{inner}"))
+        same = repeated or outer == inner
+        raise InputError(outer if same else f"{outer}.{inner}", error.problem) from None
+
+
+def _respelt(table: Mapping[str, Any], keys: Collection[str], prefix: str) -> dict[str, Any]:
+    """The table with each key as `keys` spells it."""
+    result = {}
+    for typed, value in table.items():
+        matches = [typed] if typed in keys else [k for k in keys if k.lower() == typed.lower()]
+        if not matches:
+            home = next((t for k, t in _TABLE_OF.items() if k.lower() == typed.lower()), None)
+            if home and "kind" not in keys:
+                raise InputError(prefix + typed, f"belongs under [{home}]; move it there")
+            raise InputError(prefix + typed, f"unknown key; {suggestion(typed, keys)}")
+        if matches[0] in result:
+            raise InputError(prefix + matches[0], "is given twice, in different letter cases")
+        result[matches[0]] = value
+    return result
+
+
+def _argument(key: str, value: Any, fetch: Fetch) -> Any:
+    if key in ("h", "g"):
+        kinds: Mapping[str, Any] = LOSSES if key == "h" else PENALTIES
+        return _build(value, kinds, lambda k, v: _value(k, v, fetch))
+    return _metric(key, value, fetch) if key in ("M1", "M2") else _value(key, value, fetch)
+
+
+def _metric(key: str, value: Any, fetch: Fetch) -> Any:
+    def part(name: str, entry: Any) -> Any:
+        if name == "values" and not isinstance(entry, list):
+            raise InputError(None, "must be a list of metrics, as in [1, 2]")
+        return [_metric(key, e, fetch) for e in entry] if name == "values" else entry
+
+    return _build(value, _METRICS, part) if isinstance(value, dict) else _value(key, value, fetch)
+
+
+def _build(table: Any, kinds: Mapping[str, Any], convert: Callable[[str, Any], Any]) -> Any:
+    """The object that { kind = ..., ... } describes. Its keys are its constructor's keywords."""
+    if not isinstance(table, dict):
+        raise InputError(None, f'must be a table such as {{ kind = "{next(iter(kinds))}", ... }}')
+    typed = next((value for key, value in table.items() if key.lower() == "kind"), None)
+    if typed is None:
+        raise InputError("kind", f"is missing; choose from {', '.join(kinds)}")
+    kind = str(typed).strip().lower()
+    if kind not in kinds:
+        raise InputError("kind", f'"{typed}" is unknown; {suggestion(kind, kinds)}')
+    keys = inspect.signature(kinds[kind]).parameters
+    entries = _respelt(table, ["kind", *keys], "")
+    arguments = {}
+    for key, parameter in keys.items():
+        if key in entries:
+            with _within(key):
+                arguments[key] = convert(key, entries[key])
+        elif parameter.default is parameter.empty:
+            raise InputError(key, f"is missing; {kind} takes {', '.join(keys)}")
+    return kinds[kind](**arguments)
+
+
+def _value(key: str, value: Any, fetch: Fetch) -> Any:
+    """A word in lower case, the array in a named file, or else the value itself."""
+    if isinstance(value, dict):
+        raise InputError(None, "must be a number, a list or a file name, not a table")
+    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+        return value
+    if value.strip().lower() in _WORDS:
+        return value.strip().lower()
+    is_file = key in _VECTORS | _MATRICES or re.search(r"\.[a-zA-Z]", value)
+    return fetch(value, key) if is_file else value

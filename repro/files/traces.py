@@ -1,0 +1,180 @@
+"""The trace file: an .npz that any NumPy opens, and that padmm reopens bit for bit.
+
+    x, z, y         float64; row k is iterate k. Only these three are required.
+    format          the version
+    arithmetic      "float64", "exact" or "N digits"
+    precision       the fields of `Precision`, if the trace lost anything
+    stopped         why the run ended early
+    regime          TOML, which names its large arrays; they are the members regime.0, ...
+    NAME.exact      every digit of the array NAME, as words in row order
+
+Text is stored as UTF-8 bytes. An iterate's word is hexadecimal, in one of the forms
+numerator/denominator and mantissa p exponent (of 2).
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import astuple
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.files.arrays import check_real
+from repro.files.atomic import replacing
+from repro.files.containers import Variables, checked_sparse, open_variables
+from repro.files.reading import check_format, reading
+from repro.files.regime_writer import NotWritable, dumps
+from repro.files.regimes import loads
+from repro.limits import MAX_DIGITS
+from repro.problems.data import Data
+from repro.regime import Regime
+from repro.trace import Trace
+from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
+from theorems.rounding import Precision
+
+FORMAT = 1
+_ITERATES = ("x", "z", "y")
+
+
+def save_trace(trace: Trace, path: str | Path) -> None:
+    """Write it whole or not at all. A regime that holds Python code is left out."""
+    members: dict[str, Any] = {"format": FORMAT, "arithmetic": _bytes(trace.arithmetic.name)}
+    for name in _ITERATES:
+        values = getattr(trace, name)
+        members[name] = FLOAT64.array(values) if values.dtype != np.float64 else values
+        if trace.arithmetic is not FLOAT64:
+            members[f"{name}.exact"] = _words(map(_hexadecimal, values.flat))
+    if trace.precision != Precision():
+        members["precision"] = _words(map(_hexadecimal, astuple(trace.precision)))
+    if trace.stopped:
+        members["stopped"] = _bytes(trace.stopped)
+    if trace.regime is not None:
+        members |= _regime_members(trace.regime)
+    with replacing(Path(path)) as stream:
+        np.savez(stream, **members)
+
+
+def load_trace(path: str | Path) -> Trace:
+    """From a file that `save_trace` wrote, or any .npz with arrays x, z and y."""
+    path = Path(path)
+    with reading(path, "a trace"), open_variables(path) as members:
+        ours = "format" in members
+        if ours:
+            check_format(members["format"]().item(), FORMAT)
+        arithmetic = _arithmetic(members) if ours else FLOAT64
+        x, z, y = (_iterates(members, name, arithmetic) for name in _ITERATES)
+        regime = _regime(members) if ours and "regime" in members else None
+        stopped = _text(members["stopped"]()) if ours and "stopped" in members else None
+        precision = _precision(members if ours else {}, (x, z, y))
+        if arithmetic is FLOAT64:
+            x, z, y = (values.astype(np.float64, copy=False) for values in (x, z, y))
+        return Trace(x, z, y, arithmetic, regime, stopped, precision)
+
+
+def _precision(members: Variables, iterates: Iterable[Array]) -> Precision:
+    if "precision" in members:
+        return Precision(*(_number(word, EXACT) for word in _text(members["precision"]()).split()))
+    narrow = [a.dtype for a in iterates if a.dtype.kind == "f" and a.dtype.itemsize < 8]
+    if not narrow:
+        return Precision()
+    coarsest = np.finfo(min(narrow))  # it may have been computed in that type, too
+    unit = float(coarsest.eps) / 2
+    return Precision(solver=unit, stored=unit, absolute=float(coarsest.smallest_subnormal))
+
+
+def _bytes(text: str) -> Array:
+    return np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
+
+
+def _text(member: Array) -> str:
+    return bytes(member).decode()
+
+
+def _words(words: Iterable[str]) -> Array:
+    return _bytes("\n".join(words))
+
+
+def _hexadecimal(value: Number) -> str:
+    if not is_finite(value):
+        return str(float(value))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        return f"{'-' * sign}{int(mantissa):x}p{int(exponent):x}"
+    return "{:x}/{:x}".format(*Fraction(value).as_integer_ratio())
+
+
+def _number(word: str, arithmetic: Arithmetic) -> Number:
+    if "/" in word:
+        return arithmetic.number(Fraction(*(int(part, 16) for part in word.split("/"))))
+    if "p" in word:  # mpmath takes the pair (mantissa, exponent)
+        return arithmetic.number(tuple(int(part, 16) for part in word.split("p")))
+    return arithmetic.number(float(word))
+
+
+def _arithmetic(members: Variables) -> Arithmetic:
+    name = _text(members["arithmetic"]()) if "arithmetic" in members else FLOAT64.name
+    if name in (FLOAT64.name, EXACT.name):
+        return FLOAT64 if name == FLOAT64.name else EXACT
+    digits = re.fullmatch(r"([1-9]\d*) digits", name)
+    if not digits or int(digits[1]) > MAX_DIGITS:
+        raise InputError("arithmetic", f"must be float64, exact or at most {MAX_DIGITS:,} digits")
+    return multiprecision(int(digits[1]))
+
+
+def _iterates(members: Variables, name: str, arithmetic: Arithmetic) -> Array:
+    if name not in members:
+        raise InputError(name, f"is missing; a trace has x, z and y, this has {', '.join(members)}")
+    floats = members[name]()
+    check_real(floats, name)
+    if not isinstance(floats, np.ndarray) or floats.ndim != 2:
+        raise InputError(name, f"must be dense, with a row for each iterate, not {floats.shape}")
+    if arithmetic is FLOAT64:
+        return floats
+    numbers = [_number(word, arithmetic) for word in _text(members[f"{name}.exact"]()).split()]
+    values = np.array(numbers, dtype=object).reshape(floats.shape)
+    if not np.allclose(FLOAT64.array(values), floats, rtol=1e-15, atol=1e-320, equal_nan=True):
+        raise InputError(
+            name, f"disagrees with {name}.exact; save an edited trace as x, z, y alone"
+        )
+    return values
+
+
+def _regime_members(regime: Regime) -> dict[str, Array]:
+    members: dict[str, Array] = {}
+
+    def store(array: Any) -> str:
+        name = f"regime.{len(members)}"
+        if isinstance(array, Data):
+            members[name] = array.floats
+            if array.source is not None:
+                members[f"{name}.exact"] = _words(map(str, array.source.flat))
+        else:
+            stored = array.tocoo()
+            members[name], members[f"{name}.shape"] = stored.data, np.array(stored.shape)
+            members[f"{name}.places"] = np.array([stored.row, stored.col])
+        return name
+
+    try:
+        text = dumps(regime, store=store)
+    except NotWritable:
+        return {}
+    return members | {"regime": _bytes(text)}
+
+
+def _regime(members: Variables) -> Regime:
+    def fetch(name: str, key: str) -> Any:
+        values = members[name]()
+        if f"{name}.places" in members:
+            places, shape = members[f"{name}.places"](), members[f"{name}.shape"]().tolist()
+            return checked_sparse("coo", (values, tuple(places)), shape)
+        if f"{name}.exact" not in members:
+            return Data.of(values, key)
+        words = _text(members[f"{name}.exact"]()).split()
+        return Data(values, np.array(words, dtype=object).reshape(values.shape))
+
+    return loads(_text(members["regime"]()), fetch)
