@@ -1,0 +1,29 @@
+"""The command line. A command is one module, which imports NumPy only once it runs."""
+
+from __future__ import annotations
+
+import typer
+
+from repro.cli.audit import audit
+from repro.cli.claims import claims
+from repro.cli.failures import Commands
+from repro.cli.params import params
+from repro.cli.solve import solve
+
+app = typer.Typer(
+    cls=Commands,
+    help="Check the theory of nonconvex proximal ADMM by computer. Try: padmm audit diabetes",
+    epilog="Exit codes: 0 pass, 1 fail, 2 bad input, 3 uncovered, 4 inconclusive.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(audit)
+app.command()(solve)
+app.command()(params)
+app.command()(claims)
+
+
+def main() -> None:
+    app(prog_name="padmm")

@@ -1,0 +1,50 @@
+"""What commands print besides their pages: JSON, messages and progress."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from repro.terminal.text import printable
+
+QUIET_SECONDS = 0.5  # a shorter run shows no progress
+
+
+def print_json(document: dict[str, Any]) -> None:
+    print(json.dumps({"format": 1} | document, allow_nan=False), flush=True)
+
+
+def tell(kind: str, message: str) -> None:
+    """A line on standard error."""
+    print(printable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback that draws on standard error, or None where that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, due = bar.add_task(title), time.monotonic() + QUIET_SECONDS
+
+    def advance(done: int, total: int) -> None:
+        nonlocal due
+        if (now := time.monotonic()) >= due:
+            due = now + 0.1
+            bar.update(task, completed=done, total=total)
+            bar.start()
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

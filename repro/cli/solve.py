@@ -1,0 +1,51 @@
+"""padmm solve"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from repro.cli.options import Digits, Exact, Json, RegimeName
+from repro.cli.output import print_json, progress_bar, tell
+from repro.errors import InputError
+
+
+def solve(
+    source: RegimeName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to save the trace, as .npz.")],
+    digits: Digits = None,
+    exact: Exact = False,
+    as_json: Json = False,
+) -> None:
+    """Run the algorithm and save the trace."""
+
+    from repro.files.atomic import check_writable
+    from repro.files.regimes import load, located
+    from repro.files.traces import save_trace
+    from repro.solver import admm
+    from repro.terminal.page import Page
+
+    regime = load(source)
+    check_writable(out)
+    if out.suffix.lower() in (".toml", ".csv", ".txt", ".mat", ".npy", ".mtx"):
+        raise InputError("--out", f"a trace is an .npz file; try {out.with_suffix('.npz')}")
+    with located(source):
+        r = float(regime.r)
+        covered = regime.assumptions.assumption1
+        if not covered:
+            tell("warning", f"no guarantee covers this regime; padmm params {source} says why")
+        with progress_bar("Solving") as progress:
+            trace = admm.solve(regime, digits=digits, exact=exact, progress=progress)
+    save_trace(trace, out)
+    if trace.stopped:
+        tell("warning", trace.stopped)
+    if as_json:
+        run = {"iterations": trace.iterations, "arithmetic": trace.arithmetic.name, "r": r}
+        print_json({"out": str(out), "covered": covered, "stopped": trace.stopped} | run)
+    else:
+        page = Page()
+        page.paragraph(f"Saved {trace.iterations:,} iterations ({trace.arithmetic}) to {out}.")
+        page.paragraph(f"Check them with: padmm audit {source} --trace {out}")
+        page.show()

@@ -1,0 +1,57 @@
+"""Text that any terminal can show, and that cannot control it."""
+
+from __future__ import annotations
+
+import unicodedata
+
+_ASCII = {
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "·": "*",
+    "×": "x",
+    "′": "'",
+    "’": "'",
+    "…": "...",
+    "±": "+-",
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "≈": "~",
+    "⪰": ">=",
+    "≽": ">=",
+    "→": "->",
+    "∈": "in",
+    "‖": "||",
+    "⟨": "<",
+    "⟩": ">",
+    "∇": "grad ",
+    "∂": "d",
+    "∞": "inf",
+    "√": "sqrt",
+    "²": "^2",
+    "λ": "lambda",
+    "Σ": "sum",
+    "½": "1/2",
+    "“": '"',
+    "”": '"',
+}
+
+
+def printable(text: str, encoding: str | None) -> str:
+    """Control characters are escaped, and symbols that the encoding lacks are spelt out."""
+    return "".join(_character(c, encoding or "utf-8") for c in text)
+
+
+def _character(c: str, encoding: str) -> str:
+    if c.isprintable() and c.encode(encoding, "ignore").decode(encoding):
+        return c
+    name = unicodedata.name(c, "").split()
+    if name[:1] == ["GREEK"] and c not in _ASCII:
+        return name[-1].lower() if "SMALL" in name else name[-1].title()
+    plain = _ASCII.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
+    return plain if plain and plain.isprintable() else ascii(c)[1:-1]
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    return "undefined" if value is None else f"{float(value) + 0.0:.{digits}g}"
