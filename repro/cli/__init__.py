@@ -14,6 +14,7 @@ app = typer.Typer(
     cls=Commands,
     help="Check the theory of nonconvex proximal ADMM by computer. Try: padmm audit diabetes",
     epilog="Exit codes: 0 pass, 1 fail, 2 bad input, 3 uncovered, 4 inconclusive.",
+    no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
