@@ -72,6 +72,8 @@ def read_text(path: Path) -> str:
 
 
 def check_format(version: object, newest: int) -> None:
+    if isinstance(version, str) and version.isdecimal() and len(version) < 9:
+        version = int(version)
     if type(version) is not int or version < 1:
         raise InputError("format", f"must be a version number such as {newest}, not {version}")
     if version > newest:

@@ -87,6 +87,8 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
         document = tomllib.loads(text, parse_float=_decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         hint = 'write words, file names and fractions in straight quotes, as in r = "61/15"'
+        if "\xa0" in text:
+            hint = "replace its non-breaking spaces by ordinary ones"
         raise InputError(None, f"is not valid TOML: {error}; {hint}") from None
     for key in document:  # first, since a newer format may have keys that are unknown here
         if key.lower() == "format":

@@ -54,8 +54,9 @@ def test_numbers_are_exact(read):
         CLEAN.upper().replace(", B = [", ", b = ["),
         CLEAN.replace("M1", "m1").replace("A =", "a ="),
         "format = 1\n" + CLEAN,
+        'format = "1"\n' + CLEAN,
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_variants_give_the_same_regime(read, variant):
     assert dumps(read(variant)) == dumps(read())
@@ -81,6 +82,7 @@ def test_arrays_from_files_beside_the_regime(read, tmp_path):
         ("[problem]\n", "", "A: belongs under [problem]"),
         ("[run]", "[[run]]", "run: must be one table"),
         ("rho = 1.1", "rho = 1\nRHO = 1", "method.rho: is given twice"),
+        ("rho = 1.1", "rho =\xa01.1", "non-breaking spaces"),
         ("rho = 1.1", "rho = 2", "method.rho"),
         ("rho = 1.1", "rho = nan", "method.rho"),
         ("rho = 1.1", "rho = true", "method.rho"),
