@@ -101,17 +101,32 @@ class Arithmetic(ABC):
         """‖·‖ along the last axis, as near as the arithmetic gets."""
         return self.root(dot(vectors, vectors))[0]
 
-    def accumulated(self, terms: int) -> Number:
+    def accumulated(self, terms: int, unit: Number = None) -> Number:
         """γ: the relative error allowed to a short formula of sums with so many terms.
 
         Rounding errors of a sum grow like √terms in practice (Higham and Mary, SIAM J. Sci.
         Comput. 41, 2019). The worst case, linear in `terms`, would blind the checks at large n.
         """
-        return self.unit * (8 + 2 * math.isqrt(terms))
+        return (unit or self.unit) * (8 + 2 * math.isqrt(terms))
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         """The map x ↦ matrix·x, for a vector or for each row of an array."""
         return lambda x: x @ matrix.T
+
+    def solver(self, matrix: Array) -> Callable[[Array], Array]:
+        """The map b ↦ matrix⁻¹·b, as `multiplier`. `Undefined` unless it is positive definite."""
+        # A product with the inverse loses the digits of the condition number, so carry spare ones.
+        wider = multiprecision(2 * self.digits + 20) if self.digits else self
+        n = len(matrix)
+        work = wider.array(np.hstack([matrix, np.eye(n)]))
+        for i in range(n):  # Gauss–Jordan elimination, whose pivots are those of Cholesky
+            if not work[i, i] > matrix[i, i] * self.accumulated(n):
+                raise Undefined("the matrix is not positive definite")
+            work[i] = work[i] / work[i, i]
+            for j in np.flatnonzero(work[:, i]):
+                if j != i:
+                    work[j, i:] -= work[i, i:] * work[j, i]
+        return self.multiplier(work[:, n:])
 
     def __repr__(self) -> str:
         return self.name
@@ -132,6 +147,15 @@ class _Float64(Arithmetic):
 
     def function(self, name: str, *values: Array) -> Array:
         return getattr(np, name)(*values)
+
+    def solver(self, matrix: Array) -> Callable[[Array], Array]:
+        from scipy.linalg.lapack import dpotrf, dpotrs
+
+        factor, failed = dpotrf(matrix)
+        floor = matrix.diagonal() * self.accumulated(len(matrix))
+        if failed or not (factor.diagonal() ** 2 > floor).all():
+            raise Undefined("the matrix is not positive definite")
+        return lambda b: dpotrs(factor, b.T)[0].T
 
     def __reduce__(self) -> str:
         return "FLOAT64"

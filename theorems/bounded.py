@@ -65,6 +65,8 @@ class Bounded:
         return self._rounded(self.value - other.value, self.error + other.error)
 
     def __mul__(self, other: Bounded | Number) -> Bounded:
+        if hasattr(other, "rows"):  # Vectors
+            return NotImplemented
         other = self._lift(other)
         error = self.error * (abs(other.value) + other.error) + abs(self.value) * other.error
         return self._rounded(self.value * other.value, error)
@@ -166,6 +168,20 @@ class Relation:
     lhs: Bounded
     rhs: Bounded
     scale: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence[Relation]) -> Relation:
+        parts = [part.spread() for part in parts]
+        lhs, rhs = Bounded.joined([p.lhs for p in parts]), Bounded.joined([p.rhs for p in parts])
+        return cls(lhs, rhs, np.concatenate([part.scale for part in parts]))
+
+    def spread(self) -> Relation:
+        """With one entry for each step, also on a side that is the same for all."""
+        sides = self.lhs.value, self.lhs.error, self.rhs.value, self.rhs.error, self.scale
+        a, b, c, d, scale = np.broadcast_arrays(*map(np.atleast_1d, sides))
+        return Relation(
+            Bounded(a, b, self.lhs.arithmetic), Bounded(c, d, self.rhs.arithmetic), scale
+        )
 
     @property
     def slack(self) -> Bounded:

@@ -7,7 +7,7 @@ an array with one iterate in each row.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -48,6 +48,7 @@ class Loss(Function, Protocol):
         """
 
     def gradient(self, x: Array, /) -> Array: ...
+    def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]: ...
 
 
 class Penalty(Function, Protocol):
@@ -111,6 +112,9 @@ class Metric(Protocol):
     @property
     def caveats(self) -> tuple[str, ...]: ...
     def at(self, k: int, /) -> Form: ...
+    def groups(self, first: int, count: int, /) -> Iterator[tuple[Form, slice]]:
+        """Each member, with its positions among the `count` steps from `first` on."""
+
     def apply(self, rows: Array, first: int, /) -> Array:
         """Row i is multiplied by M^(first + i)."""
 

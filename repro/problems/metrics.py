@@ -1,0 +1,114 @@
+"""The metrics M1ᵏ and M2ᵏ: what users write, and the sequence of forms that it means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data, exact_number, positive_number
+from repro.problems.forms import Form
+from repro.problems.operators import Diagonal, Operator, as_symmetric, is_sparse
+from theorems.arithmetic import Array, Number
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """M1 = t·Id − rA*A, which turns the x-step into a prox or a gradient step."""
+
+    t: Any
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Mᵏ = values[k mod len(values)]."""
+
+    values: Sequence[Any]
+
+
+Member: TypeAlias = Fraction | Splitting | Operator
+
+
+def read_members(value: Any, key: str, iterations: int) -> tuple[Member, ...]:
+    """Check a metric: one member, a `Cycle` of them, or a function from k to one."""
+    if varies_freely(value):
+        values = [value(k) for k in range(max(iterations, 1))]
+    elif isinstance(value, Cycle):
+        values = value.values
+        if not isinstance(values, list | tuple | np.ndarray) or not len(values):
+            raise InputError(key, "a cycle needs a list of `values`")
+    else:
+        values = [value]
+    return tuple(_read_member(member, key) for member in values)
+
+
+def varies_freely(value: Any) -> bool:
+    return callable(value) and not hasattr(value, "matvec")
+
+
+def _read_member(value: Any, key: str) -> Member:
+    if isinstance(value, Cycle):
+        raise InputError(key, "a cycle cannot contain a cycle")
+    if isinstance(value, Splitting):
+        if key != "M1":
+            raise InputError(key, "the full splitting is a choice of M1 only")
+        return Splitting(positive_number(value.t, f"{key}.t"))
+    if isinstance(value, list | tuple | np.ndarray | Data):
+        value = Data.of(value, key)
+        if value.floats.size == 1 and not value.shape:
+            return positive_number(value.fractions.item(), key, or_zero=True)
+        if value.floats.size in value.shape:
+            value = Diagonal(Data.of(value, key, ndim=1))
+    elif not (isinstance(value, Operator) or is_sparse(value) or hasattr(value, "matvec")):
+        if exact_number(value, key) < 0:
+            raise InputError(key, f"must be positive semidefinite, but is {value}·Id")
+        return positive_number(value, key, or_zero=True)
+    operator = as_symmetric(value, key)
+    known = operator.extremes
+    # An estimate of λ_min errs low on purpose, so only a clear shortfall refutes it.
+    allowance = 1e-3 * known.norm.value if known.caveats else 0
+    if known.least.upper < -allowance:
+        problem = f"must be positive semidefinite, but has the eigenvalue {float(known.least):.6g}"
+        raise InputError(key, problem)
+    return operator
+
+
+class Metric:
+    """A periodic sequence of forms, in one arithmetic."""
+
+    def __init__(
+        self, members: Sequence[Member], gram: Form, r: Number, caveats: tuple[str, ...] = ()
+    ) -> None:
+        """`gram` is A*A for M1; for M2 it gives only the size and the arithmetic."""
+        forms = {member: _form(member, gram, r) for member in members}
+        self.period = [forms[member] for member in members]
+        self.members = list(forms.values())
+        self.caveats = caveats
+
+    def at(self, k: int) -> Form:
+        return self.period[k % len(self.period)]
+
+    def groups(self, first: int, count: int) -> Iterator[tuple[Form, slice]]:
+        stride = len(self.period) if len(self.members) > 1 else 1
+        for i in range(min(stride, count)):
+            yield self.at(first + i), slice(i, None, stride)
+
+    def apply(self, rows: Array, first: int) -> Array:
+        if len(self.members) == 1:
+            return self.members[0].apply(rows)
+        result = np.empty_like(rows)
+        for form, positions in self.groups(first, len(rows)):
+            result[positions] = form.apply(rows[positions])
+        return result
+
+
+def _form(member: Member, gram: Form, r: Number) -> Form:
+    if isinstance(member, Splitting):
+        return (gram * -r).shifted(gram.arithmetic.number(member.t))
+    if isinstance(member, Operator):
+        return Form.of(member.over(gram.arithmetic))
+    return Form(gram.n, gram.arithmetic, member)

@@ -1,0 +1,55 @@
+"""Positive definite systems, factored once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from repro.problems.forms import Form
+from repro.problems.operators import is_sparse
+from theorems.arithmetic import FLOAT64, Array, Undefined
+
+
+def factor(H: Form) -> Callable[[Array], Array]:
+    """The map b ↦ H⁻¹b. `Undefined` if H is not positive definite."""
+    if (diagonal := H.diagonal) is not None:
+        if not np.all(diagonal > 0):
+            raise Undefined("the matrix is not positive definite")
+        return lambda b: b / diagonal
+    if H.explicit is None:
+        return lambda b: _conjugate_gradients(H, b)
+    if is_sparse(H.explicit):
+        return _sparse(H.explicit)
+    return H.arithmetic.solver(H.explicit)
+
+
+def _sparse(matrix: Array) -> Callable[[Array], Array]:
+    from scipy.sparse.linalg import splu
+
+    try:  # with diagonal pivots, U's diagonal is that of LDLᵀ
+        lu = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    except RuntimeError:
+        raise Undefined("the matrix is singular") from None
+    floor = matrix.diagonal() * FLOAT64.accumulated(matrix.shape[0])
+    if (lu.perm_r != lu.perm_c).any() or not (lu.U.diagonal()[lu.perm_c] > floor).all():
+        raise Undefined("the matrix is not positive definite")
+    return lu.solve
+
+
+def _conjugate_gradients(H: Form, b: Array) -> Array:
+    """To working precision: restarted on the true residual for as long as that halves it."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    operator = LinearOperator((H.n, H.n), matvec=H.apply, dtype=np.float64)
+    x, residual, size = np.zeros_like(b), b, np.linalg.norm(b)
+    while size > FLOAT64.unit * np.linalg.norm(b):
+        # Scaled, as SciPy's iteration breaks down on residuals near underflow.
+        better = x + size * cg(operator, residual / size, rtol=1e-9, maxiter=20 * H.n + 100)[0]
+        residual = b - H.apply(better)
+        if not np.linalg.norm(residual) < size / 2:
+            if not size < 1e-6 * np.linalg.norm(b):
+                raise Undefined("conjugate gradients do not converge on its linear system")
+            break
+        x, size = better, np.linalg.norm(residual)
+    return x

@@ -1,0 +1,42 @@
+"""The x-step, (12b) or (13b).
+
+With H = M1ᵏ + rA*A and b = M1ᵏxᵏ + A*(rzᵏ⁺¹ − yᵏ), it minimises f(x) + ½⟨x, Hx⟩ − ⟨b, x⟩, where
+f is h in Algorithm 1 and its linearisation at xᵏ in Algorithm 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from repro.problems.forms import Form
+from repro.problems.functions import Loss
+from repro.solver.linear import factor
+from repro.solver.smooth import Minimiser
+from theorems.arithmetic import Array, Undefined
+
+
+def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:
+    """The map (xᵏ, A*(rzᵏ⁺¹ − yᵏ)) ↦ xᵏ⁺¹."""
+    minimise = _minimiser(setting, M1 + setting.gram * setting.r)
+    if M1.is_zero:
+        return minimise
+    return lambda x, pull: minimise(x, pull + M1.apply(x))
+
+
+def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
+    h: Loss = setting.h
+    with suppress(Undefined):  # a system that is not definite is left to the general method
+        if setting.algorithm == 2:
+            solve = factor(H)
+            return lambda x, b: solve(b - h.gradient(x))
+        if h.quadratic is not None:
+            Q, c = h.quadratic
+            solve = factor(H + Q)
+            return lambda x, b: solve(b - c)
+
+    general = Minimiser(H, H.extremes.norm.upper, setting.L.value.upper, h.magnitudes)
+    if setting.algorithm == 2:
+        return lambda x, b: general(lambda w: (0, 0), b - h.gradient(x), x)
+    return lambda x, b: general(h.value_and_gradient, b, x)

@@ -1,0 +1,109 @@
+"""A claim: one statement of the paper, as a predicate on a run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from theorems.arithmetic import Undefined, is_finite
+from theorems.bounded import Relation
+from theorems.constants import Constants
+from theorems.hypotheses import Hypothesis
+from theorems.measurements import Measurement
+from theorems.run import Run
+from theorems.series import Index, TooShort
+from theorems.verdicts import Finding, Verdict, judge
+from theorems.window import Window
+
+Relations: TypeAlias = Relation | tuple[Relation, ...]
+
+_OVERFLOWING = 1e100  # from iterates this large, ∞ may be an honest next value
+
+CLAIMS: dict[str, Claim] = {}
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    place: str  # in the paper
+    title: str
+    formula: str  # LaTeX
+    hypotheses: tuple[Hypothesis, ...]
+    first: int  # the least k that it speaks of
+    evaluate: Callable[[Run], Finding]
+    minor: bool = False  # a step inside a proof: shown only if it fails
+
+    @property
+    def printed(self) -> bool:
+        """Whether it is the paper's form of a statement that needs correcting."""
+        return self.id.endswith(".printed")
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(hypothesis.name for hypothesis in self.hypotheses)
+
+    def check(self, run: Run) -> Finding:
+        try:
+            with np.errstate(all="ignore"):
+                return self.evaluate(run)
+        except TooShort as reason:
+            return Finding(Verdict.INCONCLUSIVE, f"the trace is too short: {reason}")
+        except Undefined as reason:
+            return Finding(Verdict.NOT_APPLICABLE, f"undefined here: {reason}")
+
+
+def register(claim: Claim) -> Claim:
+    if claim.id in CLAIMS:
+        raise ValueError(f"there are two claims {claim.id}")
+    CLAIMS[claim.id] = claim
+    return claim
+
+
+@dataclass(frozen=True)
+class claim:
+    """Decorates a function that returns the claim's relations for every k ≥ `first`.
+
+    `@claim(...)` takes `f(s: Run, c: Constants, k)`, a formula in numbers, and
+    `@claim(...).on_vectors` takes `f(w: Window, c: Constants, k)`. Both may read iterate k + 1,
+    and as far back as k − `first`. `@claim(...).on_run` takes `f(s: Run)`, which gives its own
+    finding, as a statement about limits must.
+    """
+
+    id: str
+    place: str
+    title: str
+    formula: str
+    needs: tuple[Hypothesis, ...] = ()
+    first: int = 0
+    minor: bool = False
+    note: Callable[[Run], str | None] | None = None  # qualifies the message
+
+    def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
+        return self._per_step(lambda run, k: formula(run, run.constants, k))
+
+    def on_vectors(self, formula: Callable[[Window, Constants, Index], Relations]) -> Claim:
+        measurement: Measurement[Any] = Measurement(
+            lambda w, k: formula(w, w.constants, k), self.first, ahead=1
+        )
+        return self._per_step(lambda run, k: measurement.of(run).terms)
+
+    def on_run(self, evaluate: Callable[[Run], Finding]) -> Claim:
+        about = self.id, self.place, self.title, self.formula, self.needs
+        return register(Claim(*about, self.first, evaluate, self.minor))
+
+    def _per_step(self, relations: Callable[[Run, Index], Relations]) -> Claim:
+        def evaluate(run: Run) -> Finding:
+            k = Index(self.first, run.index.last - 1)
+            if not k:
+                raise TooShort(f"it needs at least {self.first + 1} steps")
+            found = relations(run, k)
+            before, after = run.magnitude[k].value, run.magnitude[k + 1].value
+            broken = (before < _OVERFLOWING) & ~is_finite(after)
+            finding = judge(found if isinstance(found, tuple) else (found,), k, broken)
+            note = self.note and self.note(run)
+            return replace(finding, message=f"{finding.message}; {note}") if note else finding
+
+        return self.on_run(evaluate)

@@ -1,0 +1,192 @@
+"""Each step yields a subgradient of L_r and of F_r that is no larger than the step."""
+
+from __future__ import annotations
+
+from theorems.bounded import Bounded, Relation
+from theorems.claim import Relations, claim
+from theorems.constants import Constants
+from theorems.hypotheses import ASSUMPTION_1, ASSUMPTION_2
+from theorems.measurements import measured
+from theorems.run import Run
+from theorems.series import Index, quantity
+from theorems.vectors import Vectors, joint_norm
+from theorems.window import Window
+
+
+@quantity(first=1)
+def d_x(w: Window, k: Index) -> Vectors:
+    """(53a)."""
+    return w.dgrad[k] * w.constants.C2 + w.Atdy[k] - w.M1dx[k]
+
+
+@quantity(first=1)
+def d_z(w: Window, k: Index) -> Vectors:
+    """(53b)."""
+    return -(w.dy[k] + w.Adx[k] * w.constants.r + w.M2dz[k])
+
+
+@quantity(first=1)
+def d_y(w: Window, k: Index) -> Vectors:
+    """(53c)."""
+    return w.dy[k] / w.constants.rho_r
+
+
+def d(w: Window, k: Index) -> tuple[Vectors, ...]:
+    return d_x.of(w)[k], d_z.of(w)[k], d_y.of(w)[k]
+
+
+def D(w: Window, k: Index, C1: Bounded, T1: Bounded) -> tuple[Vectors, ...]:
+    """(59), for the F_r that has these two weights."""
+    x, z, y = d(w, k)
+    pull_x, pull_y = w.dx[k] * C1, w.AAtdy[k] * (2 * T1)
+    return x + pull_x, z, y + pull_y, -pull_x, -pull_y
+
+
+@measured(first=1)
+def norm_d(w: Window, k: Index) -> Bounded:
+    return joint_norm(*d(w, k))
+
+
+@measured(first=1)
+def norm_D(w: Window, k: Index) -> Bounded:
+    return joint_norm(*D(w, k, w.constants.C1, w.constants.T1))
+
+
+@measured(first=1)
+def norm_D3(w: Window, k: Index) -> Bounded:
+    """For the F of Section 3."""
+    return joint_norm(*D(w, k, 2 * w.constants.C1, 2 * w.constants.T1))
+
+
+def in_subdifferential_of_Lr(
+    w: Window, k: Index, x: Vectors, z: Vectors, y: Vectors
+) -> tuple[Relation, ...]:
+    """(55a) to (55c)."""
+    r = w.constants.r
+    return (
+        w.is_subgradient(k, z + w.y[k] + w.gap[k] * r),
+        x.equals(w.grad[k] + w.Aty[k] + w.Atgap[k] * r),
+        y.equals(w.gap[k]),
+    )
+
+
+@claim(
+    "lemma8.membership",
+    "Lemma 8, (52)",
+    "d is a subgradient of the augmented Lagrangian",
+    r"d^{k+1} \in \partial L_r(x^{k+1}, z^{k+1}, y^{k+1})",
+    needs=(ASSUMPTION_1,),
+).on_vectors
+def lemma8_membership(w: Window, c: Constants, k: Index) -> Relations:
+    return in_subdifferential_of_Lr(w, k + 1, *d(w, k + 1))
+
+
+@claim(
+    "lemma8.bound",
+    "Lemma 8, (54)",
+    "d is bounded by the step",
+    r"\|d^{k+1}\| \le C_5\|\Delta x^{k+1}\| + C_6\|\Delta z^{k+1}\| + C_7\|\Delta y^{k+1}\|",
+    needs=(ASSUMPTION_1,),
+)
+def lemma8_bound(s: Run, c: Constants, k: Index) -> Relation:
+    return norm_d.of(s)[k + 1] <= c.C5 * s.dx[k + 1] + c.C6 * s.dz[k + 1] + c.C7 * s.dy[k + 1]
+
+
+@claim(
+    "lemma9.membership",
+    "Lemma 9, (58)",
+    "D is a subgradient of the regularised augmented Lagrangian",
+    r"D^{k+1} \in \partial F_r(x^{k+1}, z^{k+1}, y^{k+1}, x^k, y^k)",
+    needs=(ASSUMPTION_1,),
+).on_vectors
+def lemma9_membership(w: Window, c: Constants, k: Index) -> Relations:
+    x, z, y, x_old, y_old = D(w, k + 1, c.C1, c.T1)
+    # F_r − L_r depends on x − x′ and y − y′ alone, so its gradients in each pair cancel: (61).
+    return (
+        *in_subdifferential_of_Lr(w, k + 1, x + x_old, z, y + y_old),
+        x_old.equals(w.dx[k + 1] * -c.C1),
+        y_old.equals(w.AAtdy[k + 1] * (-2 * c.T1)),
+    )
+
+
+@claim(
+    "lemma9.bound",
+    "Lemma 9, (60)",
+    "D is bounded by the step",
+    r"\|D^{k+1}\| \le C_8\|\Delta x^{k+1}\| + C_9\|\Delta z^{k+1}\| + C_{10}\|\Delta y^{k+1}\|",
+    needs=(ASSUMPTION_1,),
+)
+def lemma9_bound(s: Run, c: Constants, k: Index) -> Relation:
+    return norm_D.of(s)[k + 1] <= c.C8 * s.dx[k + 1] + c.C9 * s.dz[k + 1] + c.C10 * s.dy[k + 1]
+
+
+def _eq62(s: Run, c: Constants, k: Index, C11: Bounded) -> Relation:
+    return norm_D.of(s)[k + 1] <= (
+        C11 * (s.dx[k + 1] + s.dx[k] + s.dx[k - 1])
+        + c.C12 * (s.Atdy[k] - s.Atdy[k + 1])
+        + c.C13 * (s.Atdy[k - 1] - s.Atdy[k])
+    )
+
+
+_EQ62 = (
+    r"\|D^{k+1}\| \le C_{11}(\|\Delta x^{k+1}\| + \|\Delta x^k\| + \|\Delta x^{k-1}\|)"
+    r" + C_{12}(\|A^*\Delta y^k\| - \|A^*\Delta y^{k+1}\|)"
+    r" + C_{13}(\|A^*\Delta y^{k-1}\| - \|A^*\Delta y^k\|)"
+)
+
+
+@claim(
+    "corollary10",
+    "Corollary 10, (62)",
+    "D is bounded by three steps of x, with C4·C10 + (C3 + C4)·C9/(ρr) in C11",
+    _EQ62,
+    needs=(ASSUMPTION_1,),
+    first=2,
+)
+def corollary10(s: Run, c: Constants, k: Index) -> Relation:
+    return _eq62(s, c, k, c.C11)
+
+
+@claim(
+    "corollary10.printed",
+    "Corollary 10, (62)",
+    "As printed, with C4·C10 + C3·C9/(ρr) in C11",
+    _EQ62,
+    needs=(ASSUMPTION_1,),
+    first=2,
+)
+def corollary10_printed(s: Run, c: Constants, k: Index) -> Relation:
+    return _eq62(s, c, k, c.C11_printed)
+
+
+def _after_eq83(s: Run, c: Constants, k: Index, C14: Bounded, C15: Bounded) -> Relation:
+    return norm_D3.of(s)[k + 1] <= C14 * s.dx[k + 1] + C15 * s.dy[k + 1] + c.C16 * s.dy[k]
+
+
+_AFTER_EQ83 = (
+    r"\|D^{k+1}\| \le C_{14}\|\Delta x^{k+1}\| + C_{15}\|\Delta y^{k+1}\| + C_{16}\|\Delta y^k\|"
+)
+
+
+@claim(
+    "section3.subgradient",
+    "Section 3.2, after (83)",
+    "The subgradient of Section 3's F is bounded, with C1 and T1 doubled in C14 and C15",
+    _AFTER_EQ83,
+    needs=(ASSUMPTION_2,),
+    first=2,
+)
+def section3_subgradient(s: Run, c: Constants, k: Index) -> Relation:
+    return _after_eq83(s, c, k, c.C14, c.C15)
+
+
+@claim(
+    "section3.subgradient.printed",
+    "Section 3.2, after (83)",
+    "As printed, with C14 and C15 made from Lemma 9's C8 and C10",
+    _AFTER_EQ83,
+    needs=(ASSUMPTION_2,),
+    first=2,
+)
+def section3_subgradient_printed(s: Run, c: Constants, k: Index) -> Relation:
+    return _after_eq83(s, c, k, c.C14_printed, c.C15_printed)

@@ -1,0 +1,63 @@
+"""How far a correct solver's iterates may be from satisfying their equations.
+
+Each iterate gets a radius, sized like a backward error: large enough that (12a) to (12c) hold
+within the error that the radii propagate. It comes from the norms of the iterates and the
+precision of the trace alone, never from the residuals seen, so a fault cannot excuse itself.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from theorems.arithmetic import Array, Number
+from theorems.constants import Constants
+
+
+@dataclass(frozen=True)
+class Precision:
+    """What a trace lost, beyond the rounding of the arithmetic that reads it."""
+
+    solver: float | Fraction = 0  # the unit roundoff of the arithmetic that made it
+    stored: float | Fraction = 0  # the relative error of an entry, from saving it
+    absolute: float | Fraction = 0  # the absolute error of an entry, as from fixed decimals
+    inner: float | Fraction = 0  # the relative residual left by inexact x- and z-steps
+
+
+@dataclass(frozen=True)
+class Radii:
+    """One entry for each iterate."""
+
+    x: Array
+    z: Array
+    y: Array
+    force: Array  # the residual allowed to (19) or (29)
+    drift: Array  # what both residuals add to yᵏ − yᵏ⁻¹ through (22), as in (46)
+    relative: Number  # the relative error of one entry
+
+
+def radii(c: Constants, precision: Precision, x: Array, z: Array, y: Array) -> Radii:
+    """From the norms x, z and y of consecutive iterates."""
+    s, number = c.setting, c.setting.arithmetic.number
+    m, n = s.A.shape
+    stored, inner = number(precision.stored), number(precision.inner)
+    gamma = s.arithmetic.accumulated(max(m, n), max(s.arithmetic.unit, number(precision.solver)))
+    floor = number(precision.absolute) * (math.isqrt(max(m, n) - 1) + 1) + s.arithmetic.tiny
+    a, r, rho = c.norm_A.upper, s.r, s.rho
+    stiffness = c.L.upper + c.mu1.upper + r * a**2
+
+    X, Z, Y = (np.maximum(v, np.concatenate([v[:1], v[:-1]])) for v in (x, z, y))  # a step's two
+    primal = X * a + Z + Y / r  # the terms of the z-step
+    forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + s.h.magnitudes[1]  # of the x-step
+
+    radius_x = x * stored + forces * (gamma + inner) / (stiffness or 1) + floor
+    radius_z = z * stored + primal * (gamma + inner) + floor
+    radius_y = y * stored + (Y + (X * a + Z) * (rho * r)) * gamma + floor
+    force = radius_x * stiffness + (radius_y + radius_z * r) * a
+    drift = radius_y
+    if s.A.spectrum.surjective:
+        drift = (force * rho + radius_y * a) / (c.lambda_min.sqrt() * c.damping).value
+    return Radii(radius_x, radius_z, radius_y, force, drift, stored + gamma + inner)

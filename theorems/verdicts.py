@@ -1,0 +1,96 @@
+"""From relations with error bounds to a verdict."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from theorems.arithmetic import Array, as_float
+from theorems.bounded import Relation
+from theorems.series import Index
+
+RESOLUTION = 1000  # a near tie is checked if its error is this many times below its scale
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    CONSISTENT = "consistent"
+    INCONCLUSIVE = "inconclusive"
+    NOT_APPLICABLE = "not_applicable"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a trace shows about a claim, whether or not its hypotheses hold."""
+
+    verdict: Verdict
+    message: str
+    first_violation: int | None = None
+    steps: int = 0
+    resolved: int = 0
+    k: Index | None = None
+    relation: Relation | None = field(default=None, repr=False)  # the first, with an entry a step
+    least_slack: float | None = None  # of any resolved step, relative to its scale
+
+
+def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Finding:
+    """Any relation can violate the claim; the first one decides which steps were resolved.
+
+    `broken` marks the steps that end in NaN or ∞ without the excuse of an overflow.
+    """
+    relations = [relation.spread() for relation in relations]
+    violated, blank = np.zeros(len(k), dtype=bool), np.zeros(len(k), dtype=bool)
+    culprit = np.zeros(len(k), dtype=int)
+    for i, relation in reversed(list(enumerate(relations))):
+        value, error = _slack(relation)
+        unknown = ~(error < math.inf) | (value != value)
+        fails = (value < -error) | (value == -math.inf) | (unknown & broken)
+        culprit[fails] = i
+        violated |= fails
+        blank |= unknown & (value != math.inf)
+
+    first = relations[0]
+    value, error = _slack(first)
+    resolved = violated | (~blank & ((value >= error) | (error * RESOLUTION <= first.scale)))
+    seen = resolved & (first.scale > 0) & (first.scale < math.inf)
+    least = as_float((value[seen] / first.scale[seen]).min()) if seen.any() else None
+    count, at = int(resolved.sum()), None
+
+    if violated.any():
+        i = int(violated.argmax())
+        at, verdict = k.first + i, Verdict.VIOLATED
+        message = f"fails first at k = {at}, {_evidence(relations[culprit[i]], i)}"
+        message += f"; {violated.sum()} of {len(k)} steps fail"
+    elif blank.any():
+        verdict = Verdict.INCONCLUSIVE
+        message = f"overflow or NaN at k = {k.first + blank.argmax()}; audit the steps before it"
+    elif count:
+        verdict, message = (
+            Verdict.HOLDS,
+            f"no violation in {len(k)} steps, {count} of them resolved",
+        )
+    else:
+        verdict = Verdict.INCONCLUSIVE
+        message = "every step is below the rounding level; start farther away, or use more digits"
+    return Finding(verdict, message, at, len(k), count, k, first, least)
+
+
+def _slack(relation: Relation) -> tuple[Array, Array]:
+    slack = relation.slack
+    return slack.value, slack.error + slack.arithmetic.tiny**2
+
+
+def _evidence(relation: Relation, i: int) -> str:
+    lhs, rhs = relation.lhs[i], relation.rhs[i]
+    excess = lhs - rhs
+    if excess.value != excess.value:
+        return "where the trace is not a number"
+    if lhs.value == math.inf:
+        return "where the left side is infinite"
+    sides = "" if rhs.value == 0 else f"{float(lhs):.6g} > {float(rhs):.6g} "
+    return f"{sides}by {float(excess):.3g} (rounding explains {as_float(excess.error):.2g})"
