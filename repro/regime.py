@@ -88,6 +88,7 @@ class Regime:
         self.M2 = read_members(M2, "M2", self.iterations)
         self.A = self._operator = self._read_A(A, given)
         self.m, self.n = self.A.shape
+        self.h = h.sized(self.n)
         if norm_A is not None or lambda_min is not None:
             self.A = Declared(
                 self.A, _optional(norm_A, "norm_A"), _optional(lambda_min, "lambda_min")
@@ -176,7 +177,7 @@ class Regime:
         L = Bounded.of(self.L, arithmetic)
         if known is not None and not known.caveats and known.value.upper <= L.lower:
             return Lipschitz(L, (), known.least)
-        return Lipschitz(L, ("the declared L",), known and known.least)
+        return Lipschitz(L, ("the declared L",), known.least if known else None)
 
     def over(self, arithmetic: Arithmetic = FLOAT64, *, r: Any = None) -> Setting:
         """The problem and the method as `theorems` sees them, with this r or the regime's own."""

@@ -21,7 +21,7 @@ _WORK = 4000  # steps times entries of x that a second opinion may cost
 def settle(
     regime: Regime, trace: Trace | None, run: Run, outcomes: dict[str, Outcome]
 ) -> dict[str, Outcome]:
-    """Confirm each violation, or withdraw it. Where no rerun is possible, the error bound stands."""
+    """Confirm each violation, or withdraw it. Without a rerun, the error bound decides."""
     arithmetic = run.setting.arithmetic
     suspects = {
         id: outcome.first_violation

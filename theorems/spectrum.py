@@ -58,7 +58,8 @@ def extremes(matrix: Array, arithmetic: Arithmetic) -> Extremes:
     """Of a symmetric matrix, or of a diagonal given as a vector."""
     if matrix.ndim == 1 or np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
         diagonal = matrix if matrix.ndim == 1 else matrix.diagonal()
-        return Extremes(*(Bounded.of(d, arithmetic) for d in (diagonal.min(), diagonal.max())))
+        least, greatest = (Bounded.of(d, arithmetic) for d in (diagonal.min(), diagonal.max()))
+        return Extremes(least, greatest)
     if arithmetic is EXACT:
         return Extremes(_enclose_least(matrix), -_enclose_least(-matrix))
     if arithmetic.digits is None:
@@ -79,7 +80,8 @@ def spectrum(A: Array, arithmetic: Arithmetic) -> Spectrum:
         # The Gram matrix squares the condition number; singular values lose half as many digits.
         values = np.linalg.svd(A, compute_uv=False)
         error = values[0] * arithmetic.accumulated(A.size)
-        gram = Extremes(*(Bounded(values[i], error, arithmetic) ** 2 for i in (-1, 0)))
+        least, greatest = (Bounded(values[i], error, arithmetic) for i in (-1, 0))
+        gram = Extremes(least**2, greatest**2)
     else:
         rounding = gram.greatest.value * arithmetic.accumulated(wide.shape[1])
         gram = Extremes(gram.least.widened(rounding), gram.greatest.widened(rounding))

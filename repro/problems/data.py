@@ -143,7 +143,7 @@ class Exact:
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = parameters
-        self._twins = {FLOAT64: self}
+        self._twins: dict[Arithmetic, Any] = {FLOAT64: self}
         self._bind(FLOAT64)
 
     def _bind(self, arithmetic: Arithmetic) -> None:
@@ -160,7 +160,8 @@ class Exact:
             twin = copy.copy(self)
             twin._bind(arithmetic)
             self._twins[arithmetic] = twin
-        return self._twins[arithmetic]
+        found: Self = self._twins[arithmetic]
+        return found
 
     def __getstate__(self) -> dict[str, Any]:
         # A cached property belongs to one arithmetic, and may be a closure that cannot be pickled.

@@ -35,6 +35,7 @@ Member: TypeAlias = Fraction | Splitting | Operator
 
 def read_members(value: Any, key: str, iterations: int) -> tuple[Member, ...]:
     """Check a metric: one member, a `Cycle` of them, or a function from k to one."""
+    values: Sequence[Any]
     if varies_freely(value):
         values = [value(k) for k in range(max(iterations, 1))]
     elif isinstance(value, Cycle):
@@ -108,7 +109,8 @@ class Metric:
 
 def _form(member: Member, gram: Form, r: Number) -> Form:
     if isinstance(member, Splitting):
-        return (gram * -r).shifted(gram.arithmetic.number(member.t))
+        splitting: Form = Form(gram.n, gram.arithmetic, member.t) + gram * -r
+        return splitting
     if isinstance(member, Operator):
         return Form.of(member.over(gram.arithmetic))
     return Form(gram.n, gram.arithmetic, member)

@@ -223,7 +223,7 @@ class Sparse(Operator):
 
     def _scatter(self, factors: Array, targets: Array, size: int) -> Array:
         result = self.arithmetic.zeros(*factors.shape[:-1], size)
-        np.add.at(result, (..., targets), factors * self.values)
+        np.add.at(result.T, targets, (factors * self.values).T)
         return result
 
 

@@ -46,7 +46,7 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
             "M2",
             "couples the entries of z, so the z-step is no prox. That is solved for convex g, and "
             f"for l0 with up to {LARGEST_ENUMERATION} entries: make M2 a multiple of the identity "
-            "or diagonal, or pass your own `z_step` from Python",
+            f"{'or diagonal, ' * g.takes_vector_step}or pass your own `z_step` from Python",
         )
     return lambda v, z: minimise(v * r + M2.apply(z), z)
 

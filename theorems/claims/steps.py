@@ -106,9 +106,8 @@ def _rivals(w: Window, k: Index, v: Array) -> Array:
     s, old, new = w.setting, w.z[k].rows, w.z[k + 1].rows
     rivals = np.empty_like(v)
     for M2, rows in s.M2.groups(k.first, len(k)):
-        pull = v[rows] * s.r + M2.apply(
-            old[rows]
-        )  # the subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩
+        # The subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩.
+        pull = v[rows] * s.r + M2.apply(old[rows])
         if _is_prox(s, M2):
             rivals[rows] = s.g.rival(pull / (M2.diagonal + s.r), 1 / (M2.diagonal + s.r))
         elif _searchable(s, M2):
