@@ -24,6 +24,8 @@ _PUBLIC = {
     "errors": "InputError",
     "files.regimes": "load",
     "files.traces": "load_trace save_trace",
+    "interruption": "Interrupted",
+    "outside.recording": "Recorder assert_conforms",
     "problems.custom": "CustomLoss CustomPenalty",
     "problems.functions": "Loss Penalty",
     "problems.losses": "Cauchy Cosine LeastSquares Logistic Power Quadratic",

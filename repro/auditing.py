@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 
-import numpy as np
-
-from repro.conclusion import conclude
-from repro.errors import InputError
+from repro.conclusion import conclude, guarantee
+from repro.interruption import Interrupted
+from repro.outside.diagnosis import explain_trace
+from repro.outside.reading import read_trace
 from repro.regime import Regime
 from repro.report import Report, Solution
 from repro.settling import settle
 from repro.solver.admm import Progress, Solver, choose_arithmetic
 from repro.trace import Trace
-from theorems.arithmetic import EXACT, as_fraction
-from theorems.outcomes import DESCENT, check_claims
+from repro.witnesses import explain_class
+from theorems.lojasiewicz import Limit
+from theorems.outcomes import check_claims, deciding
+from theorems.rates import estimate_rate
 from theorems.run import Run
-from theorems.window import Iterates
 
 
 def audit(
@@ -27,54 +29,41 @@ def audit(
     digits: int | None = None,
     exact: bool = False,
     claims: Iterable[str] | None = None,
+    limit: Limit | None = None,
+    explain: bool = True,
     progress: Progress | None = None,
 ) -> Report:
     """Check every claim on the trace, or on a run of the regime, which is then not stored.
 
     A trace is read in its own arithmetic unless another is asked for. `claims` selects ids;
-    those that decide the status are always checked.
+    those that decide the status are always checked. `limit` is the limit with its Łojasiewicz
+    data, if you know them. Without `explain`, no cause or witness is searched for.
     """
-    ids = None if claims is None else (*DESCENT, *claims)
+    solver = None
     if trace is None:
         solver = Solver(regime, choose_arithmetic(regime, digits, exact), progress)
-        run = Run(solver.premises, solver)
-        stopped = solver.stopped
+        premises, blocks = solver.premises, iter(solver)
     else:
-        regime = _fitted(regime, trace)
-        run, stopped = _read(regime, trace, digits, exact), trace.stopped
-    outcomes = check_claims(run, ids)
-    outcomes = settle(regime, trace, run, outcomes)
-    status, conclusion = conclude(run.premises, outcomes, stopped)
-    rate = {"kind": "undetermined", "theta": None}
-    found = list(outcomes.values())
-    return Report(status, conclusion, regime, found, _solution(run), rate, run, stopped)
+        regime, premises, blocks = read_trace(regime, trace, digits, exact)
+    premises = premises if limit is None else replace(premises, limit=limit)
+    with solver.interruptible() if solver else nullcontext():
+        run = Run(premises, blocks)
+    stopped = solver.stopped if solver else trace.stopped if trace else None
 
-
-def _fitted(regime: Regime, trace: Trace) -> Regime:
-    """The regime with the length of the trace, once their shapes agree."""
-    for key, size in (("x", regime.n), ("z", regime.m), ("y", regime.m)):
-        shape, wanted = np.shape(getattr(trace, key)), (len(trace.x), size)
-        if shape != wanted or not len(trace.x):
-            raise InputError(key, f"the trace has shape {shape}, but this regime needs {wanted}")
-    if trace.iterations <= regime.iterations:
-        return regime
-    return regime.replace(iterations=trace.iterations)
-
-
-def _read(regime: Regime, trace: Trace, digits: int | None, exact: bool) -> Run:
-    own, precision = trace.arithmetic, trace.precision
-    if digits is None and not exact:
-        digits, exact = own.digits, own is EXACT
-    arithmetic = choose_arithmetic(regime, digits, exact)
-    iterates = Iterates(*map(np.asarray, (trace.x, trace.z, trace.y)))
-    if arithmetic is not own or iterates.x.dtype != arithmetic.dtype:
-        iterates = Iterates(*map(arithmetic.array, iterates))
-        solver, absolute = (
-            max(precision.solver, as_fraction(own.unit)),
-            precision.absolute or own.tiny,
-        )
-        precision = replace(precision, solver=solver, absolute=absolute)
-    return Run(regime.premises(arithmetic, precision), [iterates])
+    ids = None if claims is None else (*deciding(premises), *claims)
+    outcomes = settle(regime, trace, run, check_claims(run, ids))
+    status, conclusion = conclude(premises, outcomes, stopped)
+    found, rate = list(outcomes.values()), estimate_rate(run).to_json()
+    report = Report(status, conclusion, regime, found, _solution(run), rate, run, stopped)
+    notes = guarantee(report)
+    if explain and trace is not None:
+        notes += explain_trace(report, trace)
+    if explain:
+        notes += explain_class(report)
+    report = replace(report, notes=tuple(notes))
+    if solver and solver.interrupted:
+        raise Interrupted(report)
+    return report
 
 
 def _solution(run: Run) -> Solution:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from repro.report import Status
-from theorems.outcomes import DESCENT, STEPS, UPDATES, Outcome
+from repro.report import Note, Report, Status
+from theorems.outcomes import STEPS, UPDATES, Outcome, deciding
 from theorems.premises import Premises
 from theorems.verdicts import Verdict
 
@@ -13,6 +13,10 @@ def conclude(
 ) -> tuple[Status, str]:
     status, sentence = _conclude(premises, outcomes)
     return status, f"{sentence} {stopped[0].upper()}{stopped[1:]}." if stopped else sentence
+
+
+def guarantee(report: Report) -> list[Note]:
+    return []
 
 
 def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status, str]:
@@ -26,7 +30,7 @@ def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status,
             f"No guarantee covers this regime, and no promise is broken. "
             f"It lacks “{part.statement}”: {part.remedy}."
         )
-    for id in (*STEPS, *DESCENT):
+    for id in (*STEPS, *deciding(premises)):
         outcome = outcomes[id]
         excused = id == "step.y" and outcome.verdict is Verdict.NOT_APPLICABLE
         if outcome.verdict is not Verdict.HOLDS and not excused:

@@ -11,6 +11,7 @@ import numpy as np
 
 from repro import limits
 from repro.admissible import assess, automatic_r, default_M1
+from repro.closed_forms import known_limit
 from repro.errors import InputError, suggestion
 from repro.problems.data import Data, exact_number, positive_number, whole_number
 from repro.problems.declared import Declared
@@ -21,6 +22,7 @@ from repro.problems.operators import Difference, Identity, Operator, as_operator
 from theorems.arithmetic import FLOAT64, Arithmetic, Array
 from theorems.assumptions import Assumptions
 from theorems.bounded import Bounded
+from theorems.certificate import Certificate
 from theorems.constants import Constants
 from theorems.premises import Premises
 from theorems.rounding import Precision
@@ -152,6 +154,11 @@ class Regime:
     def assumptions(self) -> Assumptions:
         return assess(self)
 
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """For a regime that breaks only (14) or (15), if the search finds one."""
+        return None
+
     @property
     def largest_r(self) -> float | None:
         """The r above which a full splitting is not positive semidefinite."""
@@ -196,9 +203,8 @@ class Regime:
 
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """All that the claims are given, for a trace of that precision."""
-        return Premises(
-            Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
-        )
+        given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
+        return Premises(*given, self.certificate, known_limit(self, arithmetic))
 
     def _horizon(self, key: str) -> tuple[str, ...]:
         unseen = varies_freely(self.arguments[key])

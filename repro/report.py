@@ -36,6 +36,16 @@ class Solution:
     kkt_residual: Number | None
 
 
+@dataclass(frozen=True)
+class Note:
+    """What the audit adds to its conclusion, such as a guarantee, a diagnosis or a witness."""
+
+    key: str  # in the JSON report, where `data` stands beside the text as `message`
+    title: str
+    text: str
+    data: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     status: Status
@@ -46,6 +56,7 @@ class Report:
     rate: dict[str, Any] = field(repr=False)
     run: Run = field(repr=False)  # every measured series, for plots
     stopped: str | None = None
+    notes: tuple[Note, ...] = field(default=(), repr=False)
 
     @property
     def exit_code(self) -> int:
@@ -70,6 +81,20 @@ class Report:
     def __getitem__(self, id: str) -> Outcome:
         return {outcome.id: outcome for outcome in self.claims}[id]
 
+    def note(self, key: str) -> Note | None:
+        return next((note for note in self.notes if note.key == key), None)
+
+    def to_html(self) -> str:
+        """One page that works offline."""
+        from repro.html import render
+
+        return render(self)
+
+    def _repr_html_(self) -> str:
+        from repro.html import render
+
+        return render(self, fragment=True)
+
     def to_json(self, steps: bool = False) -> dict[str, Any]:
         """Strict JSON data: what is not a finite number is null."""
         solution: dict[str, Any] = {
@@ -93,6 +118,7 @@ class Report:
             "claims": [_outcome_json(outcome, steps) for outcome in self.claims],
             "solution": solution,
             "rate": self.rate,
+            **{note.key: {"message": note.text} | note.data for note in self.notes},
         }
 
 

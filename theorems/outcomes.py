@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
+from theorems.premises import Premises
 from theorems.run import Run
 from theorems.verdicts import Finding, Verdict
 
 UPDATES = ("step.z", "step.x", "step.y")
 STEPS = (*UPDATES, "lipschitz")
-DESCENT = ("lemma4", "theorem7.i")
+
+
+def deciding(premises: Premises) -> tuple[str, ...]:
+    """The descent claims, which must hold for a pass."""
+    return "lemma4", "theorem7.i"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome(Finding):
     claim: Claim = field(repr=False)
     missing: tuple[str, ...] = ()  # the hypotheses that nothing establishes
-    caveats: tuple[str, ...] = ()  # the estimates and declarations that its coverage rests on
 
     @property
     def id(self) -> str:
@@ -50,6 +54,7 @@ def check_claims(run: Run, ids: Iterable[str] | None = None) -> dict[str, Outcom
             return Outcome(**vars(finding), claim=claim)
         missing = [h.name for h in claim.hypotheses if not h.established(run.premises)]
         caveats = () if missing else run.premises.assumptions.caveats
-        return Outcome(**vars(finding), claim=claim, missing=(*missing, *unmet), caveats=caveats)
+        finding = replace(finding, caveats=(*caveats, *finding.caveats))
+        return Outcome(**vars(finding), claim=claim, missing=(*missing, *unmet))
 
     return {id: outcome(CLAIMS[id], finding) for id, finding in findings.items()}

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from theorems.assumptions import Assumptions
+from theorems.certificate import Certificate
 from theorems.constants import Constants
+from theorems.lojasiewicz import Limit
 from theorems.rounding import Precision
 
 
@@ -14,3 +16,5 @@ class Premises:
     constants: Constants  # and through them the setting
     assumptions: Assumptions
     precision: Precision
+    certificate: Certificate | None = None  # a verified one, whose class contains this setting
+    limit: Limit | None = None  # where it is known, and not estimated

@@ -36,6 +36,7 @@ class Finding:
     k: Index | None = None
     relation: Relation | None = field(default=None, repr=False)  # the first, with an entry a step
     least_slack: float | None = None  # of any resolved step, relative to its scale
+    caveats: tuple[str, ...] = ()  # the estimates and declarations that it rests on
 
 
 def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Finding:

@@ -5,10 +5,15 @@ from __future__ import annotations
 import typer
 
 from repro.cli.audit import audit
+from repro.cli.certify import certify
 from repro.cli.claims import claims
+from repro.cli.errata import errata
 from repro.cli.failures import Commands
+from repro.cli.hunt import hunt
 from repro.cli.params import params
 from repro.cli.solve import solve
+from repro.cli.sweep import sweep
+from repro.cli.verify import verify
 
 app = typer.Typer(
     cls=Commands,
@@ -24,6 +29,11 @@ app.command()(audit)
 app.command()(solve)
 app.command()(params)
 app.command()(claims)
+app.command()(errata)
+app.command()(hunt)
+app.command()(certify)
+app.command()(verify)
+app.command()(sweep)
 
 
 def main() -> None:

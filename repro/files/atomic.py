@@ -45,6 +45,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode(errors="replace"))
+
+
 def _unwritable(path: Path, error: OSError) -> InputError:
     cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
     return InputError(None, f"cannot be written: {cause}", str(path))

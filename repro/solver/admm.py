@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from repro import limits
 from repro.errors import InputError
+from repro.interruption import Interrupted, deferring
 from repro.problems.data import whole_number
 from repro.regime import Regime
 from repro.solver.x_step import x_step
@@ -59,7 +61,12 @@ class Solver:
     ) -> None:
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
         self.stopped: str | None = None
+        self.interrupted = False
         self.done = 0
+
+    def interruptible(self) -> AbstractContextManager[None]:
+        """Within it, Ctrl-C ends the run after the current step."""
+        return deferring(lambda: setattr(self, "interrupted", True))
 
     @cached_property
     def premises(self) -> Premises:
@@ -85,6 +92,8 @@ class Solver:
             self.done += len(block.x)
             if len(block.x):
                 yield block
+            if self.interrupted and not self.stopped:
+                self.stopped = f"the run was interrupted after {self.done:,} steps"
             if self.progress:
                 self.progress(self.done, regime.iterations)
 
@@ -94,6 +103,9 @@ class Solver:
         try:
             for i in range(count):
                 x[i], z[i], y[i] = next(steps)
+                if self.interrupted:
+                    count = i + 1
+                    break
         except Irrational as reason:
             raise InputError("exact", f"this regime has no rational run: {reason}") from None
         except Undefined as reason:
@@ -146,4 +158,8 @@ def solve(
         )
         raise InputError("iterations", f"{problem}; an audit without a trace stores none")
     solver = Solver(regime, arithmetic, progress)
-    return Trace(*concatenate(list(solver)), arithmetic, regime, solver.stopped)
+    with solver.interruptible():
+        trace = Trace(*concatenate(list(solver)), arithmetic, regime, solver.stopped)
+    if solver.interrupted:
+        raise Interrupted(trace)
+    return trace

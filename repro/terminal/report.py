@@ -41,6 +41,8 @@ def report_page(report: Report, *, everything: bool = False, steps: bool = False
     )
     if report.stopped and report.stopped not in report.conclusion:
         page.paragraph((report.stopped, "yellow"))
+    for note in report.notes:
+        page.heading(note.title, note.text)
     add_assumptions(page, report.assumptions)
     if everything:
         page.heading("Constants")
@@ -119,13 +121,12 @@ def _add_solution(page: Page, report: Report) -> None:
     x = [number(entry) for entry in solution["x"][:SHOWN_ENTRIES]]
     if len(solution["x"]) > SHOWN_ENTRIES:
         x.append(f"… {len(solution['x']) - SHOWN_ENTRIES:,} more")
-    theta = "" if rate.get("theta") is None else f", θ = {number(rate['theta'], 3)}"
     page.table(
         [
             ("x", ", ".join(x)),
             ("objective", number(solution["objective"], 10)),
             ("KKT residual", number(solution["kkt_residual"], 2)),
-            ("rate", rate["kind"] + theta),
+            ("rate", f"{rate['kind']}: {rate['message']}"),
         ]
     )
 

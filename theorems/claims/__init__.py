@@ -1,7 +1,20 @@
 """Every claim, in the order of the paper. Importing a module registers its claims."""
 
-# isort: off
-from theorems.claim import CLAIMS
-from theorems.claims import steps, descent, estimates, subgradients
+from importlib import import_module
 
-__all__ = ["CLAIMS", "descent", "estimates", "steps", "subgradients"]
+from theorems.claim import CLAIMS
+
+for _module in (
+    "steps",
+    "smoothness",
+    "summability",
+    "choices",
+    "descent",
+    "estimates",
+    "subgradients",
+    "recurrence",
+    "certified",
+):
+    import_module(f"{__name__}.{_module}")
+
+__all__ = ["CLAIMS"]

@@ -1,0 +1,1 @@
+"""Finding certificates for regimes that the paper does not cover."""

@@ -1,0 +1,5 @@
+"""padmm certify"""
+
+
+def certify() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""padmm errata"""
+
+
+def errata() -> None:
+    raise NotImplementedError

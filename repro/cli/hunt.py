@@ -1,0 +1,5 @@
+"""padmm hunt"""
+
+
+def hunt() -> None:
+    raise NotImplementedError

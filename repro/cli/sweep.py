@@ -1,0 +1,5 @@
+"""padmm sweep"""
+
+
+def sweep() -> None:
+    raise NotImplementedError

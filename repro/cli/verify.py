@@ -1,0 +1,5 @@
+"""padmm verify"""
+
+
+def verify() -> None:
+    raise NotImplementedError

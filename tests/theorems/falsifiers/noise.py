@@ -1,0 +1,33 @@
+"""Traces of noise, with a wrong constant where no trace can break the claim."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from tests.instances import small
+from theorems.arithmetic import FLOAT64
+from theorems.claims import CLAIMS
+from theorems.run import Run
+from theorems.window import Iterates
+
+ANY_NOISE = """step.z step.x step.y lipschitz lemma4 theorem7.i lemma16 lemma16.printed eq83
+lemma5.i lemma5.ii lemma5.iii lemma8.membership lemma9.membership corollary10 corollary10.printed"""
+WRONG_CONSTANTS = {
+    "lemma8.bound": {"C5": 0},
+    "lemma9.bound": {"C8": 0},
+    "section3.subgradient": {"C14": 0},
+    "section3.subgradient.printed": {"C14_printed": 0},
+}
+
+
+def on_noise(id):
+    premises, random = small(L=1, r=400, M1=12).premises(FLOAT64), np.random.default_rng(0)
+    constants = premises.constants.replace(**WRONG_CONSTANTS.get(id, {}))
+    noise = [
+        random.normal(size=(400, n)) * 10.0 ** random.integers(-3, 4, (400, 1)) for n in (3, 2, 2)
+    ]
+    return CLAIMS[id].check(Run(replace(premises, constants=constants), [Iterates(*noise)]))
+
+
+FALSIFIERS = {id: partial(on_noise, id) for id in (*ANY_NOISE.split(), *WRONG_CONSTANTS)}

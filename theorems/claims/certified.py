@@ -1,0 +1,1 @@
+"""The inequalities of a certificate."""

@@ -1,0 +1,1 @@
+"""Lemma 15 and Remark 5."""
