@@ -160,6 +160,11 @@ class Regime:
         return None
 
     @property
+    def covered(self) -> bool:
+        """Whether Assumption 1 or a certificate holds."""
+        return self.assumptions.assumption1 or self.certificate is not None
+
+    @property
     def largest_r(self) -> float | None:
         """The r above which a full splitting is not positive semidefinite."""
         ts = [M.t for M in self._M1 or () if isinstance(M, Splitting)]
