@@ -1,0 +1,81 @@
+"""Sequences of numbers with error bounds, their powers and their tails."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from importlib import import_module
+
+import numpy as np
+
+from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Irrational, Number
+from theorems.bounded import Bounded
+from theorems.series import Index, Series
+
+_ROOT_BITS = 400
+_LARGEST_DEGREE = 1000
+
+
+def sequence(
+    values: Iterable[Number], arithmetic: Arithmetic = FLOAT64, first: int = 0
+) -> Series[Bounded]:
+    """The values, each rounded once into the arithmetic and counted from `first`."""
+    terms = Bounded.of(np.asarray(values if hasattr(values, "shape") else [*values]), arithmetic)
+    return Series(terms, Index(first, first + len(terms) - 1))
+
+
+def tails(terms: Bounded) -> Bounded:
+    """The sum of each term and all that follow it."""
+    return terms[::-1].cumsum()[::-1]
+
+
+def leading(condition: Array) -> int:
+    """How many entries are true before the first that is false."""
+    return len(condition) if condition.all() else int(condition.argmin())
+
+
+def power(base: Bounded, exponent: Fraction | int) -> Bounded:
+    """Of a nonnegative quantity, with 0⁰ = 0. Exact arithmetic gives a proved enclosure."""
+    arithmetic, exponent = base.arithmetic, Fraction(exponent)
+    if exponent == 0:
+        flags = base.value > 0, (base.lower <= 0) & (base.upper > 0)
+        value, error = (arithmetic.array(np.asarray(flag, int))[()] for flag in flags)
+        return Bounded(value, error, arithmetic)
+    if exponent < 0:
+        return 1 / power(base, -exponent)
+    if exponent.denominator in (1, 2, 4, 8):
+        return base**exponent
+    if arithmetic is EXACT:
+        enclose = np.frompyfunc(partial(_enclose_power, exponent), 2, 2)
+        low, high = enclose(base.lower, base.upper)[:2]
+        return Bounded((low + high) / 2, (high - low) / 2, EXACT)
+    result = base**exponent
+    # The exponent was rounded too, which moves the result by |log result| roundings.
+    logarithm = abs(arithmetic.function("log", result.value + (result.value == 0)))
+    return result.widened(result.value * (logarithm + 2 * int(exponent) + 4) * arithmetic.unit)
+
+
+def geometric(ratio: Bounded, count: int) -> Bounded:
+    """1, ratio, ratio², … for a positive ratio."""
+    arithmetic = ratio.arithmetic
+    value, high = (
+        np.cumprod(np.array([arithmetic.number(1)] + [end] * (count - 1), arithmetic.dtype))
+        for end in (ratio.value, ratio.upper)
+    )
+    roundings = np.arange(count).astype(arithmetic.dtype) * 3
+    return Bounded(value, high - value + high * roundings * arithmetic.unit, arithmetic)
+
+
+def _enclose_power(exponent: Fraction, low: Number, high: Number) -> tuple[Number, Number]:
+    p, q = exponent.as_integer_ratio()
+    if max(p, q) > _LARGEST_DEGREE:
+        raise Irrational(f"the exponent {float(exponent):g} is not a simple fraction")
+    return _enclose_root(max(low, Fraction(0)) ** p, q)[0], _enclose_root(high**p, q)[1]
+
+
+def _enclose_root(value: Fraction, degree: int) -> tuple[Fraction, Fraction]:
+    p, q = value.as_integer_ratio()
+    root, exact = import_module("gmpy2").iroot(p * q ** (degree - 1) << degree * _ROOT_BITS, degree)
+    scale = q << _ROOT_BITS
+    return Fraction(int(root), scale), Fraction(int(root) + (not exact), scale)
