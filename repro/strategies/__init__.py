@@ -1,0 +1,23 @@
+"""Hypothesis strategies for regimes that meet the paper's assumptions, and for their parts.
+
+Nothing is filtered: each part is built to fit those drawn before it. Every number is an exact
+decimal, and a failing example shrinks toward one dimension, Algorithm 1, ρ = 1 and ones.
+"""
+
+from repro.strategies.functions import losses, penalties
+from repro.strategies.matrices import metrics, operators
+from repro.strategies.numbers import magnitudes, relaxations, vectors
+from repro.strategies.starts import starts
+from repro.strategies.whole import regimes
+
+__all__ = [
+    "losses",
+    "magnitudes",
+    "metrics",
+    "operators",
+    "penalties",
+    "regimes",
+    "relaxations",
+    "starts",
+    "vectors",
+]

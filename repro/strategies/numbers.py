@@ -1,0 +1,55 @@
+"""Short decimals. Each comes from one integer, so that a search can move it step by step."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cache
+
+from hypothesis import strategies as st
+
+from repro.problems.data import whole_number
+
+ZERO, ONE = Fraction(0), Fraction(1)
+MAX_DECADES = 20
+
+_DECADE = [Fraction(tenths, 10) for tenths in (10, 12, 16, 20, 25, 32, 40, 50, 64, 80)]
+
+
+def between(least: int, greatest: int) -> st.SearchStrategy[Fraction]:
+    """From 10^least to 10^greatest, in ten nearly equal ratios to the decade."""
+    return st.integers(10 * least, 10 * greatest).map(_rung)
+
+
+@cache
+def _rung(i: int) -> Fraction:
+    return _DECADE[i % 10] * Fraction(10) ** (i // 10)
+
+
+def powers_of_ten(decades: int) -> st.SearchStrategy[Fraction]:
+    """A unit. It is 1 half of the time, as `power` and `cosine` bend at that length."""
+    exponents = st.just(0) | st.integers(-decades, decades)
+    return exponents.map(lambda exponent: Fraction(10) ** exponent)
+
+
+def magnitudes(*, decades: int = 8) -> st.SearchStrategy[Fraction]:
+    """Positive numbers from 10^−decades to 10^decades."""
+    decades = whole_number(decades, "decades", 0, MAX_DECADES)
+    return between(-decades, decades)
+
+
+def relaxations() -> st.SearchStrategy[Fraction]:
+    """ρ in (0, 2): 1, the hundredths, and values as near as 10⁻⁶ to 0, 1 and 2."""
+    near = between(-6, -1)
+    return st.one_of(
+        st.just(ONE),
+        st.integers(-99, 99).map(lambda i: 1 + Fraction(i, 100)),
+        st.tuples(st.sampled_from([-1, 1]), near).map(lambda pair: 1 + pair[0] * pair[1]),
+        near,
+        near.map(lambda gap: 2 - gap),
+    )
+
+
+def vectors(size: int, *, scale: Fraction = ONE) -> st.SearchStrategy[list[Fraction]]:
+    """Entries up to 4·scale in size."""
+    entries = st.integers(-40, 40).map(lambda tenths: Fraction(tenths, 10) * scale)
+    return st.lists(entries, min_size=size, max_size=size)

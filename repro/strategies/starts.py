@@ -1,0 +1,55 @@
+"""Starting points. Any start is admissible, also one with z⁰ outside the domain of g."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+from repro.admissible import rounded
+from repro.problems.penalties import QuadraticPenalty, Zero
+from repro.regime import Regime
+from repro.solver.admm import solve
+from repro.strategies.numbers import ONE, between, vectors
+from theorems.arithmetic import FLOAT64, Array
+
+_STEPS = 3  # the most steps of x that an inequality of the paper compares
+
+
+@st.composite
+def starts(draw: st.DrawFn, regime: Regime, *, length: Fraction = ONE) -> Regime:
+    """The regime from another start, with x⁰ of about that `length`, and z⁰ and y⁰ to match.
+
+    A bound by a sum of steps is tightest where some of them vanish, which chance does not bring.
+    So where the iteration is affine, the start may be moved to where x rests in some early steps.
+    """
+    reach = length * rounded(float(regime.A.spectrum.norm_squared.sqrt()), 1)
+    sizes = regime.n, regime.m, regime.m
+    units = (length, reach, reach * rounded(regime.r, 1))
+    units = tuple(np.repeat([unit * draw(between(-3, 2)) for unit in units], sizes))
+    start = np.array(draw(vectors(sum(sizes)))) * units
+    if regime.h.quadratic is not None and isinstance(regime.g, Zero | QuadraticPenalty):
+        resting = sorted(draw(st.sets(st.integers(0, _STEPS - 1), max_size=_STEPS - 1)))
+        start = _aimed(regime, start, FLOAT64.array(units), resting) if resting else start
+    return _from(regime, start)
+
+
+def _from(regime: Regime, start: Array, **changes: int) -> Regime:
+    x0, z0, y0 = (part.tolist() for part in np.split(start, [regime.n, regime.n + regime.m]))
+    return regime.replace(x0=x0, z0=z0, y0=y0, **changes)
+
+
+def _aimed(regime: Regime, start: Array, units: Array, resting: list[int]) -> Array:
+    """The nearest start from which xᵏ⁺¹ = xᵏ, as nearly as can be, for each k in `resting`."""
+    origin = FLOAT64.array(start)
+    points = origin, *(origin + np.diag(units))
+    traces = [solve(_from(regime, point, iterations=_STEPS)) for point in points]
+    if any(trace.stopped for trace in traces):
+        return start
+    steps = np.array([np.diff(trace.x, axis=0)[resting].ravel() for trace in traces])
+    move = np.linalg.lstsq((steps[1:] - steps[0]).T, -steps[0], rcond=1e-9)[0]
+    # Rounded to a decimal place of each unit, so that noise does not become a tiny entry.
+    places = [rounded(unit, 1) / 10**8 for unit in units]
+    aimed = origin + np.clip(move, -1e8, 1e8) * units
+    return np.array([round(v / place) * place for v, place in zip(aimed, places, strict=True)])

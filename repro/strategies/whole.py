@@ -1,0 +1,163 @@
+"""Admissible regimes: ρ, A and h first, then M1 to fit them, then r, and last g, M2 and a start."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from hypothesis import strategies as st
+
+from repro import limits
+from repro.admissible import rounded
+from repro.errors import InputError
+from repro.problems.data import whole_number
+from repro.problems.losses import LOSSES
+from repro.problems.penalties import PENALTIES, Zero
+from repro.regime import Regime
+from repro.strategies.functions import losses, penalties
+from repro.strategies.matrices import METRICS, metrics_among, operators, with_singular_values
+from repro.strategies.numbers import (
+    MAX_DECADES,
+    ZERO,
+    between,
+    magnitudes,
+    powers_of_ten,
+    relaxations,
+)
+from repro.strategies.options import Kinds, chosen
+from repro.strategies.penalty_parameter import above_threshold, fully_split, on_boundary
+from repro.strategies.starts import starts
+
+_SHAPES = ("square", "wide")
+_INVERTIBLE_ONLY = ("zero", "splitting")  # the M1 that no r can make up for on a kernel
+_ITERATED = ("l1", "box")  # the g whose z-step in a dense M2 is an inner iteration
+_MAX_SIZE = 12
+
+
+def regimes(
+    *,
+    assumption: int = 2,
+    algorithm: int | None = None,
+    rho: Any = None,
+    shape: str | None = None,
+    h: Kinds = None,
+    g: Kinds = None,
+    M1: Kinds = None,
+    M2: Kinds = None,
+    boundary: bool | None = None,
+    max_size: int = 4,
+    decades: int = 8,
+    iterations: int = 12,
+) -> st.SearchStrategy[Regime]:
+    """Regimes that meet the `assumption`. An option that is None ranges over all its values.
+
+    `rho` is a number or a strategy, and `shape` is "square" or "wide". `h` and `g` name kinds of
+    the catalogue. `M1` and `M2` name "zero", "scalar", "diagonal", "dense", "cycle" or, for M1,
+    "splitting". With `boundary`, r is the least that is admitted. x has at most `max_size`
+    entries. L, ‖A‖² and ‖x⁰‖² each range over about 10^±decades.
+    """
+    max_size = whole_number(max_size, "max_size", 1, _MAX_SIZE)
+    shapes = [s for s in chosen("shape", shape, _SHAPES) if s == "square" or max_size > 1]
+    if not shapes:
+        raise InputError("max_size", "a wide A needs at least 2")
+    M1 = chosen("M1", M1, (*METRICS, "splitting"))
+    M1_by_shape = {s: [M for M in M1 if s == "square" or M not in _INVERTIBLE_ONLY] for s in shapes}
+    if not any(M1_by_shape.values()):
+        raise InputError("M1", f"{' or '.join(M1)} is admissible only where A is square")
+    M2, g = chosen("M2", M2, METRICS), chosen("g", g, PENALTIES)
+    M2_by_g = {kind: [M for M in M2 if M in _solvable(kind)] for kind in g}
+    if not any(M2_by_g.values()):
+        raise InputError("M2", f"with {' or '.join(M2)}, the z-step of {g[0]} cannot be solved")
+    algorithms = [1, 2] if algorithm is None else [whole_number(algorithm, "algorithm", 1, 2)]
+    rho = relaxations() if rho is None else rho
+    family = _Family(
+        whole_number(assumption, "assumption", 1, 2),
+        st.sampled_from(algorithms),
+        rho if isinstance(rho, st.SearchStrategy) else st.just(rho),
+        chosen("h", h, LOSSES),
+        {key: kinds for key, kinds in M1_by_shape.items() if kinds},
+        {key: kinds for key, kinds in M2_by_g.items() if kinds},
+        st.booleans() if boundary is None else st.just(boundary),
+        max_size,
+        whole_number(decades, "decades", 0, MAX_DECADES),
+        whole_number(iterations, "iterations", 0, limits.MAX_ITERATIONS),
+    )
+    return _regimes(family)
+
+
+def _solvable(g: str) -> list[str]:
+    """The kinds of M2 in which the solver has a z-step for this g."""
+    refused = [] if g in ("zero", "quadratic", "l0", *_ITERATED) else ["dense"]
+    return [kind for kind in METRICS if kind not in refused + ["diagonal"] * (g == "sphere")]
+
+
+@dataclass(frozen=True, repr=False)
+class _Family:
+    assumption: int
+    algorithm: st.SearchStrategy[int]
+    rho: st.SearchStrategy[Any]
+    h: list[str]
+    M1_by_shape: dict[str, list[str]]
+    M2_by_g: dict[str, list[str]]
+    boundary: st.SearchStrategy[bool]
+    max_size: int
+    decades: int
+    iterations: int
+
+
+@st.composite
+def _regimes(draw: st.DrawFn, family: _Family) -> Regime:
+    length = draw(powers_of_ten(family.decades // 2))
+    regime = _method(draw, family, length)
+    reach = length * rounded(float(regime.A.spectrum.norm_squared.sqrt()), 1)
+
+    # g and M2 matter where they rival r, however large that has come out.
+    r, kind = rounded(regime.r, 1), draw(st.sampled_from(list(family.M2_by_g)))
+    top = 1 if kind in _ITERATED and regime.m > 1 else 3  # the inner iteration takes √(μ2/r) steps
+    norms = between(-3, top).map(lambda ratio: ratio * r)
+    M2 = draw(metrics_among(family.M2_by_g[kind], _solvable(kind)[:-1], regime.m, norms, ZERO))
+    g = draw(penalties(regime.m, kinds=kind, curvature=r * draw(between(-4, 4)), length=reach))
+    return draw(starts(regime.replace(g=g, M2=M2), length=length))
+
+
+def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
+    """All that the assumptions constrain."""
+    keys = {"algorithm": draw(family.algorithm), "rho": draw(family.rho), "g": Zero(), "r": 1}
+    shape = draw(st.sampled_from(list(family.M1_by_shape)))
+    kind, wide = draw(st.sampled_from(family.M1_by_shape[shape])), shape == "wide"
+    n = draw(st.integers(1 + wide, family.max_size))
+    m = draw(st.integers(1, n - 1)) if wide else n
+    boundary, excess = draw(family.boundary), draw(between(-3, 0) | between(0, 6))
+
+    curvature = draw(magnitudes(decades=family.decades))
+    h = draw(losses(n, kinds=family.h, curvature=curvature, length=length))
+    assert h.lipschitz is not None
+    L = float(h.lipschitz.value.upper)
+    if draw(st.booleans()):  # any larger L is valid too
+        L = keys["L"] = rounded(L * (1 + draw(between(-3, 3))), 3)
+    keys |= {"h": h, "x0": [0] * n, "iterations": family.iterations}
+
+    if kind == "splitting":
+        regime = _split(draw, family, Regime(A="identity", M1=0, **keys), excess)
+    else:
+        names = ["identity"] if not wide else ["difference"] * (m == n - 1)
+        named = names and n > 1 and draw(st.integers(0, 3)) == 3
+        A = names[0] if named else draw(operators(m, n, decades=family.decades // 2))
+        # On the kernel of A, (15) needs M1 > L/2.
+        floor = rounded(L / 2 * (1 + draw(between(-3, 1))), 4) if wide else ZERO
+        norms = between(-3, 3).map(lambda ratio: ratio * rounded(L, 1))
+        M1 = draw(metrics_among([kind], METRICS[:-1], n, norms, floor))
+        regime = above_threshold(Regime(A=A, M1=M1, **keys), family.assumption, excess)
+    return on_boundary(regime, family.assumption) if boundary else regime
+
+
+def _split(draw: st.DrawFn, family: _Family, regime: Regime, excess: Fraction) -> Regime:
+    """Let μ1 = d·r·λ_min. For large r, (79) needs 18·d²·T0·λ_min < 1, and this d meets that."""
+    d, n = rounded(min(regime.rho, 2 - regime.rho) / 8, 2), regime.n
+    tenths = st.integers(0, 10).map(lambda i: Fraction(i, 10))
+    least = draw(magnitudes(decades=family.decades // 2))
+    values = [least, *(least * (1 + d * draw(tenths) * 3 / 10) for _ in range(n - 1))]
+    regime = regime.replace(A=draw(with_singular_values(values, n, n)))
+    t_over_r = max(values) ** 2 * (1 + d * draw(tenths) / 4)
+    return fully_split(regime, family.assumption, excess, t_over_r)
