@@ -8,7 +8,7 @@ precision of the trace alone, never from the residuals seen, so a fault cannot e
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -25,6 +25,9 @@ class Precision:
     stored: float | Fraction = 0  # the relative error of an entry, from saving it
     absolute: float | Fraction = 0  # the absolute error of an entry, as from fixed decimals
     inner: float | Fraction = 0  # the relative residual left by inexact x- and z-steps
+    rebuilt: bool = False  # whether y was not recorded, and is the sum of the steps (12c)
+    # A further error of y, one for each iterate of the run, as from rebuilding or rescaling it.
+    dual: Array | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,13 @@ class Radii:
     relative: Number  # the relative error of one entry
 
 
-def radii(c: Constants, precision: Precision, x: Array, z: Array, y: Array) -> Radii:
-    """From the norms x, z and y of consecutive iterates."""
+def radii(
+    c: Constants, precision: Precision, x: Array, z: Array, y: Array, first: int = 0
+) -> Radii:
+    """From the norms x, z and y of consecutive iterates, which begin with iterate `first`."""
     s, number = c.setting, c.setting.arithmetic.number
-    m, n = s.A.shape
     stored, inner = number(precision.stored), number(precision.inner)
-    gamma = s.arithmetic.accumulated(max(m, n), max(s.arithmetic.unit, number(precision.solver)))
-    floor = number(precision.absolute) * (math.isqrt(max(m, n) - 1) + 1) + s.arithmetic.tiny
+    gamma, floor = _gamma(c, precision), least_radius(c, precision)
     a, r, rho = c.norm_A.upper, s.r, s.rho
     stiffness = c.L.upper + c.mu1.upper + r * a**2
 
@@ -56,8 +59,33 @@ def radii(c: Constants, precision: Precision, x: Array, z: Array, y: Array) -> R
     radius_x = x * stored + forces * (gamma + inner) / (stiffness or 1) + floor
     radius_z = z * stored + primal * (gamma + inner) + floor
     radius_y = y * stored + (Y + (X * a + Z) * (rho * r)) * gamma + floor
+    if precision.dual is not None:
+        radius_y = radius_y + precision.dual[first : first + len(y)]
     force = radius_x * stiffness + (radius_y + radius_z * r) * a
     drift = radius_y
     if s.A.spectrum.surjective:
         drift = (force * rho + radius_y * a) / (c.lambda_min.sqrt() * c.damping).value
     return Radii(radius_x, radius_z, radius_y, force, drift, stored + gamma + inner)
+
+
+def rebuilding_error(c: Constants, precision: Precision, x: Array, z: Array, y: Array) -> Array:
+    """How far y⁰ + ρr·Σ(Axʲ − zʲ) may be from the solver's yᵏ, from the norms of a whole run.
+
+    The errors add up in full: a run that has settled makes the same one at every step.
+    """
+    s, a, gamma = c.setting, c.norm_A.upper, _gamma(c, precision)
+    relative = s.arithmetic.number(precision.stored) + gamma
+    step = ((x * a + z) * relative + least_radius(c, precision) * (a + 1)) * (s.rho * s.r)
+    return np.cumsum(np.concatenate([s.arithmetic.zeros(1), (step + y * gamma)[1:]]))
+
+
+def least_radius(c: Constants, precision: Precision) -> Number:
+    """The error of an iterate however small."""
+    arithmetic, entries = c.setting.arithmetic, max(c.setting.A.shape)
+    return arithmetic.number(precision.absolute) * (math.isqrt(entries - 1) + 1) + arithmetic.tiny
+
+
+def _gamma(c: Constants, precision: Precision) -> Number:
+    arithmetic = c.setting.arithmetic
+    unit = max(arithmetic.unit, arithmetic.number(precision.solver))
+    return arithmetic.accumulated(max(c.setting.A.shape), unit)

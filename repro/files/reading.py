@@ -9,9 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from repro.errors import InputError
-from repro.limits import MAX_FILE_BYTES
-
-MAX_TEXT_BYTES = 2**28  # a number takes many times more memory as text
+from repro.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
 _MARKS = (

@@ -50,7 +50,7 @@ def save_trace(trace: Trace, path: str | Path) -> None:
         if trace.arithmetic is not FLOAT64:
             members[f"{name}.exact"] = _words(map(_hexadecimal, values.flat))
     if trace.precision != Precision():
-        members["precision"] = _words(map(_hexadecimal, astuple(trace.precision)))
+        members["precision"] = _words(map(_hexadecimal, astuple(trace.precision)[:4]))
     if trace.stopped:
         members["stopped"] = _bytes(trace.stopped)
     if trace.regime is not None:

@@ -12,10 +12,8 @@ from typing import Any, Self
 import numpy as np
 
 from repro.errors import InputError
+from repro.limits import MAX_EXPONENT, MIN_EXPONENT
 from theorems.arithmetic import FLOAT64, Arithmetic, Array, as_fraction
-
-MAX_EXPONENT = 150  # beyond it, squares overflow float64
-_MIN_EXPONENT = -10_000  # beyond it, the fraction alone is costly to write down
 
 
 def exact_number(value: Any, key: str) -> Fraction:
@@ -47,7 +45,7 @@ def _parse(text: str) -> Fraction:
     number = Decimal(text.strip().replace("−", "-"))
     if not number.is_finite():
         raise ValueError(text)
-    if number and not _MIN_EXPONENT <= number.adjusted() <= -_MIN_EXPONENT:
+    if number and not MIN_EXPONENT <= number.adjusted() <= -MIN_EXPONENT:
         raise OverflowError(text)
     return Fraction(number) if number else Fraction(0)
 
