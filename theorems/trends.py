@@ -17,6 +17,7 @@ from theorems.arithmetic import Array
 
 FEWEST = 8  # steps in a fit
 _LEAST_FALL = 2.0  # of ℓ, over a window in which a linear rate is claimed
+_FINAL_FALL = 11.5  # five digits
 _FLAT = 0.06  # the largest γ that a linear rate may hide, so θ < 0.516
 _LEAST_GROWTH = 1.5  # of τ, over a window in which a power is claimed
 
@@ -53,9 +54,13 @@ def line(u: Array, v: Array) -> tuple[float, Array]:
 
 def geometric(decay: Decay) -> Trend | None:
     """The sharpest fit of a linear rate, over several windows that end with the sequence."""
-    windows = [decay.part(start) for start in (1 / 4, 1 / 2, 3 / 4, 7 / 8)]
+    n = len(decay.k)
+    # After a late change of the active set, most of the fall can lie in a small part of the run.
+    final = int(np.argmax(decay.log[::-1] > decay.log[-1] + _FINAL_FALL))
     # In a few steps, the turn from one mode to the next can look straight.
-    fits = [_geometric(w) for i, w in enumerate(windows) if len(w.k) >= FEWEST * max(1, 2 * i)]
+    least = (n * 3 // 4, 1), (n // 2, 2), (n // 4, 4), (n // 8, 6), (final, 2)
+    counts = [count for count, multiple in least if count >= FEWEST * multiple]
+    fits = [_geometric(Decay(*(v[-count:] for v in decay))) for count in counts]
     return min(filter(None, fits), key=lambda fit: fit.slope_error, default=None)
 
 

@@ -165,9 +165,10 @@ def test_an_ambiguous_end_is_undetermined(steps):
     assert of_steps(steps).kind == "undetermined"
 
 
-def test_only_the_last_active_set_counts():
-    found = of_steps(np.where(K < 700, 0.99**K, 0.9 ** (K - 700)))
-    assert found.first >= 700
+@pytest.mark.parametrize("change", [700, 885])
+def test_only_the_last_active_set_counts(change):
+    found = of_steps(np.where(change > K, 0.99**K, 0.9 ** (K - change)))
+    assert found.first >= change
     assert abs(found.factor - 0.9) <= found.factor_error < 1e-6
 
 
