@@ -1,0 +1,16 @@
+"""Numbers of any arithmetic, also those outside the range of float64."""
+
+from __future__ import annotations
+
+from theorems.arithmetic import Number, as_float, is_finite, multiprecision
+
+
+def numeral(value: Number | None, digits: int = 4) -> str:
+    if value is None:
+        return "undefined"
+    if not is_finite(value):
+        return "NaN" if value != value else "∞" if value > 0 else "-∞"
+    if isinstance(value, float) or value == 0 or 1e-300 < abs(as_float(value)) < 1e300:
+        return f"{as_float(value) + 0.0:.{digits}g}"
+    wide = multiprecision(30)
+    return str(wide.context.nstr(wide.number(value), digits))
