@@ -8,6 +8,22 @@ WIDE = [[1, 0, 2], [0, 1, 1]]
 SQUARE = [[2, 1, 0], [0, 1, -1], [1, 0, 3]]
 B = [[1, 2, 0], [0, 1, -1], [1, 0, 1], [2, -1, 1]]
 b = [1, -2, 3, 1]
+PENALTIES = [
+    repro.Zero(),
+    repro.L0(1),
+    repro.L1(1),
+    repro.QuadraticPenalty(2, 1),
+    repro.MCP(1, 3),
+    repro.SCAD(1, 3),
+    repro.Lp(1, "1/2"),
+    repro.Lp(1, "2/3"),
+    repro.Log(1, "0.5"),
+    repro.CappedL1(1, 1),
+    repro.Box(-1, 1),
+    repro.FiniteSet([-1, 0, 2]),
+    repro.Sparsity(1),
+    repro.Sphere(2),
+]
 
 
 def small(**changes):

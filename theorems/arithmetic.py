@@ -109,6 +109,10 @@ class Arithmetic(ABC):
         """
         return (unit or self.unit) * (8 + 2 * math.isqrt(terms))
 
+    def eigenvalues(self, matrix: Array) -> Array:
+        """Of a symmetric matrix."""
+        raise Irrational("eigenvalues can only be enclosed")
+
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         """The map x ↦ matrix·x, for a vector or for each row of an array."""
         return lambda x: x @ matrix.T
@@ -117,6 +121,10 @@ class Arithmetic(ABC):
         """The map b ↦ matrix⁻¹·b, as `multiplier`. `Undefined` unless it is positive definite."""
         # A product with the inverse loses the digits of the condition number, so carry spare ones.
         wider = multiprecision(2 * self.digits + 20) if self.digits else self
+        return self.multiplier(self.inverse(matrix, wider))
+
+    def inverse(self, matrix: Array, wider: Arithmetic) -> Array:
+        """Of a positive definite matrix, computed in the `wider` arithmetic."""
         n = len(matrix)
         work = wider.array(np.hstack([matrix, np.eye(n)]))
         for i in range(n):  # Gauss–Jordan elimination, whose pivots are those of Cholesky
@@ -126,7 +134,7 @@ class Arithmetic(ABC):
             for j in np.flatnonzero(work[:, i]):
                 if j != i:
                     work[j, i:] -= work[i, i:] * work[j, i]
-        return self.multiplier(work[:, n:])
+        return work[:, n:]
 
     def __repr__(self) -> str:
         return self.name
@@ -148,14 +156,19 @@ class _Float64(Arithmetic):
     def function(self, name: str, *values: Array) -> Array:
         return getattr(np, name)(*values)
 
+    def eigenvalues(self, matrix: Array) -> Array:
+        return np.linalg.eigvalsh(matrix)
+
     def solver(self, matrix: Array) -> Callable[[Array], Array]:
+        from scipy.linalg.blas import dtrsv
         from scipy.linalg.lapack import dpotrf, dpotrs
 
-        factor, failed = dpotrf(matrix)
+        U, failed = dpotrf(matrix)
         floor = matrix.diagonal() * self.accumulated(len(matrix))
-        if failed or not (factor.diagonal() ** 2 > floor).all():
+        if failed or not (U.diagonal() ** 2 > floor).all():
             raise Undefined("the matrix is not positive definite")
-        return lambda b: dpotrs(factor, b.T)[0].T
+        # LAPACK's routine is made for many right-hand sides, and is three times slower for one.
+        return lambda b: dtrsv(U, dtrsv(U, b, trans=1)) if b.ndim == 1 else dpotrs(U, b.T)[0].T
 
     def __reduce__(self) -> str:
         return "FLOAT64"
@@ -223,6 +236,9 @@ class _Multiprecision(Arithmetic):
 
     def function(self, name: str, *values: Array) -> Array:
         return _entrywise(getattr(self.context, name), *values)
+
+    def eigenvalues(self, matrix: Array) -> Array:
+        return list(self.context.eigsy(self.context.matrix(matrix.tolist()), eigvals_only=True))
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         rows, fdot = matrix.tolist(), self.context.fdot

@@ -11,6 +11,7 @@ from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, as_fraction, 
 from theorems.bounded import Bounded, maximum
 
 _ENCLOSURE_DIGITS = 80
+_CHEAP_SVD = 10**4  # entries
 
 
 @dataclass(frozen=True)
@@ -62,28 +63,24 @@ def extremes(matrix: Array, arithmetic: Arithmetic) -> Extremes:
         return Extremes(least, greatest)
     if arithmetic is EXACT:
         return Extremes(_enclose_least(matrix), -_enclose_least(-matrix))
-    if arithmetic.digits is None:
-        values = np.linalg.eigvalsh(matrix)
-    else:
-        context = multiprecision(arithmetic.digits).context
-        values = context.eigsy(context.matrix(matrix.tolist()), eigvals_only=True)
+    values = arithmetic.eigenvalues(matrix)
     least, greatest = min(values), max(values)
     error = max(abs(least), abs(greatest)) * arithmetic.accumulated(matrix.size)
     return Extremes(Bounded(least, error, arithmetic), Bounded(greatest, error, arithmetic))
 
 
-def spectrum(A: Array, arithmetic: Arithmetic) -> Spectrum:
-    """Of a dense matrix."""
-    wide = A if A.shape[0] <= A.shape[1] else A.T
-    gram = extremes(arithmetic.multiplier(wide)(wide), arithmetic)
-    if arithmetic is FLOAT64 and gram.least.value < 1e-4 * gram.greatest.value:
+def spectrum(A: Array, product: Array, arithmetic: Arithmetic) -> Spectrum:
+    """Of a dense matrix. `product` is the smaller of AA* and A*A."""
+    gram = extremes(product, arithmetic)
+    wanted = 1e-3 if A.size > _CHEAP_SVD else 1e-11  # the relative error of the least eigenvalue
+    if arithmetic is FLOAT64 and gram.least.error > wanted * gram.least.value:
         # The Gram matrix squares the condition number; singular values lose half as many digits.
         values = np.linalg.svd(A, compute_uv=False)
         error = values[0] * arithmetic.accumulated(A.size)
         least, greatest = (Bounded(values[i], error, arithmetic) for i in (-1, 0))
         gram = Extremes(least**2, greatest**2)
     else:
-        rounding = gram.greatest.value * arithmetic.accumulated(wide.shape[1])
+        rounding = gram.greatest.value * arithmetic.accumulated(max(A.shape))
         gram = Extremes(gram.least.widened(rounding), gram.greatest.widened(rounding))
     return Spectrum.of(gram, A.shape)
 

@@ -181,7 +181,9 @@ class Dense(Operator):
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return spectrum(self.entries, self.arithmetic)
+        m, n = self.shape
+        product = self.apply(self.entries) if m < n else self.explicit_gram
+        return spectrum(self.entries, product, self.arithmetic)
 
 
 class Sparse(Operator):

@@ -1,11 +1,11 @@
-"""Algorithms 1 and 2, which differ only in their x-step."""
+"""A run: the iteration in blocks of steps, until it ends, converges, diverges or is interrupted."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from functools import cached_property, lru_cache
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from repro.errors import InputError
 from repro.interruption import Interrupted, deferring
 from repro.problems.data import whole_number
 from repro.regime import Regime
-from repro.solver.x_step import x_step
-from repro.solver.z_step import z_step
+from repro.solver.iteration import iterate
 from repro.trace import Trace
 from theorems.arithmetic import (
     EXACT,
@@ -24,33 +23,20 @@ from theorems.arithmetic import (
     Array,
     Irrational,
     Undefined,
+    dot,
     multiprecision,
 )
+from theorems.assumptions import Assumptions
+from theorems.constants import Constants
 from theorems.measurements import concatenate
 from theorems.premises import Premises
+from theorems.rounding import Precision
 from theorems.window import Iterates, Window
 
 Progress: TypeAlias = Callable[[int, int], None]
+Steps: TypeAlias = Iterator[tuple[Array, Array, Array]]
 
 _DIVERGED = 1e100  # well before squares overflow
-_BLOCK_ENTRIES = 2**16
-_FACTORS_KEPT = 64
-
-
-def iterate(regime: Regime, arithmetic: Arithmetic) -> Iterator[tuple[Array, Array, Array]]:
-    """(xᵏ, zᵏ, yᵏ) for k = 1, 2, …"""
-    s: Any = regime.over(arithmetic)
-    A, M1, M2, r, rho_r = s.A, s.M1, s.M2, s.r, s.rho * s.r
-    z_update = lru_cache(_FACTORS_KEPT)(lambda metric: z_step(s, metric, regime.z_step))
-    x_update = lru_cache(_FACTORS_KEPT)(lambda metric: x_step(s, metric))
-    x, z, y = (start.over(arithmetic) for start in (regime.x0, regime.z0, regime.y0))
-    Ax = A.apply(x)
-    for k in range(regime.iterations):
-        z = z_update(M2.at(k))(Ax + y / r, z)  # (12a)
-        x = x_update(M1.at(k))(x, A.adjoint(z * r - y))  # (12b), (13b)
-        Ax = A.apply(x)
-        y = y + (Ax - z) * rho_r  # (12c)
-        yield x, z, y
 
 
 class Solver:
@@ -74,19 +60,17 @@ class Solver:
 
     def __iter__(self) -> Iterator[Iterates]:
         regime, arithmetic = self.regime, self.arithmetic
-        block = Iterates(
-            *(v.over(arithmetic)[None].copy() for v in (regime.x0, regime.z0, regime.y0))
-        )
-        yield block
-        steps = iterate(regime, arithmetic)
-        largest = 1 if arithmetic is not FLOAT64 else max(1, min(256, _BLOCK_ENTRIES // regime.n))
-        converged = False
+        block = Iterates(*(v.over(arithmetic)[None] for v in (regime.x0, regime.z0, regime.y0)))
+        yield Iterates(*(v.copy() for v in block))
+        take = self._taker()
+        entries = 2**15 if arithmetic is FLOAT64 else 2**8 if arithmetic.digits else 1
+        largest, converged = max(1, min(256, entries // regime.n)), False
         while self.done < regime.iterations and not (self.stopped or converged):
             # Blocks grow with the run, so that little is computed past a stop.
-            count = min(largest, self.done // 4 + 1, regime.iterations - self.done)
+            count = min(largest, self.done // 4 + 4, regime.iterations - self.done)
             previous = Iterates(*(v[-1:] for v in block))
             with np.errstate(all="ignore"):
-                block = self._take(steps, count)
+                block = take(count)
                 if regime.tolerance is not None and len(block.x):
                     block, converged = self._until_converged(previous, block)
             self.done += len(block.x)
@@ -97,30 +81,56 @@ class Solver:
             if self.progress:
                 self.progress(self.done, regime.iterations)
 
-    def _take(self, steps: Iterator[tuple[Array, Array, Array]], count: int) -> Iterates:
-        sizes, dtype = (self.regime.n, self.regime.m, self.regime.m), self.arithmetic.dtype
-        x, z, y = block = Iterates(*(np.empty((count, size), dtype) for size in sizes))
+    def _taker(self) -> Callable[[int], Iterates]:
+        """The map from a number of steps to their iterates."""
+        regime, digits = self.regime, self.arithmetic.digits
+        # Users' own functions are promised mpmath's numbers.
+        if not digits or regime.h.declared or regime.g.declared or regime.z_step:
+            steps = iterate(regime, self.arithmetic)
+            return lambda count: self._take(steps, count, self.arithmetic)
+        from repro.solver.kernel import kernel
+
+        fast = kernel(digits)
+        steps = iterate(regime, fast)
+
+        def take(count: int) -> Iterates:
+            with fast.active():
+                return Iterates(*map(fast.exported, self._take(steps, count, fast)))
+
+        return take
+
+    def _take(self, steps: Steps, count: int, arithmetic: Arithmetic) -> Iterates:
+        taken = []
         try:
-            for i in range(count):
-                x[i], z[i], y[i] = next(steps)
-                if self.interrupted:
-                    count = i + 1
+            for step in steps:
+                taken.append(step)
+                if len(taken) == count or self.interrupted:
                     break
         except Irrational as reason:
             raise InputError("exact", f"this regime has no rational run: {reason}") from None
         except Undefined as reason:
-            self.stopped, count = f"step {self.done + i + 1} has no solution: {reason}", i
-        wild = ~np.logical_and.reduce([(abs(v[:count]) <= _DIVERGED).all(axis=1) for v in block])
-        if wild.any():
-            count = int(wild.argmax())
-            nan = any((v[count] != v[count]).any() for v in block)
-            what = "is not a number" if nan else f"exceeds {_DIVERGED:g}"
-            self.stopped = f"the run diverged: iterate {self.done + count + 1} {what}"
-        return Iterates(x[:count], z[:count], y[:count])
+            self.stopped = f"step {self.done + len(taken) + 1} has no solution: {reason}"
+        if not taken:
+            return Iterates(*[arithmetic.zeros(0, 0)] * 3)
+        block = [v[0][None] if len(v) == 1 else np.array(v) for v in zip(*taken, strict=True)]
+        size = sum(dot(v, v) for v in block)
+        tame = size <= arithmetic.number(_DIVERGED**2)
+        if tame.all():
+            return Iterates(*block)
+        i = int(tame.argmin())
+        what = f"exceeds {_DIVERGED:g}" if size[i] == size[i] else "is not a number"
+        self.stopped = f"the run diverged: iterate {self.done + i + 1} {what}"
+        return Iterates(*(v[:i] for v in block))
+
+    @cached_property
+    def _bare(self) -> Premises:
+        """Enough for the KKT residual, without the search for a guarantee."""
+        return Premises(Constants(self.regime.over(self.arithmetic)), Assumptions(()), Precision())
 
     def _until_converged(self, previous: Iterates, block: Iterates) -> tuple[Iterates, bool]:
-        window = Window(self.premises, concatenate([previous, block]), self.done)
+        window = Window(self._bare, concatenate([previous, block]), self.done)
         small = window.kkt.terms.value <= self.arithmetic.number(self.regime.tolerance)
+        window.forget()
         if not small.any():
             return block, False
         self.stopped = None
@@ -151,15 +161,26 @@ def solve(
 ) -> Trace:
     """Run the regime in float64, with so many `digits`, or in `exact` rationals."""
     arithmetic = choose_arithmetic(regime, digits, exact)
-    entries = (regime.iterations + 1) * (regime.n + 2 * regime.m)
-    if entries > limits.MAX_ENTRIES and regime.tolerance is None:
-        problem = (
-            f"the trace would hold {entries:,} numbers, and the limit is {limits.MAX_ENTRIES:,}"
-        )
-        raise InputError("iterations", f"{problem}; an audit without a trace stores none")
+    most = limits.MAX_ENTRIES // (regime.n + 2 * regime.m)
+    limit = f"a trace holds at most {limits.MAX_ENTRIES:,} numbers, so {most - 1:,} steps here"
+    if regime.iterations >= most and regime.tolerance is None:
+        raise InputError("iterations", f"{limit}; an audit without a trace stores none")
     solver = Solver(regime, arithmetic, progress)
+    rows, room = 0, regime.iterations + 1 if regime.tolerance is None else 1
+    stored = [np.empty((room, size), arithmetic.dtype) for size in (regime.n, regime.m, regime.m)]
     with solver.interruptible():
-        trace = Trace(*concatenate(list(solver)), arithmetic, regime, solver.stopped)
+        for block in solver:
+            first, rows = rows, min(rows + len(block.x), most)
+            for array, new in zip(stored, block, strict=True):
+                if rows > len(array):
+                    array.resize((min(2 * rows, most), array.shape[1]), refcheck=False)
+                array[first:rows] = new[: rows - first]
+            if first + len(block.x) > most:
+                solver.stopped = f"the run stopped before its tolerance: {limit}"
+                break
+    for array in stored:
+        array.resize((rows, array.shape[1]), refcheck=False)
+    trace = Trace(stored[0], stored[1], stored[2], arithmetic, regime, solver.stopped)
     if solver.interrupted:
         raise Interrupted(trace)
     return trace

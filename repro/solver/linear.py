@@ -10,6 +10,9 @@ from repro.problems.forms import Form
 from repro.problems.operators import is_sparse
 from theorems.arithmetic import FLOAT64, Array, Undefined
 
+_LARGE = 64  # below this size the way of solving makes no difference in time
+_CONDITION = 4
+
 
 def factor(H: Form) -> Callable[[Array], Array]:
     """The map b ↦ H⁻¹b. `Undefined` if H is not positive definite."""
@@ -20,8 +23,39 @@ def factor(H: Form) -> Callable[[Array], Array]:
     if H.explicit is None:
         return lambda b: _conjugate_gradients(H, b)
     if is_sparse(H.explicit):
-        return _sparse(H.explicit)
+        return _tridiagonal(H.explicit) or _sparse(H.explicit)
+    if H.arithmetic is FLOAT64 and H.n >= _LARGE and _is_well_conditioned(H):
+        return _inverse(H.explicit)
     return H.arithmetic.solver(H.explicit)
+
+
+def _is_well_conditioned(H: Form) -> bool:
+    """By Weyl's inequality, from the extremes of its terms."""
+    ends = [Form(H.n, FLOAT64, 0, {term: c}).extremes for term, c in H.terms.items()]
+    least = H.shift + sum(known.least.lower for known in ends)
+    return bool(0 < H.shift + sum(known.greatest.upper for known in ends) <= _CONDITION * least)
+
+
+def _inverse(matrix: Array) -> Callable[[Array], Array]:
+    """One product beats two triangular solves, but its residual grows with the condition number."""
+    from scipy.linalg.blas import dsymv
+    from scipy.linalg.lapack import dpotrf, dpotri
+
+    inverse = dpotri(dpotrf(matrix)[0])[0]
+    return lambda b: dsymv(1.0, inverse, b)
+
+
+def _tridiagonal(matrix: Array) -> Callable[[Array], Array] | None:
+    """As the difference operator gives; None for any other matrix."""
+    from scipy.linalg.lapack import dpttrf, dpttrs
+
+    diagonal, beside = matrix.diagonal(), matrix.diagonal(1)
+    if matrix.count_nonzero() > np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside):
+        return None
+    pivots, multipliers, failed = dpttrf(diagonal, beside)
+    if failed or not (pivots > diagonal * FLOAT64.accumulated(len(diagonal))).all():
+        raise Undefined("the matrix is not positive definite")
+    return lambda b: dpttrs(pivots, multipliers, b)[0]
 
 
 def _sparse(matrix: Array) -> Callable[[Array], Array]:

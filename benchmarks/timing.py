@@ -1,0 +1,43 @@
+"""Time per step, apart from the set-up."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Cost(NamedTuple):
+    setup: float  # seconds until the first step is done
+    step: float  # seconds for each further one
+    total: float
+
+
+def seconds(function, *arguments):
+    start = time.process_time()
+    function(*arguments)
+    return time.process_time() - start
+
+
+def costs(contenders, steps, repeats):
+    """Each contender takes a number of steps. They take turns, and the best time counts."""
+    times = {name: [] for name in contenders}
+    for _ in range(repeats):
+        for name, contender in contenders.items():
+            times[name].append([seconds(contender, count) for count in (1, steps)])
+    best = {name: np.min(pairs, axis=0) for name, pairs in times.items()}
+    return {
+        name: Cost(one, (every - one) / (steps - 1), every) for name, (one, every) in best.items()
+    }
+
+
+def duration(value):
+    unit, size = ("µs", 1e-6) if value < 1e-3 else ("ms", 1e-3) if value < 1 else ("s", 1)
+    return f"{value / size:.3g} {unit}"
+
+
+def agreement(ours, others, tolerance):
+    """The largest relative difference of the last iterates. A race between others is void."""
+    worst = max(float(abs(ours - other).max() / abs(ours).max()) for other in others)
+    if not worst <= tolerance:
+        raise SystemExit(f"the iterates differ by {worst:.1e}")
+    return f"{worst:.0e}"
