@@ -14,9 +14,9 @@ from repro.admissible import rounded
 from repro.problems.functions import Loss, Penalty
 from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES
-from repro.strategies.matrices import spectra, with_eigenvalues, with_singular_values
-from repro.strategies.numbers import ONE, between, vectors
-from repro.strategies.options import Kinds, chosen
+from repro.strategies.matrices import spectrum, with_eigenvalues, with_singular_values
+from repro.strategies.numbers import ONE, between, vector
+from repro.strategies.options import Kinds, chosen, pick
 
 
 def losses(
@@ -30,23 +30,23 @@ def losses(
 def _losses(
     draw: st.DrawFn, kinds: Sequence[str], n: int, curvature: Fraction, length: Fraction
 ) -> Loss:
-    kind = draw(st.sampled_from(kinds))
+    kind = pick(draw, kinds)
     keys: dict[str, Any]
     match kind:
         case "quadratic":  # bounded below: Q ⪰ 0, and c is in its range
-            Q = draw(with_eigenvalues(draw(spectra(n, curvature, singular=True))))
-            keys = {"Q": Q, "c": (np.array(Q) @ draw(vectors(n, scale=length))).tolist()}
+            Q = with_eigenvalues(draw, spectrum(draw, n, curvature, singular=True))
+            keys = {"Q": Q, "c": (np.array(Q) @ vector(draw, n, length)).tolist()}
         case "power":
-            keys = {"p": draw(st.sampled_from([2, 3, 4, 6, 10, Fraction(5, 2)]))}
+            keys = {"p": pick(draw, [2, 3, 4, 6, 10, Fraction(5, 2)])}
         case "cosine":
-            keys = {"weight": curvature * draw(st.sampled_from([1, -1]))}
+            keys = {"weight": curvature * pick(draw, [1, -1])}
         case _:  # a regression, with fewer, as many or more rows than unknowns
-            rows = draw(st.sampled_from([n, n + 1, max(1, n - 1)]))
+            rows = pick(draw, [n, n + 1, max(1, n - 1)])
             norm = rounded(math.sqrt(curvature), 2)
-            values = draw(spectra(min(rows, n), norm, singular=True))
-            b = draw(vectors(rows, scale=norm * length))
+            values = spectrum(draw, min(rows, n), norm, singular=True)
+            b = vector(draw, rows, norm * length)
             labels = [-1 if entry < 0 else 1 for entry in b]
-            B = draw(with_singular_values(values, rows, n))
+            B = with_singular_values(draw, values, rows, n)
             keys = {"B": B, "b": labels if kind == "logistic" else b}
     return LOSSES[kind](**keys)
 
@@ -62,8 +62,8 @@ def penalties(
 def _penalties(
     draw: st.DrawFn, kinds: Sequence[str], m: int, curvature: Fraction, length: Fraction
 ) -> Penalty:
-    kind, ratio = draw(st.sampled_from(kinds)), draw(between(-1, 1))
-    slope, points = curvature * length, vectors(m, scale=length)
+    kind, ratio = pick(draw, kinds), draw(between(-1, 1))
+    slope = curvature * length
     keys: dict[str, Any] = {}
     match kind:
         case "l0":
@@ -71,24 +71,24 @@ def _penalties(
         case "l1":
             keys = {"weight": slope}
         case "quadratic":
-            keys = {"weight": curvature, "center": draw(points)}
+            keys = {"weight": curvature, "center": vector(draw, m, length)}
         case "mcp":
             keys = {"weight": slope, "gamma": rounded(ratio / curvature, 2)}
         case "scad":  # a must exceed 1 in float64 too
             keys = {"weight": slope, "a": 1 + rounded(max(ratio / curvature, ONE / 10**12), 2)}
         case "lp":
-            p = draw(st.sampled_from([Fraction(1, 2), Fraction(2, 3)]))
+            p = pick(draw, [Fraction(1, 2), Fraction(2, 3)])
             keys = {"weight": rounded(slope * length ** (1 - p), 2), "p": p}
         case "log":
             keys = {"weight": slope * length, "epsilon": ratio * length}
         case "capped_l1":
             keys = {"weight": slope, "cap": ratio * length}
         case "box":  # a point, a box, or an orthant
-            lower = draw(points)
-            width = draw(st.sampled_from([0, ratio * length, None]))
+            lower = vector(draw, m, length)
+            width = pick(draw, [0, ratio * length, None])
             keys = {"lower": lower, "upper": "inf" if width is None else [v + width for v in lower]}
         case "finite_set":
-            keys = {"values": draw(vectors(draw(st.integers(1, 4)), scale=length))}
+            keys = {"values": vector(draw, draw(st.integers(1, 4)), length)}
         case "sparsity":
             keys = {"k": draw(st.integers(0, m))}
         case "sphere":

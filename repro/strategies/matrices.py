@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from repro.errors import InputError
 from repro.problems.metrics import Cycle
-from repro.strategies.numbers import ZERO, between, magnitudes
-from repro.strategies.options import Kinds, chosen
+from repro.strategies.numbers import ONE, ZERO, between, magnitudes
+from repro.strategies.options import Kinds, chosen, pick
 from theorems.arithmetic import Array
 
 Matrix = list[list[Fraction]]
@@ -27,75 +27,69 @@ _ANGLES = [
 ]
 
 
+_RATIOS = between(-1, 0) | between(-6, 0)
+_RATIOS_OR_ZERO = _RATIOS | st.just(ZERO)
+
+
 def _rotation(draw: st.DrawFn, size: int) -> Array:
     U = np.eye(size, dtype=object)
     for i, j in combinations(range(size), 2):
-        cos, sin = draw(st.sampled_from(_ANGLES))
+        cos, sin = pick(draw, _ANGLES)
         U[i], U[j] = U[i] * cos - U[j] * sin, U[i] * sin + U[j] * cos
     return U
 
 
-@st.composite
 def with_singular_values(draw: st.DrawFn, values: Sequence[Fraction], m: int, n: int) -> Matrix:
     U, V = _rotation(draw, m), _rotation(draw, n)
     return list(((U[:, : len(values)] * values) @ V[: len(values)]).tolist())
 
 
-@st.composite
 def with_eigenvalues(draw: st.DrawFn, values: Sequence[Fraction]) -> Matrix:
     U = _rotation(draw, len(values))
     return list(((U * values) @ U.T).tolist())
 
 
-@st.composite
-def spectra(draw: st.DrawFn, size: int, top: Fraction, *, singular: bool) -> list[Fraction]:
+def spectrum(draw: st.DrawFn, size: int, top: Fraction, *, singular: bool) -> list[Fraction]:
     """`top`, and then values that are near it, down to 10⁻⁶ of it or, if `singular`, zero."""
-    ratios = st.one_of(between(-1, 0), between(-6, 0), *[st.just(ZERO)] * singular)
-    return [top, *(top * draw(ratios) for _ in range(size - 1))]
+    return [top, *(top * draw(_RATIOS_OR_ZERO if singular else _RATIOS) for _ in range(size - 1))]
 
 
 def operators(m: int, n: int, *, decades: int = 4) -> st.SearchStrategy[Matrix]:
     """Surjective m × n matrices with ‖A‖ within 10^±decades, and a condition number up to 10⁶."""
     if not 1 <= m <= n:
         raise InputError("m", f"a surjective A needs 1 ≤ m ≤ n, not m = {m} and n = {n}")
-    values = magnitudes(decades=decades).flatmap(lambda top: spectra(m, top, singular=False))
-    return values.flatmap(lambda values: with_singular_values(values, m, n))
-
-
-def metrics(
-    size: int,
-    *,
-    kinds: Kinds = None,
-    norms: st.SearchStrategy[Fraction] | None = None,
-    floor: Fraction = ZERO,
-) -> st.SearchStrategy[Any]:
-    """floor·Id plus a positive semidefinite metric, whose norm is zero or drawn from `norms`.
-
-    The members of a "cycle" are of the other `kinds`; on its own, of every kind.
-    """
-    kinds = chosen("kinds", kinds, METRICS)
-    fixed = [kind for kind in kinds if kind != "cycle"] or METRICS[:-1]
-    return metrics_among(
-        kinds, fixed, size, magnitudes(decades=3) if norms is None else norms, floor
-    )
+    return _operators(m, n, magnitudes(decades=decades))
 
 
 @st.composite
-def metrics_among(
+def _operators(draw: st.DrawFn, m: int, n: int, norms: st.SearchStrategy[Fraction]) -> Matrix:
+    return with_singular_values(draw, spectrum(draw, m, draw(norms), singular=False), m, n)
+
+
+def metrics(
+    size: int, *, kinds: Kinds = None, scale: Fraction = ONE, floor: Fraction = ZERO
+) -> st.SearchStrategy[Any]:
+    """floor·Id plus a positive semidefinite metric, whose norm is 0 or scale·10^±3."""
+    return st.composite(metric)(chosen("kinds", kinds, METRICS), size, scale, floor)
+
+
+def metric(
     draw: st.DrawFn,
     kinds: Sequence[str],
-    members: Sequence[str],
     size: int,
-    norms: st.SearchStrategy[Fraction],
-    floor: Fraction,
+    scale: Fraction,
+    floor: Fraction = ZERO,
+    members: Sequence[str] = METRICS[:-1],
+    most: int = 3,
 ) -> Any:
-    kind, norm = draw(st.sampled_from(kinds)), draw(norms)
+    """A cycle's values are of the kinds `members`, and a norm is at most scale·10^most."""
+    kind, norm = pick(draw, kinds), scale * draw(between(-3, most))
     if kind == "cycle":
-        member = metrics_among(members, (), size, norms, floor)
-        return Cycle(draw(st.lists(member, min_size=2, max_size=3)))
+        period = range(pick(draw, [2, 3]))
+        return Cycle([metric(draw, members, size, scale, floor, most=most) for _ in period])
     if kind == "zero":
         return floor
-    values = [floor + value for value in draw(spectra(size, norm, singular=True))]
     if kind == "scalar" or size == 1:
-        return values[0]
-    return values if kind == "diagonal" else draw(with_eigenvalues(values))
+        return floor + norm
+    values = [floor + value for value in spectrum(draw, size, norm, singular=True)]
+    return values if kind == "diagonal" else with_eigenvalues(draw, values)

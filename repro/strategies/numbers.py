@@ -15,6 +15,7 @@ MAX_DECADES = 20
 _DECADE = [Fraction(tenths, 10) for tenths in (10, 12, 16, 20, 25, 32, 40, 50, 64, 80)]
 
 
+@cache
 def between(least: int, greatest: int) -> st.SearchStrategy[Fraction]:
     """From 10^least to 10^greatest, in ten nearly equal ratios to the decade."""
     return st.integers(10 * least, 10 * greatest).map(_rung)
@@ -25,6 +26,7 @@ def _rung(i: int) -> Fraction:
     return _DECADE[i % 10] * Fraction(10) ** (i // 10)
 
 
+@cache
 def powers_of_ten(decades: int) -> st.SearchStrategy[Fraction]:
     """A unit. It is 1 half of the time, as `power` and `cosine` bend at that length."""
     exponents = st.just(0) | st.integers(-decades, decades)
@@ -51,5 +53,8 @@ def relaxations() -> st.SearchStrategy[Fraction]:
 
 def vectors(size: int, *, scale: Fraction = ONE) -> st.SearchStrategy[list[Fraction]]:
     """Entries up to 4·scale in size."""
-    entries = st.integers(-40, 40).map(lambda tenths: Fraction(tenths, 10) * scale)
-    return st.lists(entries, min_size=size, max_size=size)
+    return st.composite(vector)(size, scale)
+
+
+def vector(draw: st.DrawFn, size: int, scale: Fraction = ONE) -> list[Fraction]:
+    return [Fraction(draw(st.integers(-40, 40)), 10) * scale for _ in range(size)]

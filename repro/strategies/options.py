@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from typing import TypeAlias
+from collections.abc import Collection, Iterable, Sequence
+from typing import TypeAlias, TypeVar
+
+from hypothesis import strategies as st
 
 from repro.errors import InputError, suggestion
 
+T = TypeVar("T")
 Kinds: TypeAlias = str | Collection[str] | None  # one name, several, or None for all
 
 
@@ -24,3 +27,8 @@ def chosen(key: str, wanted: Kinds, known: Iterable[str]) -> list[str]:
         if name not in known:
             raise InputError(key, f"{name!r} is unknown: {suggestion(str(name), known)}")
     return [name for name in known if name in names]
+
+
+def pick(draw: st.DrawFn, choices: Sequence[T]) -> T:
+    """As `sampled_from`, without the cost of a new strategy in every example."""
+    return choices[draw(st.integers(0, len(choices) - 1))]

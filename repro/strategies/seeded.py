@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TypeVar
 from unittest import mock
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.internal.conjecture.engine import ConjectureRunner
 from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
-_ONE_AT_A_TIME = threading.RLock()  # the patch below is shared by the threads of a Dask worker
+_ONE_AT_A_TIME = threading.RLock()  # the patches below are shared by the threads of a Dask worker
 
 
-@contextmanager
-def without_harvested_constants() -> Iterator[None]:
+def _nothing(*_: object, **__: object) -> None:
+    return None
+
+
+def without_harvested_constants() -> AbstractContextManager[object]:
     """Hypothesis seasons its draws with the literals of every local module that is imported.
 
     That would tie the examples to the imports of a process, and hand a search the numbers of the
     known counterexamples. It has no setting for this.
     """
-    with mock.patch.object(HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None):
-        yield
+    return mock.patch.object(HypothesisProvider, "_maybe_draw_constant", _nothing, create=True)
+
+
+def _without_near_copies() -> AbstractContextManager[object]:
+    """Hypothesis follows each example with five near copies, which tell little about a regime."""
+    return mock.patch.object(ConjectureRunner, "generate_mutations_from", _nothing, create=True)
 
 
 def explore(
@@ -49,5 +57,5 @@ def explore(
     def run(example: T) -> None:
         test(example)
 
-    with _ONE_AT_A_TIME, without_harvested_constants():
+    with _ONE_AT_A_TIME, without_harvested_constants(), _without_near_copies():
         run()

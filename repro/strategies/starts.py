@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 from hypothesis import strategies as st
@@ -11,10 +12,12 @@ from repro.admissible import rounded
 from repro.problems.penalties import QuadraticPenalty, Zero
 from repro.regime import Regime
 from repro.solver.admm import solve
-from repro.strategies.numbers import ONE, between, vectors
+from repro.strategies.numbers import ONE, between, vector
+from repro.strategies.options import pick
 from theorems.arithmetic import FLOAT64, Array
 
 _STEPS = 3  # the most steps of x that an inequality of the paper compares
+_RESTING = [list(ks) for count in range(_STEPS) for ks in combinations(range(_STEPS), count)]
 
 
 @st.composite
@@ -26,11 +29,11 @@ def starts(draw: st.DrawFn, regime: Regime, *, length: Fraction = ONE) -> Regime
     """
     reach = length * rounded(float(regime.A.spectrum.norm_squared.sqrt()), 1)
     sizes = regime.n, regime.m, regime.m
-    units = (length, reach, reach * rounded(regime.r, 1))
-    units = tuple(np.repeat([unit * draw(between(-3, 2)) for unit in units], sizes))
-    start = np.array(draw(vectors(sum(sizes)))) * units
+    scales = (unit * draw(between(-3, 2)) for unit in (length, reach, reach * rounded(regime.r, 1)))
+    units = np.repeat(np.array(list(scales)), sizes)
+    start = np.array(vector(draw, sum(sizes))) * units
     if regime.h.quadratic is not None and isinstance(regime.g, Zero | QuadraticPenalty):
-        resting = sorted(draw(st.sets(st.integers(0, _STEPS - 1), max_size=_STEPS - 1)))
+        resting = pick(draw, _RESTING)
         start = _aimed(regime, start, FLOAT64.array(units), resting) if resting else start
     return _from(regime, start)
 

@@ -16,7 +16,7 @@ from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES, Zero
 from repro.regime import Regime
 from repro.strategies.functions import losses, penalties
-from repro.strategies.matrices import METRICS, metrics_among, operators, with_singular_values
+from repro.strategies.matrices import METRICS, metric, operators, with_singular_values
 from repro.strategies.numbers import (
     MAX_DECADES,
     ZERO,
@@ -25,7 +25,7 @@ from repro.strategies.numbers import (
     powers_of_ten,
     relaxations,
 )
-from repro.strategies.options import Kinds, chosen
+from repro.strategies.options import Kinds, chosen, pick
 from repro.strategies.penalty_parameter import above_threshold, fully_split, on_boundary
 from repro.strategies.starts import starts
 
@@ -33,6 +33,8 @@ _SHAPES = ("square", "wide")
 _INVERTIBLE_ONLY = ("zero", "splitting")  # the M1 that no r can make up for on a kernel
 _ITERATED = ("l1", "box")  # the g whose z-step in a dense M2 is an inner iteration
 _MAX_SIZE = 12
+_EXCESS = between(-3, 0) | between(-3, 6)  # of r over its threshold
+_TENTHS = st.integers(0, 10).map(lambda i: Fraction(i, 10))
 
 
 def regimes(
@@ -92,7 +94,7 @@ def _solvable(g: str) -> list[str]:
     return [kind for kind in METRICS if kind not in refused + ["diagonal"] * (g == "sphere")]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False)
 class _Family:
     assumption: int
     algorithm: st.SearchStrategy[int]
@@ -113,10 +115,9 @@ def _regimes(draw: st.DrawFn, family: _Family) -> Regime:
     reach = length * rounded(float(regime.A.spectrum.norm_squared.sqrt()), 1)
 
     # g and M2 matter where they rival r, however large that has come out.
-    r, kind = rounded(regime.r, 1), draw(st.sampled_from(list(family.M2_by_g)))
+    r, kind = rounded(regime.r, 1), pick(draw, list(family.M2_by_g))
     top = 1 if kind in _ITERATED and regime.m > 1 else 3  # the inner iteration takes √(μ2/r) steps
-    norms = between(-3, top).map(lambda ratio: ratio * r)
-    M2 = draw(metrics_among(family.M2_by_g[kind], _solvable(kind)[:-1], regime.m, norms, ZERO))
+    M2 = metric(draw, family.M2_by_g[kind], regime.m, r, ZERO, _solvable(kind)[:-1], top)
     g = draw(penalties(regime.m, kinds=kind, curvature=r * draw(between(-4, 4)), length=reach))
     return draw(starts(regime.replace(g=g, M2=M2), length=length))
 
@@ -124,11 +125,11 @@ def _regimes(draw: st.DrawFn, family: _Family) -> Regime:
 def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
     """All that the assumptions constrain."""
     keys = {"algorithm": draw(family.algorithm), "rho": draw(family.rho), "g": Zero(), "r": 1}
-    shape = draw(st.sampled_from(list(family.M1_by_shape)))
-    kind, wide = draw(st.sampled_from(family.M1_by_shape[shape])), shape == "wide"
+    shape = pick(draw, list(family.M1_by_shape))
+    kind, wide = pick(draw, family.M1_by_shape[shape]), shape == "wide"
     n = draw(st.integers(1 + wide, family.max_size))
     m = draw(st.integers(1, n - 1)) if wide else n
-    boundary, excess = draw(family.boundary), draw(between(-3, 0) | between(0, 6))
+    boundary, excess = draw(family.boundary), draw(_EXCESS)
 
     curvature = draw(magnitudes(decades=family.decades))
     h = draw(losses(n, kinds=family.h, curvature=curvature, length=length))
@@ -146,8 +147,7 @@ def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
         A = names[0] if named else draw(operators(m, n, decades=family.decades // 2))
         # On the kernel of A, (15) needs M1 > L/2.
         floor = rounded(L / 2 * (1 + draw(between(-3, 1))), 4) if wide else ZERO
-        norms = between(-3, 3).map(lambda ratio: ratio * rounded(L, 1))
-        M1 = draw(metrics_among([kind], METRICS[:-1], n, norms, floor))
+        M1 = metric(draw, [kind], n, rounded(L, 1), floor)
         regime = above_threshold(Regime(A=A, M1=M1, **keys), family.assumption, excess)
     return on_boundary(regime, family.assumption) if boundary else regime
 
@@ -155,9 +155,8 @@ def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
 def _split(draw: st.DrawFn, family: _Family, regime: Regime, excess: Fraction) -> Regime:
     """Let μ1 = d·r·λ_min. For large r, (79) needs 18·d²·T0·λ_min < 1, and this d meets that."""
     d, n = rounded(min(regime.rho, 2 - regime.rho) / 8, 2), regime.n
-    tenths = st.integers(0, 10).map(lambda i: Fraction(i, 10))
     least = draw(magnitudes(decades=family.decades // 2))
-    values = [least, *(least * (1 + d * draw(tenths) * 3 / 10) for _ in range(n - 1))]
-    regime = regime.replace(A=draw(with_singular_values(values, n, n)))
-    t_over_r = max(values) ** 2 * (1 + d * draw(tenths) / 4)
+    values = [least, *(least * (1 + d * draw(_TENTHS) * 3 / 10) for _ in range(n - 1))]
+    regime = regime.replace(A=with_singular_values(draw, values, n, n))
+    t_over_r = max(values) ** 2 * (1 + d * draw(_TENTHS) / 4)
     return fully_split(regime, family.assumption, excess, t_over_r)
