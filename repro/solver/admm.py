@@ -161,8 +161,9 @@ def solve(
 ) -> Trace:
     """Run the regime in float64, with so many `digits`, or in `exact` rationals."""
     arithmetic = choose_arithmetic(regime, digits, exact)
-    most = limits.MAX_ENTRIES // (regime.n + 2 * regime.m)
-    limit = f"a trace holds at most {limits.MAX_ENTRIES:,} numbers, so {most - 1:,} steps here"
+    entries = limits.most_entries(0 if arithmetic is EXACT else arithmetic.digits)
+    most = entries // (regime.n + 2 * regime.m)
+    limit = f"a trace holds at most {entries:,} numbers, so {most - 1:,} steps here"
     if regime.iterations >= most and regime.tolerance is None:
         raise InputError("iterations", f"{limit}; an audit without a trace stores none")
     solver = Solver(regime, arithmetic, progress)
