@@ -4,18 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.theorems.sequences.generated import ARITHMETICS, FEWER, SCALES, verdict
 from theorems.arithmetic import EXACT, FLOAT64, Undefined, as_fraction, multiprecision
 from theorems.bounded import Bounded
 from theorems.sequences import Recurrence, power, sequence
 from theorems.series import Index
-from theorems.verdicts import judge
-
-ARITHMETICS = pytest.mark.parametrize("arithmetic", [FLOAT64, multiprecision(30)], ids=str)
-FEWER = settings(max_examples=max(1, settings.default.max_examples // 4))
-SCALES = st.builds(lambda m, p: m * Fraction(10) ** p, st.integers(1, 9), st.integers(-6, 6))
 
 
 def thetas(low, high):
@@ -38,10 +34,6 @@ def falling(draw, theta, arithmetic):
     e += [e[-1] * draw(st.sampled_from([1, 1, 50]))] * (k0 - l0)
     zeros = [last * 0] * draw(st.integers(0, 3))
     return Recurrence(theta, C_e, l0, k0), sequence(e[::-1] + zeros, arithmetic)
-
-
-def verdict(relation, k):
-    return judge([relation], k).verdict
 
 
 def check(recurrence, e, bound, first):

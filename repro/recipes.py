@@ -1,0 +1,115 @@
+"""The recipes of Remark 2. Each takes a regime, and returns it with an admissible r and M1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN
+from fractions import Fraction
+from typing import Any
+
+from repro.admissible import admits, rounded
+from repro.errors import InputError
+from repro.problems.data import positive_number, whole_number
+from repro.problems.metrics import Splitting
+from repro.regime import Regime
+from theorems import recipes
+from theorems.arithmetic import FLOAT64, Undefined, as_fraction, multiprecision
+from theorems.bounded import Bounded
+from theorems.constants import Constants
+from theorems.thresholds import best_multiple
+
+_DIGITS = 50
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`regime` meets (14) and (15), or (79). `span` is the freedom that its r leaves to M1."""
+
+    regime: Regime
+    least_r: float
+    span: tuple[float, float]
+
+
+def large_metric(regime: Regime, *, mu1: Any = None, r: Any = None, assumption: int = 1) -> Recipe:
+    """Remark 2(a), for any surjective A: M1 = μ1·Id, by default the one that admits the least r.
+
+    Every M1ᵏ with its eigenvalues in `span` = (α1, μ1) is admissible too.
+    """
+    with _explained("a", assumption):
+        if mu1 is None:
+            best = float(regime.lipschitz().value) * best_multiple(regime.algorithm, assumption)
+            mu1 = rounded(best or 1, 6, ROUND_HALF_EVEN)
+        regime = regime.replace(M1=positive_number(mu1, "mu1", or_zero=True), r=1)
+        least = recipes.least_r_a(_constants(regime), assumption)
+        regime = regime.replace(r=_choose_r(regime, r, least, assumption))
+        c = _constants(regime)
+        return Recipe(
+            regime, float(least), (float(recipes.least_alpha(c, assumption)), float(c.mu1))
+        )
+
+
+def large_penalty(regime: Regime, *, r: Any = None, assumption: int = 1) -> Recipe:
+    """Remark 2(b), for an invertible A: the regime's own M1, which is 0 by default.
+
+    Every M1ᵏ with its eigenvalues in `span` = (0, μ1) is admissible too.
+    """
+    with _explained("b", assumption):
+        if regime.largest_r is not None:
+            raise Undefined("the full splitting depends on r, so it needs recipe (c)")
+        c = _constants(regime.replace(r=1))
+        least = recipes.least_r_b(c, assumption)
+        regime = regime.replace(r=_choose_r(regime, r, least, assumption))
+        return Recipe(regime, float(least), (0.0, float(c.mu1)))
+
+
+def full_splitting(regime: Regime, *, r: Any = None, assumption: int = 1) -> Recipe:
+    """Remark 2(c), corrected: M1 = t·Id − rA*A, which is admissible exactly for t in `span`."""
+    with _explained("c", assumption):
+        regime = regime.replace(M1=0, r=1)
+        c = _constants(regime)
+        splitting = recipes.FullSplitting(c, assumption)
+        least = splitting.least_r
+        # Strictly above the least r, where the range of t is more than a point.
+        r = rounded(as_fraction(least.upper), 4) if r is None else _given_r(r, least)
+        low, high = splitting.t_range(Bounded.of(r, c.setting.arithmetic))
+        t = _shortest(as_fraction(low.upper), as_fraction(high.lower))
+        return Recipe(regime.replace(M1=Splitting(t), r=r), float(least), (float(low), float(high)))
+
+
+@contextmanager
+def _explained(part: str, assumption: int) -> Iterator[None]:
+    whole_number(assumption, "assumption", 1, 2)
+    try:
+        yield
+    except Undefined as reason:
+        problem = f"Remark 2({part}) has no parameters for Assumption {assumption}: {reason}"
+        raise InputError(None, problem) from None
+
+
+def _constants(regime: Regime) -> Constants:
+    return Constants(regime.over(multiprecision(_DIGITS) if regime.refinable else FLOAT64))
+
+
+def _given_r(r: Any, least: Bounded) -> Fraction:
+    given = positive_number(r, "r")
+    if given < as_fraction(least.lower):
+        raise Undefined(f"it needs r ≥ {float(rounded(as_fraction(least.value), 6)):g}")
+    return given
+
+
+def _choose_r(regime: Regime, r: Any, least: Bounded, assumption: int) -> Fraction:
+    """The given r, or the least, rounded up to 4 digits."""
+    r = rounded(as_fraction(least.lower), 4) if r is None else _given_r(r, least)
+    if r >= as_fraction(least.upper) or admits(regime, r, assumption):
+        return Fraction(r)
+    return rounded(as_fraction(least.upper), 4)
+
+
+def _shortest(low: Fraction, high: Fraction) -> Fraction:
+    """A short decimal in the interval, near its middle."""
+    for digits in range(2, _DIGITS):
+        if low <= (t := rounded((low + high) / 2, digits, ROUND_HALF_EVEN)) <= high:
+            return t
+    raise Undefined("the range of t is a point, to rounding; raise r")
