@@ -79,8 +79,7 @@ def test_nan_counts_for_nothing_in_proposition1_lemma2_lemma3_or_lemma15(k):
     for id in EXPECTED:
         outcome = report[id]
         assert not outcome.contradicts
-        if outcome.verdict in ("holds", "consistent"):
-            assert k not in outcome.k.values
+        assert outcome.verdict != "holds"
 
 
 def test_proposition1_promises_nothing_with_too_small_an_L():

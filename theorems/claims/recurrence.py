@@ -35,11 +35,11 @@ def heights(s: Run, through: int) -> Series[Bounded]:
     if k.last < through:
         raise TooShort(f"it needs at least {through + 1} steps")
     fall, arithmetic = s.F3[k] - s.F3[k + 1], s.setting.arithmetic
-    count = leading(fall.lower > arithmetic.tiny)  # so that no e^(2θ) underflows
+    count = leading(fall.lower > arithmetic.tiny, fall, k)  # so that no e^(2θ) underflows
     if count < through and fall[count].upper < 0:
         raise Undefined(f"F rises at k = {count + 1}, so the trace gives no decreasing sequence")
     if count < through:
-        raise TooShort(f"F is constant to rounding, or no number, at k = {count + 1}")
+        raise TooShort(f"F is constant to rounding at k = {count + 1}")
     values = s.F3[Index(1, count)].value - s.F3[count + 1].value
     if arithmetic is EXACT:  # rational powers would grow without end, and settle nothing more
         arithmetic = multiprecision(40)

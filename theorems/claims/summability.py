@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from theorems.assumptions import positive
 from theorems.bounded import Bounded, maximum
 from theorems.claim import claim
@@ -64,9 +62,9 @@ def theorem14_sequences(s: Run) -> Theorem14:
     if len(k) < 2:
         raise TooShort("it needs at least 5 steps")
     fall, D = s.F[k] - s.F[k + 1], norm_D.of(s)[k]
-    count = leading(np.logical_and(abs(fall.value) > 2 * fall.error, D.value > 2 * D.error))
+    count = leading((abs(fall.value) > 2 * fall.error) & (D.value > 2 * D.error), fall, k)
     if count < 2:
-        raise TooShort(f"F is constant to rounding, or no number, at k = {3 + count}")
+        raise TooShort(f"F is constant to rounding at k = {3 + count}")
     k, beta = Index(3, 2 + count), 4 * c.C11
     paid = beta / (4 * _decrease(c)) * fall[:count] / D[:count]
 

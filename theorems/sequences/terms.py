@@ -9,9 +9,9 @@ from importlib import import_module
 
 import numpy as np
 
-from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Irrational, Number
+from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Irrational, Number, is_finite
 from theorems.bounded import Bounded
-from theorems.series import Index, Series
+from theorems.series import Index, Series, TooShort
 
 _ROOT_BITS = 400
 _LARGEST_DEGREE = 1000
@@ -30,9 +30,11 @@ def tails(terms: Bounded) -> Bounded:
     return terms[::-1].cumsum()[::-1]
 
 
-def leading(condition: Array) -> int:
-    """How many entries are true before the first that is false."""
-    return len(condition) if condition.all() else int(condition.argmin())
+def leading(resolved: Array, terms: Bounded, k: Index) -> int:
+    """How many terms come before the first that is not `resolved`. None may be NaN or ∞."""
+    if not (finite := is_finite(terms.value)).all():
+        raise TooShort(f"overflow or NaN at k = {k.first + finite.argmin()} ends it")
+    return len(resolved) if resolved.all() else int(resolved.argmin())
 
 
 def power(base: Bounded, exponent: Fraction | int) -> Bounded:
