@@ -16,6 +16,7 @@ from theorems.bounded import Bounded, Relation, maximum
 from theorems.premises import Premises
 from theorems.rounding import Radii, radii
 from theorems.series import Index, Series, Span, quantity
+from theorems.setting import Metric
 from theorems.vectors import Vectors
 
 
@@ -71,10 +72,10 @@ class Window(Span):
         return v.mapped(self.setting.A.adjoint, self.constants.norm_A.upper)
 
     def M1(self, k: Index, v: Vectors) -> Vectors:
-        return v.mapped(lambda rows: self.setting.M1.apply(rows, k.first), self.constants.mu1.upper)
+        return _in_metric(self.setting.M1, self.constants.mu1, k, v)
 
     def M2(self, k: Index, v: Vectors) -> Vectors:
-        return v.mapped(lambda rows: self.setting.M2.apply(rows, k.first), self.constants.mu2.upper)
+        return _in_metric(self.setting.M2, self.constants.mu2, k, v)
 
     @quantity(first=0)
     def Ax(self, k: Index) -> Vectors:
@@ -213,3 +214,7 @@ class Window(Span):
         total = sum(self._norms)
         largest = np.where(total == total, np.maximum.reduce(self._norms), total)
         return Bounded(largest, largest * self.radii.relative, self.arithmetic)
+
+
+def _in_metric(M: Metric, norm: Bounded, k: Index, v: Vectors) -> Vectors:
+    return v.mapped(lambda rows: M.apply(rows, k.first), norm.upper) if norm.upper else v * 0
