@@ -61,15 +61,15 @@ def least_r(regime: Regime, assumption: int) -> Fraction:
     return rounded(r, 15)
 
 
-def automatic_r(regime: Regime) -> Fraction:
+def automatic_r(regime: Regime, assumption: int = 2) -> Fraction:
     try:
-        least = least_r(regime, 2)
+        least = least_r(regime, assumption)
     except Undefined as reason:
-        problem = f'"auto" finds no r that Assumption 2 admits: {reason}. Mend that, or give r'
-        raise InputError("r", problem) from None
+        problem = f'"auto" finds no r that Assumption {assumption} admits: {reason}'
+        raise InputError("r", f"{problem}. Mend that, or give r") from None
     r = rounded(least, 4)
     # Under full splitting the admissible interval may be narrower than the fourth digit.
-    return r if regime.largest_r is None or admits(regime, r, 2) else least
+    return r if regime.largest_r is None or admits(regime, r, assumption) else least
 
 
 def default_M1(regime: Regime) -> Fraction:

@@ -2,10 +2,24 @@
 
 from __future__ import annotations
 
+from repro.certificates.files import to_json
 from repro.report import Note, Report, Status
+from theorems.certificate import REPLACED
 from theorems.outcomes import STEPS, UPDATES, Outcome, deciding
 from theorems.premises import Premises
 from theorems.verdicts import Verdict
+
+_CERTIFIED = (
+    "the steps are square-summable",
+    "the KKT residual tends to zero, and its least value in K steps is O(1/√K)",
+    "every cluster point is a KKT point",
+)
+_NOT_CERTIFIED = (
+    "the descent of F (Lemma 4, Theorem 7)",
+    "bounded iterates (Theorem 6)",
+    "convergence of the whole sequence (Theorem 14)",
+    "the rates (Theorems 18 and 20)",
+)
 
 
 def conclude(
@@ -16,7 +30,28 @@ def conclude(
 
 
 def guarantee(report: Report) -> list[Note]:
-    return []
+    """Which guarantee covers the regime. Only a certificate's needs more than the conclusion."""
+    certificate, assumptions = report.run.premises.certificate, report.assumptions
+    if certificate is not None:
+        convex = " It uses that h is convex." if certificate.parameters.convex else ""
+        text = (
+            f"A Lyapunov function, verified exactly, replaces (14) and (15).{convex} "
+            f"It proves: {'; '.join(_CERTIFIED)}. These results of the paper do not carry over: "
+            f"{'; '.join(_NOT_CERTIFIED)}."
+        )
+        data = {
+            "kind": "certificate",
+            "proves": list(_CERTIFIED),
+            "does_not_carry_over": list(_NOT_CERTIFIED),
+            "certificate": to_json(certificate),
+        }
+        return [Note("guarantee", "Guarantee", text, data)]
+    if not assumptions.assumption1:
+        text = "Neither Assumption 1 nor a certificate covers this regime."
+        return [Note("guarantee", "", text, {"kind": "none"})]
+    number = 2 if assumptions.assumption2 else 1
+    text = f"The paper's results under Assumption {number} apply, each with its other hypotheses."
+    return [Note("guarantee", "", text, {"kind": f"assumption{number}"})]
 
 
 def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status, str]:
@@ -24,11 +59,15 @@ def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status,
     broken = [outcome for outcome in outcomes.values() if outcome.contradicts]
     if broken:
         return Status.FAIL, _failure(premises, broken)
-    if not assumptions.assumption1:
+    if not assumptions.assumption1 and premises.certificate is None:
         part = next(part for part in assumptions.parts if not part.holds)
+        searched = (
+            " No certificate was found for this r; padmm params gives the least that has one."
+        )
         return Status.UNCOVERED, (
             f"No guarantee covers this regime, and no promise is broken. "
             f"It lacks “{part.statement}”: {part.remedy}."
+            f"{searched if assumptions.hold_except(*REPLACED) else ''}"
         )
     for id in (*STEPS, *deciding(premises)):
         outcome = outcomes[id]
@@ -37,6 +76,8 @@ def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status,
             sentence = f"The regime is covered, but {id} could not be checked: {outcome.message}."
             return Status.INCONCLUSIVE, sentence
     which = "Assumptions 1 and 2 hold" if assumptions.assumption2 else "Assumption 1 holds"
+    if premises.certificate is not None:
+        which = "Assumption 1 fails, but a certificate covers this regime"
     resting = f" This rests on {' and '.join(assumptions.caveats)}." if assumptions.caveats else ""
     return Status.PASS, (
         f"The theory held. {which}, the trace follows Algorithm "
@@ -55,4 +96,8 @@ def _failure(premises: Premises, broken: list[Outcome]) -> str:
         )
     if first.id == "lipschitz":
         return f"The L in use is too small for this h: lipschitz {first.message}."
-    return f"A covered claim is violated: {first.id} ({first.claim.place}) {first.message}."
+    sentence = f"A covered claim is violated: {first.id} ({first.claim.place}) {first.message}."
+    certificate = premises.certificate
+    if certificate and certificate.parameters.convex and premises.constants.setting.h.declared:
+        return f"{sentence} The certificate relies on h being convex, as was declared: check that."
+    return sentence

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from repro.admissible import least_r, rounded
+from repro.certificates.regimes import least_certificate
 from repro.errors import InputError
 from repro.problems.data import positive_number
 from repro.problems.losses import Cosine, Quadratic
@@ -35,6 +36,7 @@ class Advice:
     r: Fraction
     assumptions: Assumptions
     constants: dict[str, float | None]
+    covered: bool  # by Assumption 1 or by a certificate
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -42,6 +44,7 @@ class Advice:
             "r_min": self.r_min,
             "reasons": self.reasons,
             "r": json_number(self.r),
+            "covered": self.covered,
             "assumptions": assumptions_json(self.assumptions),
             "constants": self.constants,
         }
@@ -56,15 +59,20 @@ def parameters(regime: Regime) -> Advice:
         except Undefined as reason:
             reasons[key] = str(reason)
     try:
+        least["certified"] = least_certificate(regime).parameters.r
+    except Undefined as reason:
+        least["certified"], reasons["certified"] = None, str(reason)
+    try:
         regime.r  # noqa: B018
     except InputError:  # "auto" finds none, which is for the remedies to explain
         fallback = min(float(regime.lipschitz().value) or 1, regime.largest_r or np.inf)
-        regime = regime.replace(r=least["assumption1"] or rounded(fallback / 2, 1))
-    r_min = {key: json_number(r) for key, r in least.items()} | {"certified": None}
+        covered = least["assumption1"] or least["certified"]
+        regime = regime.replace(r=covered or rounded(fallback / 2, 1))
+    r_min = {key: json_number(r) for key, r in least.items()}
     constants = constants_json(Constants(regime.over()))
     if isinstance(regime.A, _AnyOperator):
         constants |= dict.fromkeys(_NEED_NORM_A)
-    return Advice(r_min, reasons, regime.r, regime.assumptions, constants)
+    return Advice(r_min, reasons, regime.r, regime.assumptions, constants, regime.covered)
 
 
 def regime_of_class(

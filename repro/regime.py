@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from repro import limits
 from repro.admissible import assess, automatic_r, default_M1
+from repro.certificates.regimes import certified_r, certify
 from repro.closed_forms import known_limit
 from repro.errors import InputError, suggestion
 from repro.problems.data import Data, exact_number, positive_number, whole_number
@@ -19,10 +21,10 @@ from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member, Metric, Splitting, read_members, varies_freely
 from repro.problems.operators import Difference, Identity, Operator, as_operator
-from theorems.arithmetic import FLOAT64, Arithmetic, Array
+from theorems.arithmetic import FLOAT64, Arithmetic, Array, Undefined
 from theorems.assumptions import Assumptions
 from theorems.bounded import Bounded
-from theorems.certificate import Certificate
+from theorems.certificate import REPLACED, Certificate
 from theorems.constants import Constants
 from theorems.premises import Premises
 from theorems.rounding import Precision
@@ -77,8 +79,8 @@ class Regime:
         if not 0 < FLOAT64.number(self.rho) < 2:
             raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}")
         self._r = r.lower() if isinstance(r, str) and r.isalpha() else positive_number(r, "r")
-        if isinstance(self._r, str) and self._r != "auto":
-            raise InputError("r", f'must be a positive number or "auto", not {r}')
+        if isinstance(self._r, str) and self._r not in ("auto", "certified"):
+            raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
         self.tolerance = _optional(tolerance, "tolerance")
         if iterations is None:
             iterations = 1000 if tolerance is None else 100_000
@@ -146,8 +148,14 @@ class Regime:
     def M1(self) -> tuple[Member, ...]:
         return self._M1 or (default_M1(self),)
 
+    @property
+    def seeks_certified_r(self) -> bool:
+        return self._r == "certified"
+
     @cached_property
     def r(self) -> Fraction:
+        if self.seeks_certified_r:
+            return certified_r(self)
         return automatic_r(self) if isinstance(self._r, str) else self._r
 
     @cached_property
@@ -157,6 +165,9 @@ class Regime:
     @cached_property
     def certificate(self) -> Certificate | None:
         """For a regime that breaks only (14) or (15), if the search finds one."""
+        if not self.assumptions.assumption1 and self.assumptions.hold_except(*REPLACED):
+            with suppress(Undefined):
+                return certify(self)
         return None
 
     @property

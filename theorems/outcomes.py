@@ -17,6 +17,8 @@ STEPS = (*UPDATES, "lipschitz")
 
 def deciding(premises: Premises) -> tuple[str, ...]:
     """The descent claims, which must hold for a pass."""
+    if premises.certificate is not None:
+        return "certificate.descent", "certificate.bound"
     return "lemma4", "theorem7.i"
 
 

@@ -41,6 +41,8 @@ def save_regime(regime: Regime, path: str | Path) -> None:
 def dumps(regime: Regime, *, store: Store | None = None) -> str:
     """Without a `store` every array is written out in the text, a sparse one with its zeros."""
     given = regime.arguments
+    if regime.seeks_certified_r:  # another release of the solver may find another r
+        given = given | {"r": regime.r}
     lines = [f"format = {FORMAT}"]
     if regime.name is not None:
         lines.append(f"name = {_quoted(regime.name)}")

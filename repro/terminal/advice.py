@@ -29,6 +29,10 @@ def advice_page(advice: Advice) -> Page:
     )
     at = f" at r = {number(float(advice.r), 10)}"
     add_assumptions(page, advice.assumptions, f"Assumptions{at}")
+    if advice.covered and not advice.assumptions.assumption1:
+        page.paragraph(
+            ("A certificate covers this r, in place of (14) and (15).", "green"), indent=2
+        )
     page.heading(f"Constants{at}")
     add_constants(page, advice.constants)
     return page

@@ -1,0 +1,57 @@
+"""The arguments of `params` and `certify`: a regime, or options that describe a class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from repro.cli.options import REGIME_HELP
+from repro.errors import InputError
+
+if TYPE_CHECKING:
+    from repro.regime import Regime
+
+
+def number_option(flag: str, meaning: str) -> Any:
+    """Taken as text, so that 0.1 and 61/15 stay exact."""
+    return typer.Option(flag, metavar="NUMBER", help=meaning)
+
+
+Source = Annotated[str | None, typer.Argument(metavar="[REGIME]", help=REGIME_HELP)]
+Algorithm = Annotated[str | None, number_option("--algorithm", "1 proximal, 2 linearized.")]
+Lipschitz = Annotated[
+    str | None, number_option("--L", "A Lipschitz constant of the gradient of h.")
+]
+Rho = Annotated[str | None, number_option("--rho", "The relaxation, between 0 and 2.")]
+Mu = Annotated[str | None, number_option("--mu", "M1 is this multiple of the identity.")]
+LambdaMin = Annotated[str | None, number_option("--lambda-min", "The least eigenvalue of AA*.")]
+Wide = Annotated[bool, typer.Option("--wide", help="A is not injective.")]
+Convex = Annotated[bool, typer.Option("--convex", help="h is convex.")]
+
+
+@contextmanager
+def described(source: str | None, wide: bool, convex: bool, **options: Any) -> Iterator[Regime]:
+    """The regime with the options applied. Within it, an error names the option at fault."""
+    from repro.files.regimes import load, located
+    from repro.parameters import regime_of_class
+
+    given = {key: value for key, value in options.items() if value is not None}
+    if source is not None and (wide or convex):
+        flag = "--wide" if wide else "--convex"
+        raise InputError(flag, "is decided by the regime; leave out one or the other")
+    regime = None if source is None else load(source)
+    with located(source):
+        try:
+            if regime is None:
+                yield regime_of_class(**given, wide=wide, convex=convex)
+            else:
+                changes = {"M1" if key == "mu" else key: value for key, value in given.items()}
+                yield regime.replace(**changes) if changes else regime
+        except InputError as error:
+            key = "mu" if error.key == "M1" else error.key
+            if key in given:
+                raise InputError(f"--{key.replace('_', '-')}", error.problem) from None
+            raise
