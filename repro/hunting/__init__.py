@@ -1,0 +1,1 @@
+"""The search for a regime that meets a claim's hypotheses and violates it."""
