@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from theorems.arithmetic import Undefined, is_finite
+from theorems.arithmetic import Array, Undefined, is_finite
 from theorems.bounded import Relation
 from theorems.constants import Constants
-from theorems.hypotheses import Hypothesis
+from theorems.hypotheses import Case, Hypothesis
 from theorems.measurements import Measurement
 from theorems.run import Run
-from theorems.series import Index, TooShort
-from theorems.verdicts import Finding, Verdict, judge
+from theorems.series import Index, Quantity, Span, TooShort
+from theorems.verdicts import Finding, Unsettled, Verdict, judge
 from theorems.window import Window
 
+S = TypeVar("S", bound=Span)
+T = TypeVar("T")
 Relations: TypeAlias = Relation | tuple[Relation, ...]
 
 _OVERFLOWING = 1e100  # from iterates this large, ∞ may be an honest next value
@@ -35,6 +37,7 @@ class Claim:
     first: int  # the least k that it speaks of
     evaluate: Callable[[Run], Finding]
     minor: bool = False  # a step inside a proof: shown only if it fails
+    cases: tuple[Case, ...] = ()  # outside them it states nothing
 
     @property
     def printed(self) -> bool:
@@ -46,13 +49,31 @@ class Claim:
         return tuple(hypothesis.name for hypothesis in self.hypotheses)
 
     def check(self, run: Run) -> Finding:
+        for case in self.cases:
+            if not case.applies(run.constants):
+                return Finding(Verdict.NOT_APPLICABLE, f"it is stated only for {case.name}")
         try:
             with np.errstate(all="ignore"):
                 return self.evaluate(run)
         except TooShort as reason:
             return Finding(Verdict.INCONCLUSIVE, f"the trace is too short: {reason}")
+        except Unsettled as reason:
+            return Finding(Verdict.INCONCLUSIVE, str(reason))
         except Undefined as reason:
             return Finding(Verdict.NOT_APPLICABLE, f"undefined here: {reason}")
+
+
+def once(function: Callable[[S], T]) -> Callable[[S], T]:
+    """A function of a run or a window, which keeps its result as it keeps its quantities."""
+    kept = Quantity(lambda span, k: function(span), first=0)
+    return lambda span: kept.of(span).terms
+
+
+@once
+def _broken(run: Run) -> Array:
+    """For each k, whether the step from it ends in NaN or ∞ without the excuse of an overflow."""
+    size = run.magnitude[run.index].value
+    return (size[:-1] < _OVERFLOWING) & ~is_finite(size[1:])
 
 
 def register(claim: Claim) -> Claim:
@@ -80,6 +101,7 @@ class claim:
     first: int = 0
     minor: bool = False
     note: Callable[[Run], str | None] | None = None  # qualifies the message
+    cases: tuple[Case, ...] = ()
 
     def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
         return self._per_step(lambda run, k: formula(run, run.constants, k))
@@ -92,7 +114,7 @@ class claim:
 
     def on_run(self, evaluate: Callable[[Run], Finding]) -> Claim:
         about = self.id, self.place, self.title, self.formula, self.needs
-        return register(Claim(*about, self.first, evaluate, self.minor))
+        return register(Claim(*about, self.first, once(evaluate), self.minor, self.cases))
 
     def _per_step(self, relations: Callable[[Run, Index], Relations]) -> Claim:
         def evaluate(run: Run) -> Finding:
@@ -100,8 +122,7 @@ class claim:
             if not k:
                 raise TooShort(f"it needs at least {self.first + 1} steps")
             found = relations(run, k)
-            before, after = run.magnitude[k].value, run.magnitude[k + 1].value
-            broken = (before < _OVERFLOWING) & ~is_finite(after)
+            broken = _broken(run)[k.first :]
             finding = judge(found if isinstance(found, tuple) else (found,), k, broken)
             note = self.note and self.note(run)
             return replace(finding, message=f"{finding.message}; {note}") if note else finding

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from theorems.arithmetic import Number, Undefined
 from theorems.bounded import Bounded, maximum, minimum
+from theorems.lojasiewicz import Limit
 from theorems.setting import Setting
 from theorems.spectrum import Extremes
 
@@ -15,7 +16,7 @@ METRIC_WEIGHTS = {1: {1: (6, 4), 2: (4, 6)}, 2: {1: (10, 8), 2: (8, 10)}}
 NAMES = (
     *("L", "r", "rho", "mu1", "mu2", "norm_A", "lambda_min"),
     *("T0", "T1", "T2", "C_M", "C_M_prime"),
-    *(f"C{i}" for i in range(18)),
+    *(f"C{i}" for i in range(24)),
 )
 
 
@@ -27,16 +28,22 @@ class Constants:
         self.L = setting.L.value
         self.r = Bounded.of(setting.r, setting.arithmetic)
         self.rho = Bounded.of(setting.rho, setting.arithmetic)
+        self._overrides: dict[str, Bounded | Number] = {}
 
     def replace(self, **values: Bounded | Number) -> Constants:
         """With some constants overridden, and those that depend on them following."""
         other = type(self)(self.setting)
-        for name, value in values.items():
-            if not hasattr(self, name):
+        other._overrides = self._overrides | values
+        for name, value in other._overrides.items():
+            if name not in vars(self) and not hasattr(type(self), name):
                 raise AttributeError(f"there is no constant {name}")
             exact = isinstance(value, Bounded)
             setattr(other, name, value if exact else Bounded.of(value, self.setting.arithmetic))
         return other
+
+    def at(self, limit: Limit | None) -> Constants:
+        """With the C_L of a limit, which C19 and C23 need."""
+        return self if limit is None else self.replace(C_L=limit.C_L)
 
     def table(self) -> dict[str, Bounded | None]:
         values: dict[str, Bounded | None] = {}
@@ -136,6 +143,33 @@ class Constants:
     def T2(self) -> Bounded:
         return abs(1 - self.rho) / (self.lambda_min.sqrt() * self.damping)
 
+    # Theorem 7
+
+    @cached_property
+    def gain(self) -> Bounded:
+        """The weight of ‖xᵏ⁺¹ − xᵏ‖² in (50)."""
+        return self.C1 / 4
+
+    @cached_property
+    def gain3(self) -> Bounded:
+        """The same in (83)."""
+        return self.C1 / 4
+
+    @cached_property
+    def classical(self) -> bool:
+        """Whether this is Algorithm 1 with M1 = 0, whose C1 is 0."""
+        return bool(self.setting.algorithm == 1 and self.mu1.value == 0)
+
+    @cached_property
+    def repaired(self) -> Constants:
+        """These constants, with positive gains for classical ADMM too.
+
+        There (15) makes A invertible, so (14) gives rA*A ⪰ 4L·Id and C0 ≤ 2L, and M3 ⪰ 2L·Id.
+        """
+        if not self.classical:
+            return self
+        return self.replace(**{"gain": self.L, "gain3": self.L / 2} | self._overrides)
+
     # Lemmas 8 and 9
 
     @cached_property
@@ -216,4 +250,66 @@ class Constants:
 
     @cached_property
     def C17(self) -> Bounded:
-        return minimum(self.C1 / 4, 1 / self.rho_r) / 2
+        return minimum(self.gain3, 1 / self.rho_r) / 2
+
+    @cached_property
+    def C18(self) -> Bounded:
+        raise Undefined("the paper's numbering skips C18")
+
+    @cached_property
+    def steepest(self) -> Bounded:
+        """max{C14, C15}."""
+        return maximum(self.C14, self.C15)
+
+    # Lemma 17
+
+    @cached_property
+    def C_L(self) -> Bounded:
+        raise Undefined("the Łojasiewicz constant is not known")
+
+    def _C19(self, steepest: Bounded) -> Bounded:
+        return 2 * self.C17 / (3 * self.C_L**2 * steepest**2)
+
+    @cached_property
+    def C19(self) -> Bounded:
+        return self._C19(self.steepest)
+
+    @cached_property
+    def C19_printed(self) -> Bounded:
+        return self._C19(maximum(self.C14_printed, self.C15_printed))
+
+    # Lemma 19, whose proof swaps the denominators of (10) and drops β = 3·max{C14, C15} from δ̄
+
+    @cached_property
+    def C20(self) -> Bounded:
+        return 7 / (2 * self.C17.sqrt()) + 9 * self.steepest / (8 * self.C17)
+
+    @cached_property
+    def C20_printed(self) -> Bounded:
+        return 7 / self.C17.sqrt() + 1 / self.C17
+
+    @cached_property
+    def C21(self) -> Bounded:
+        return 7 / self.C17.sqrt() + 9 * self.steepest / (4 * self.C17)
+
+    @cached_property
+    def C21_printed(self) -> Bounded:
+        return 7 / (2 * self.C17.sqrt()) + 1 / (2 * self.C17)
+
+    @cached_property
+    def C22(self) -> Bounded:
+        return self.C20 * self.norm_A + 2 * self.C21 / self.rho_r
+
+    @cached_property
+    def C22_printed(self) -> Bounded:
+        return self.C20_printed * self.norm_A + 2 * self.C21_printed / self.rho_r
+
+    # Remark 6
+
+    @cached_property
+    def C23(self) -> Bounded:
+        return self.gain / (3 * self.C_L**2 * self.C11**2)
+
+    @cached_property
+    def C23_printed(self) -> Bounded:
+        return self.gain / (3 * self.C_L**2 * self.C11_printed**2)

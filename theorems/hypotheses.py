@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from theorems.constants import Constants
 from theorems.premises import Premises
 
 
@@ -12,6 +13,24 @@ from theorems.premises import Premises
 class Hypothesis:
     name: str
     established: Callable[[Premises], bool]
+
+
+@dataclass(frozen=True)
+class Case:
+    """Without a hypothesis a statement is not promised. Outside its case it has no meaning."""
+
+    name: str
+    applies: Callable[[Constants], bool]
+
+
+ALGORITHM_1 = Case("Algorithm 1", lambda c: c.setting.algorithm == 1)
+ALGORITHM_2 = Case("Algorithm 2", lambda c: c.setting.algorithm == 2)
+RHO_UP_TO_1 = Case("ρ ≤ 1", lambda c: c.setting.rho <= 1)
+RHO_ABOVE_1 = Case("ρ > 1", lambda c: c.setting.rho > 1)
+RHO_1 = Case("ρ = 1", lambda c: c.setting.rho == 1)
+CLASSICAL = Case("classical ADMM (Algorithm 1 with M1 = 0)", lambda c: c.classical)
+PROXIMAL = Case("C1 > 0; classical ADMM has a repaired form", lambda c: not c.classical)
+CONVEX = Case("convex g and h", lambda c: c.setting.g.convex and c.setting.h.convex)
 
 
 def case_B1(premises: Premises) -> bool:
@@ -33,3 +52,15 @@ BOUNDED = Hypothesis(
 KL = Hypothesis(
     "the KL property", lambda p: p.constants.setting.g.tame and p.constants.setting.h.tame
 )
+B1 = Hypothesis("(B-I)", case_B1)
+B2 = Hypothesis("(B-II)", case_B2)
+B1_OR_B2 = Hypothesis("(B-I) or (B-II)", lambda p: case_B1(p) or case_B2(p))
+
+
+def _has_an_exponent(premises: Premises) -> bool:
+    # The catalogue is subanalytic. A user's tame function may be flatter than every power.
+    g, h = premises.constants.setting.g, premises.constants.setting.h
+    return premises.limit is not None or all(f.tame and not f.declared for f in (g, h))
+
+
+LOJASIEWICZ = Hypothesis("the Łojasiewicz property", _has_an_exponent)

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from theorems.arithmetic import Array, as_float
+from theorems.arithmetic import Array, Undefined, as_float
 from theorems.bounded import Relation
 from theorems.series import Index
 
@@ -22,6 +22,10 @@ class Verdict(StrEnum):
     CONSISTENT = "consistent"
     INCONCLUSIVE = "inconclusive"
     NOT_APPLICABLE = "not_applicable"
+
+
+class Unsettled(Undefined):
+    """The trace gives no evidence either way. The message says what would settle it."""
 
 
 @dataclass(frozen=True)

@@ -163,7 +163,7 @@ def test_streaming_in_blocks_changes_nothing(monkeypatch, entries):
     monkeypatch.setattr(measurements, "BLOCK_ENTRIES", entries)
     for cut, uncut in zip(repro.audit(regime).to_json(steps=True)["claims"], whole, strict=True):
         assert (cut["verdict"], cut.get("k")) == (uncut["verdict"], uncut.get("k"))
-        assert cut.get("rhs") == pytest.approx(uncut.get("rhs"), rel=1e-6, abs=1e-9)
+        assert cut.get("rhs", []) == pytest.approx(uncut.get("rhs", []), rel=1e-6, abs=1e-9)
 
 
 def test_fifty_digits_agree_with_float64():

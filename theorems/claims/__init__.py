@@ -9,6 +9,7 @@ for _module in (
     "smoothness",
     "summability",
     "choices",
+    "links",
     "descent",
     "estimates",
     "subgradients",

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from theorems.bounded import Bounded, Relation
 from theorems.claim import Relations, claim
+from theorems.claims.links import link
+from theorems.claims.steps import step_x
 from theorems.constants import Constants
-from theorems.hypotheses import ASSUMPTION_1, ASSUMPTION_2
+from theorems.hypotheses import ALGORITHM_1, ALGORITHM_2, ASSUMPTION_1, ASSUMPTION_2
 from theorems.measurements import measured
 from theorems.run import Run
 from theorems.series import Index, quantity
@@ -68,6 +70,15 @@ def in_subdifferential_of_Lr(
         x.equals(w.grad[k] + w.Aty[k] + w.Atgap[k] * r),
         y.equals(w.gap[k]),
     )
+
+
+link(
+    {56: (ALGORITHM_1,), 57: (ALGORITHM_2,)},
+    "Lemma 8",
+    "The optimality condition of the x-step, rearranged",
+    r"-\nabla h(x^{$at}) - A^*y^k + M_1^k(x^k - x^{k+1}) = rA^*(Ax^{k+1} - z^{k+1})",
+    first=0,
+).restates(step_x)
 
 
 @claim(
