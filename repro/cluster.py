@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
@@ -22,7 +22,7 @@ _TURN = threading.Lock()  # the limit on BLAS threads belongs to the whole proce
 
 def on_cluster(
     function: Callable[[T], R], tasks: Sequence[T], address: str
-) -> Iterator[tuple[int, R]]:
+) -> Generator[tuple[int, R], None, None]:
     dask = _distributed()
     dumps = dask.protocol.pickle.dumps  # which also takes lambdas and a notebook's functions
 

@@ -15,7 +15,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import cache
@@ -40,7 +40,7 @@ def run_tasks(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Iterator[tuple[int, R]]:
+) -> Generator[tuple[int, R], None, None]:
     """(i, function(tasks[i])), as each finishes. Closing the iterator cancels the rest.
 
     By default there is a worker for each usable core. What no other process can import, such as
@@ -91,7 +91,7 @@ def _pickled(value: Any) -> bytes:
 
 def _on_cores(
     function: Callable[[T], R], pickled: bytes, tasks: Sequence[T], count: int
-) -> Iterator[tuple[int, R]]:
+) -> Generator[tuple[int, R], None, None]:
     workers: list[_Worker] = []
     idle: SimpleQueue[_Worker] = SimpleQueue()
     threads = ThreadPoolExecutor(count)

@@ -1,5 +1,102 @@
 """padmm sweep"""
 
+from __future__ import annotations
 
-def sweep() -> None:
-    raise NotImplementedError
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from repro.cli.options import Json, RegimeName
+from repro.cli.output import print_json, progress_bar, tell
+from repro.errors import InputError
+
+_PICTURES = (".png", ".pdf", ".svg")
+_OPTIONS = ("vary", "tolerance", "iterations", "workers", "scheduler")
+_VARY = "Give it twice, for two of rho, r and M1: rho=0.5,1,1.5 or rho=0.1:1.9:10 or r=1:99:9:log."
+
+
+def sweep(
+    source: RegimeName,
+    vary: Annotated[list[str], typer.Option(metavar="NAME=VALUES", help=_VARY)],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The CSV. The same sweep resumes from it.")
+    ] = Path("sweep.csv"),
+    picture: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE", help="PNG, PDF or SVG. [default: the CSV, as .png]"),
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        typer.Option(metavar="NUMBER", help="The KKT residual to reach: the regime's, or 1e-8."),
+    ] = None,
+    iterations: Annotated[
+        str | None, typer.Option(metavar="N", help="The most steps in a cell: the regime's.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Start afresh, whatever the two files hold.")
+    ] = False,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes: by default, one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Audit a grid over two parameters, and draw the map."""
+    from repro.files.regimes import load
+    from repro.sweeps import sweeping
+
+    regime = load(source)
+    if bare := [entry for entry in vary if "=" not in entry]:
+        raise InputError("--vary", f"{bare[0]!r} needs a name and values, as in rho=0.5,1,1.5")
+    picture = _check_files(out, picture, overwrite)
+    replaced = [str(path) for path in (out, picture)[not overwrite :] if path.exists()]
+    try:
+        with progress_bar("Sweeping") as progress:
+            result = sweeping.sweep(
+                regime,
+                [(name, values) for name, _, values in (entry.partition("=") for entry in vary)],
+                tolerance=tolerance,
+                iterations=iterations,
+                out=out,
+                overwrite=overwrite,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except InputError as error:
+        if error.key in _OPTIONS:
+            raise InputError(f"--{error.key}", error.problem) from None
+        raise
+    except KeyboardInterrupt:
+        again = "without --overwrite " * overwrite
+        tell("note", f"the finished cells are in {out}; the same command {again}resumes")
+        raise
+
+    from repro.figures.style import save
+    from repro.sweeps.summary import summary_page
+
+    save(result.draw(), picture)
+    if as_json:
+        print_json({"out": str(out), "map": str(picture), "replaced": replaced} | result.to_json())
+    else:
+        summary_page(result, out, picture, replaced).show()
+    raise typer.Exit(int(any(cell.status == "fail" for cell in result.cells)))
+
+
+def _check_files(out: Path, picture: Path | None, overwrite: bool) -> Path:
+    from repro.files.atomic import check_writable
+
+    if out.suffix.lower() != ".csv":
+        raise InputError("--out", f"must name a .csv file, not {out}")
+    picture = picture or out.with_suffix(".png")
+    if picture.suffix.lower() not in _PICTURES:
+        raise InputError("--map", f"must end in one of {', '.join(_PICTURES)}, not {picture}")
+    check_writable(out)
+    check_writable(picture)
+    if picture.exists() and not (overwrite or out.exists()):
+        problem = "exists, and is not this sweep's; name another with --map, or pass --overwrite"
+        raise InputError(None, problem, str(picture))
+    return picture

@@ -1,0 +1,1 @@
+"""A grid of audits over two parameters, and its map."""
