@@ -41,7 +41,8 @@ class Chart:
 
     def __init__(self, first: int, last: int, heights: Array, *, log_k: bool) -> None:
         self.log_k = log_k
-        self.figure = Figure((3.5, 2.2), dpi=72, frameon=False, layout="none")
+        self.figure = Figure((3.5, 2.2), dpi=72, frameon=False)
+        self.figure.set_layout_engine("none")
         seen = heights[np.isfinite(heights)]
         low, high = (seen.min(), seen.max()) if len(seen) else (0, 0)
         room = max(0.06 * (high - low), 0.6)
@@ -57,8 +58,8 @@ class Chart:
         if len(x) == 1:
             x, y = [self.left, self.right], np.repeat(y, 2)
         outline = [(x[0], self.low), *zip(x, y, strict=True), (x[-1], self.low)]
-        style = {"facecolor": _COLOURS["band"], "linewidth": 0, "transform": self.transform}
-        self.figure.add_artist(Polygon(outline, **style, **_PLAIN))
+        style = _PLAIN | {"facecolor": _COLOURS["band"], "linewidth": 0}
+        self.figure.add_artist(Polygon(outline, transform=self.transform, **style))
 
     def line(self, k: Array, heights: Array, colour: str, *, dashed: bool = False) -> None:
         """Broken at each NaN. A point that has no neighbour is a dot."""
@@ -102,8 +103,8 @@ class Chart:
             self.figure.add_artist(Line2D(x, y, transform=self.transform, **style))
 
     def _label(self, x: float, y: float, text: str, ha: str, va: str) -> None:
-        style = {"fontproperties": _FONT, "color": _COLOURS["muted"], "usetex": False}
-        self.figure.text(x, y, text, ha=ha, va=va, transform=self.transform, **style, **_PLAIN)
+        style = _PLAIN | {"fontproperties": _FONT, "color": _COLOURS["muted"], "usetex": False}
+        self.figure.text(x, y, text, ha=ha, va=va, transform=self.transform, **style)
 
     def _axes(self, first: int, last: int) -> None:
         width, height = self.right - self.left, self.high - self.low

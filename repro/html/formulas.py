@@ -84,7 +84,7 @@ def _nucleus(element: Element) -> Element:
 
 
 def _atoms(row: list[Element]) -> Iterator[Atom]:
-    last, bars = Atom.OPEN, []
+    last, bars = Atom.OPEN, list[str]()
     for element in row:
         token = _nucleus(element)
         text = token.text or ""

@@ -39,7 +39,7 @@ _SYMBOLS = {
 def subscripted(statement: str) -> Markup:
     """T0, μ1, C_M and λ_min in one of our own sentences."""
     pattern = r"\b([CMTμ])(\d\d?)\b|\b([CLFλ])_([A-Za-z]+)"
-    return Markup(re.sub(pattern, r"\1\3<sub>\2\4</sub>", escape(statement)))
+    return Markup(re.sub(pattern, r"\1\3<sub>\2\4</sub>", str(escape(statement))))
 
 
 def symbol(constant: str) -> str:

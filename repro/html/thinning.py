@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from theorems.arithmetic import Array
+from theorems.arithmetic import Array, Number
 
 COLUMNS = 120  # of a plot, each of which keeps at most four points
 
@@ -19,7 +19,7 @@ def thin(x: Array, y: Array, columns: int = COLUMNS) -> Array:
     if len(x) <= 2 * columns:
         return np.arange(len(x))
     edges = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], columns, endpoint=False)))
-    rows = [0, len(x) - 1]
+    rows: list[Number] = [0, len(x) - 1]
     for start, stop in pairwise([*edges, len(x)]):
         column = y[start:stop]
         gaps = np.isnan(column)
