@@ -1,4 +1,4 @@
-"""A second opinion, at higher precision, on a violation seen in one of our own runs."""
+"""A second opinion: at higher precision for our own runs, and from `outside` for others'."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from repro.errors import InputError
+from repro.outside.reconsidering import reconsider
 from repro.regime import Regime
 from repro.solver.admm import Solver, solve
 from repro.trace import Trace
@@ -22,6 +23,8 @@ def settle(
     regime: Regime, trace: Trace | None, run: Run, outcomes: dict[str, Outcome]
 ) -> dict[str, Outcome]:
     """Confirm each violation, or withdraw it. Without a rerun, the error bound decides."""
+    if trace is not None:
+        outcomes = reconsider(regime, trace, run, outcomes)
     arithmetic = run.setting.arithmetic
     suspects = {
         id: outcome.first_violation
@@ -55,7 +58,7 @@ def settle(
 
 def _is_own(short: Regime, trace: Trace) -> bool:
     """Whether our solver gives these very iterates. A label could outlive an edit of the trace."""
-    if trace.regime is None or trace.arithmetic is EXACT:
+    if trace.regime is None or trace.y is None or trace.arithmetic is EXACT:
         return False
     ours, rows = solve(short, digits=trace.arithmetic.digits), short.iterations + 1
     pairs = (ours.x, trace.x), (ours.z, trace.z), (ours.y, trace.y)

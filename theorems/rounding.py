@@ -28,6 +28,13 @@ class Precision:
     rebuilt: bool = False  # whether y was not recorded, and is the sum of the steps (12c)
     # A further error of y, one for each iterate of the run, as from rebuilding or rescaling it.
     dual: Array | None = field(default=None, compare=False, repr=False)
+    # Whether the claims allow for the residuals that the step claims let pass. That is needed to
+    # excuse a violation, but not to see that an inequality holds.
+    residuals: bool = True
+
+    @property
+    def lossy(self) -> bool:
+        return bool(self.solver or self.stored or self.absolute or self.inner or self.rebuilt)
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,8 @@ def radii(
     drift = radius_y
     if s.A.spectrum.surjective:
         drift = (force * rho + radius_y * a) / (c.lambda_min.sqrt() * c.damping).value
+    if not precision.residuals:
+        force = drift = 0 * y
     return Radii(radius_x, radius_z, radius_y, force, drift, stored + gamma + inner)
 
 

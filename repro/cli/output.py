@@ -7,8 +7,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from repro.errors import InputError
+from repro.files.atomic import check_writable
 from repro.terminal.text import printable
 
 QUIET_SECONDS = 0.5  # a shorter run shows no progress
@@ -21,6 +24,19 @@ def print_json(document: dict[str, Any]) -> None:
 def tell(kind: str, message: str) -> None:
     """A line on standard error."""
     print(printable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr)
+
+
+def check_outputs(outputs: dict[str, Path | None], inputs: list[Path]) -> None:
+    """Refuse, before a long run, a file that cannot be written or that would replace another."""
+    taken: dict[Path, str] = {}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        check_writable(path)
+        if path.exists() and any(path.samefile(source) for source in inputs):
+            raise InputError(option, f"{path} is one of the inputs; name another file")
+        if (other := taken.setdefault(path.resolve(), option)) != option:
+            raise InputError(option, f"{path} is also given to {other}; name another file")
 
 
 @contextmanager

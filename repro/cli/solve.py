@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from repro.cli.failures import INTERRUPTED
 from repro.cli.options import Digits, Exact, Json, RegimeName
-from repro.cli.output import print_json, progress_bar, tell
+from repro.cli.output import check_outputs, print_json, progress_bar, tell
 from repro.errors import InputError
 
 
@@ -20,15 +21,16 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Run the algorithm and save the trace."""
-
-    from repro.files.atomic import check_writable
+    from repro.files.reading import noting_inputs
     from repro.files.regimes import load, located
     from repro.files.traces import save_trace
+    from repro.interruption import Interrupted
     from repro.solver import admm
     from repro.terminal.page import Page
 
-    regime = load(source)
-    check_writable(out)
+    with noting_inputs() as inputs:
+        regime = load(source)
+    check_outputs({"--out": out}, inputs)
     if out.suffix.lower() in (".toml", ".csv", ".txt", ".mat", ".npy", ".mtx"):
         raise InputError("--out", f"a trace is an .npz file; try {out.with_suffix('.npz')}")
     with located(source):
@@ -36,8 +38,11 @@ def solve(
         covered = regime.assumptions.assumption1
         if not covered:
             tell("warning", f"no guarantee covers this regime; padmm params {source} says why")
-        with progress_bar("Solving") as progress:
-            trace = admm.solve(regime, digits=digits, exact=exact, progress=progress)
+        try:
+            with progress_bar("Solving") as progress:
+                trace, code = admm.solve(regime, digits=digits, exact=exact, progress=progress), 0
+        except Interrupted as interruption:
+            trace, code = interruption.partial, INTERRUPTED
     save_trace(trace, out)
     if trace.stopped:
         tell("warning", trace.stopped)
@@ -49,3 +54,4 @@ def solve(
         page.paragraph(f"Saved {trace.iterations:,} iterations ({trace.arithmetic}) to {out}.")
         page.paragraph(f"Check them with: padmm audit {source} --trace {out}")
         page.show()
+    raise typer.Exit(code)

@@ -14,11 +14,12 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from repro.errors import InputError
-from repro.limits import MAX_DIMENSION, MAX_ENTRIES, MAX_FILE_BYTES
+from repro.limits import MAX_DIMENSION, most_entries
 from theorems.arithmetic import Array
 
 Variables: TypeAlias = dict[str, Callable[[], Array]]  # each is read when it is called
 
+_DEFLATION = 1100  # deflate packs by a factor of at most 1032
 _NUMERIC = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
@@ -26,23 +27,29 @@ _NUMERIC = {"double", "single", "logical", "sparse"} | {
 
 def check_size(shape: Sequence[int], stored: int | None = None) -> None:
     """`stored` is the number of entries of a sparse matrix."""
-    if stored is not None and max(shape) > MAX_DIMENSION:
+    if max(shape, default=0) > MAX_DIMENSION:
         raise InputError(None, f"has shape {tuple(shape)}, past the limit of {MAX_DIMENSION:,}")
     entries = math.prod(shape) if stored is None else stored
-    if entries > MAX_ENTRIES:
-        raise InputError(None, f"has {entries:,} entries, past the limit of {MAX_ENTRIES:,}")
+    if entries > most_entries():
+        raise InputError(None, f"has {entries:,} entries, past the limit of {most_entries():,}")
 
 
-def read_npy(stream: IO[bytes], size: int) -> Array:
-    """One array, from a stream of `size` bytes."""
+def _check_claim(claimed: int, held: int) -> None:
+    """Refuse more bytes than so few could unpack to."""
+    if claimed > _DEFLATION * held + 2**24:
+        raise InputError(None, f"claims {claimed:,} bytes but holds {held:,}; save it again")
+
+
+def read_npy(stream: IO[bytes], size: int, *, text: bool = False) -> Array:
+    """One array, from a stream of `size` bytes. `text` is stored as bytes, and may be longer."""
     npy = np.lib.format
     first = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
     if dtype.hasobject:
         raise InputError(None, "holds pickled objects, which could run code; save plain numbers")
-    if dtype != np.uint8:  # text is stored as bytes, and has the limit of a file
+    if not (text and dtype == np.uint8):
         check_size(shape)
-    if math.prod(shape) * dtype.itemsize > min(size, MAX_FILE_BYTES):
+    if math.prod(shape) * dtype.itemsize > min(size, 8 * most_entries()):
         raise InputError(None, f"is cut short or too large for its shape {shape}; save it again")
     stream.seek(0)
     return npy.read_array(stream, allow_pickle=False)
@@ -90,8 +97,10 @@ def _npz(path: Path) -> Iterator[Variables]:
     with zipfile.ZipFile(path) as archive:
 
         def read(name: str) -> Array:
+            size = archive.getinfo(name).file_size
+            _check_claim(size, path.stat().st_size)
             with archive.open(name) as stream:
-                return read_npy(stream, archive.getinfo(name).file_size)
+                return read_npy(stream, size, text=name.endswith(".exact.npy"))
 
         found: Variables = {
             name[:-4]: partial(read, name) for name in archive.namelist() if name.endswith(".npy")
@@ -121,6 +130,7 @@ def _matlab(path: Path) -> Iterator[Variables]:
 
     def read(name: str, shape: tuple[int, ...], kind: str) -> Array:
         check_size(shape, 0 if kind == "sparse" else None)
+        _check_claim(shape[-1] if kind == "sparse" else math.prod(shape), path.stat().st_size)
         with warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)  # SciPy only warns of some damage
             value: Any = loadmat(str(path), appendmat=False, variable_names=[name])[name]
@@ -141,6 +151,7 @@ def _hdf5(path: Path) -> Iterator[Variables]:
         if dataset.external or dataset.is_virtual:
             raise InputError(None, "keeps its data in other files; save it whole")
         check_size(dataset.shape)
+        _check_claim(dataset.nbytes, path.stat().st_size)
         return np.asarray(dataset[()])
 
     def read(node: Any) -> Array:

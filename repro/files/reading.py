@@ -6,6 +6,7 @@ import codecs
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from repro.errors import InputError
@@ -19,6 +20,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_inputs: ContextVar[list[Path]] = ContextVar("inputs")
+
+
+@contextmanager
+def noting_inputs() -> Iterator[list[Path]]:
+    """The files that are read within the block, which a command must not write over."""
+    token = _inputs.set([])
+    try:
+        yield _inputs.get()
+    finally:
+        _inputs.reset(token)
+
 
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[None]:
@@ -31,6 +44,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
             raise InputError(None, f"is larger than the limit of {MAX_FILE_BYTES:,} bytes")
         if not status.st_size:
             raise InputError(None, "is empty")
+        _inputs.get([]).append(path)
         yield
     except InputError as error:
         raise InputError(error.key, error.problem, error.file or str(path)) from None
@@ -38,6 +52,8 @@ def reading(path: Path, kind: str) -> Iterator[None]:
         raise InputError(None, "no such file" + _namesake(path), str(path)) from None
     except PermissionError:
         raise InputError(None, "cannot be read: permission denied", str(path)) from None
+    except MemoryError:
+        raise InputError(None, "is too large for this machine's memory", str(path)) from None
     except Exception as error:  # each library has errors of its own for a damaged file
         problem = f"is damaged, cut short or not {kind} ({error}); save it again"
         raise InputError(None, problem, str(path)) from error

@@ -34,6 +34,9 @@ _DATUM = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")  # a spreadsheet's #DIV/0! is no comment
+_GAPS = {"": "", "na": "nan"} | {
+    sign + word: sign + word for sign in ("", "-", "+") for word in ("nan", "inf", "infinity")
+}
 _SPACE = " "  # as a delimiter: any run of blanks
 _NONE = "\x1f"  # the delimiter of a single column, which no line holds
 
@@ -60,7 +63,8 @@ def read_table(path: Path, *, vector: bool = False) -> Table:
         return parse_table(read_text(path), vector=vector)
 
 
-def parse_table(text: str, *, vector: bool = False) -> Table:
+def parse_table(text: str, *, vector: bool = False, gaps: bool = False) -> Table:
+    """With `gaps`, NaN and ∞ are numbers too, and an empty cell is kept as ""."""
     lines = [(k, s) for k, s in enumerate(text.replace("−", "-").split("\n"), 1) if s.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?[,; ]*', lines[0][1], re.I) if lines else None
     lines = lines[1:] if declared else lines
@@ -84,7 +88,7 @@ def parse_table(text: str, *, vector: bool = False) -> Table:
     above = [_Row(k, _split(s, delimiter)) for k, s in comments if k < rows[0].line] + rows[:start]
     names, rows = _columns(above[-1].cells if above else [], rows[start:])
     _refuse_column_numbers(names, rows)
-    cells = np.array(_decimals(rows, delimiter), dtype=object)
+    cells = np.array((_with_gaps if gaps else _decimals)(rows, delimiter), dtype=object)
     return Table(names, cells.reshape(len(rows), -1), tuple(row.line for row in rows))
 
 
@@ -175,6 +179,13 @@ def _decimal(cell: str, mark: str) -> str | None:
         return None
     cell = cell.replace(mark, ".").lower().replace("d", "e")  # Fortran writes 1D-3
     return cell if DECIMAL.fullmatch(cell) else None
+
+
+def _with_gaps(rows: list[_Row], delimiter: str) -> list[str | None]:
+    gaps = [_GAPS.get(cell.lower()) for row in rows for cell in row.cells]
+    filled = [_Row(k, ["0" if c.lower() in _GAPS else c for c in cells]) for k, cells in rows]
+    numbers = _decimals(filled, delimiter)
+    return [number if gap is None else gap for number, gap in zip(numbers, gaps, strict=True)]
 
 
 def _decimals(rows: list[_Row], delimiter: str) -> list[str | None]:

@@ -1,9 +1,10 @@
 """The trace file: an .npz that any NumPy opens, and that padmm reopens bit for bit.
 
-    x, z, y         float64; row k is iterate k. Only these three are required.
+    x, z, y         float64; row k is iterate k. Only x and z are required.
     format          the version
     arithmetic      "float64", "exact" or "N digits"
-    precision       the fields of `Precision`, if the trace lost anything
+    precision       the four numbers of `Precision`, if it was stated
+    options         JSON: the other options of `Trace` that were given
     stopped         why the run ended early
     regime          TOML, which names its large arrays; they are the members regime.0, ...
     NAME.exact      every digit of the array NAME, as words in row order
@@ -14,9 +15,10 @@ numerator/denominator and mantissa p exponent (of 2).
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -26,11 +28,13 @@ import numpy as np
 from repro.errors import InputError
 from repro.files.arrays import check_real
 from repro.files.atomic import replacing
-from repro.files.containers import Variables, checked_sparse, open_variables
+from repro.files.containers import Variables, checked_sparse, is_container, open_variables
+from repro.files.foreign_traces import from_table, from_variables
 from repro.files.reading import check_format, reading
 from repro.files.regime_writer import NotWritable, dumps
 from repro.files.regimes import loads
 from repro.limits import MAX_DIGITS
+from repro.outside.precision import stated
 from repro.problems.data import Data
 from repro.regime import Regime
 from repro.trace import Trace
@@ -39,18 +43,23 @@ from theorems.rounding import Precision
 
 FORMAT = 1
 _ITERATES = ("x", "z", "y")
+_OPTIONS = ("inner_tolerance", "scaled_dual", "opposite_sign", "no_start", "layout")
+_LARGEST_EXPONENT = 2**24  # of 2; a larger one is costly to write down as a fraction
 
 
 def save_trace(trace: Trace, path: str | Path) -> None:
     """Write it whole or not at all. A regime that holds Python code is left out."""
     members: dict[str, Any] = {"format": FORMAT, "arithmetic": _bytes(trace.arithmetic.name)}
     for name in _ITERATES:
-        values = getattr(trace, name)
+        if (values := getattr(trace, name)) is None:
+            continue
         members[name] = FLOAT64.array(values) if values.dtype != np.float64 else values
         if trace.arithmetic is not FLOAT64:
             members[f"{name}.exact"] = _words(map(_hexadecimal, values.flat))
-    if trace.precision != Precision():
-        members["precision"] = _words(map(_hexadecimal, astuple(trace.precision)[:4]))
+    if trace.precision is not None:
+        members["precision"] = _words(map(_hexadecimal, astuple(stated(trace.precision))[:4]))
+    if options := {key: getattr(trace, key) for key in _OPTIONS if getattr(trace, key)}:
+        members["options"] = _bytes(json.dumps(options, default=str))
     if trace.stopped:
         members["stopped"] = _bytes(trace.stopped)
     if trace.regime is not None:
@@ -59,32 +68,31 @@ def save_trace(trace: Trace, path: str | Path) -> None:
         np.savez(stream, **members)
 
 
-def load_trace(path: str | Path) -> Trace:
-    """From a file that `save_trace` wrote, or any .npz with arrays x, z and y."""
+def load_trace(path: str | Path, **options: Any) -> Trace:
+    """From an .npz, .mat or CSV file. The options are the keywords of `Trace`."""
     path = Path(path)
-    with reading(path, "a trace"), open_variables(path) as members:
-        ours = "format" in members
-        if ours:
-            check_format(members["format"]().item(), FORMAT)
-        arithmetic = _arithmetic(members) if ours else FLOAT64
-        x, z, y = (_iterates(members, name, arithmetic) for name in _ITERATES)
-        regime = _regime(members) if ours and "regime" in members else None
-        stopped = _text(members["stopped"]()) if ours and "stopped" in members else None
-        precision = _precision(members if ours else {}, (x, z, y))
-        if arithmetic is FLOAT64:
-            x, z, y = (values.astype(np.float64, copy=False) for values in (x, z, y))
-        return Trace(x, z, y, arithmetic, regime, stopped, precision)
+    with reading(path, "a trace"):
+        if not is_container(path):
+            trace = from_table(path)
+        else:
+            with open_variables(path) as members:
+                ours = "format" in members and members["format"]().dtype.kind in "iu"
+                trace = _restored(members) if ours else from_variables(members, path)
+    return replace(trace, **options)
 
 
-def _precision(members: Variables, iterates: Iterable[Array]) -> Precision:
+def _restored(members: Variables) -> Trace:
+    check_format(members["format"]().item(), FORMAT)
+    arithmetic = _arithmetic(members)
+    x, z = (_iterates(members, name, arithmetic) for name in "xz")
+    y = _iterates(members, "y", arithmetic) if {"y", "y.exact"} & members.keys() else None
+    regime = _regime(members) if "regime" in members else None
+    stopped = _text(members["stopped"]()) if "stopped" in members else None
+    options = json.loads(_text(members["options"]())) if "options" in members else {}
+    precision = None
     if "precision" in members:
-        return Precision(*(_number(word, EXACT) for word in _text(members["precision"]()).split()))
-    narrow = [a.dtype for a in iterates if a.dtype.kind == "f" and a.dtype.itemsize < 8]
-    if not narrow:
-        return Precision()
-    coarsest = np.finfo(min(narrow))  # it may have been computed in that type, too
-    unit = float(coarsest.eps) / 2
-    return Precision(solver=unit, stored=unit, absolute=float(coarsest.smallest_subnormal))
+        precision = Precision(*(_number(w, EXACT) for w in _text(members["precision"]()).split()))
+    return Trace(x, z, y, arithmetic, regime, stopped, precision, **options)
 
 
 def _bytes(text: str) -> Array:
@@ -112,7 +120,10 @@ def _number(word: str, arithmetic: Arithmetic) -> Number:
     if "/" in word:
         return arithmetic.number(Fraction(*(int(part, 16) for part in word.split("/"))))
     if "p" in word:  # mpmath takes the pair (mantissa, exponent)
-        return arithmetic.number(tuple(int(part, 16) for part in word.split("p")))
+        mantissa, exponent = (int(part, 16) for part in word.split("p"))
+        if abs(exponent) > _LARGEST_EXPONENT:
+            raise InputError(None, f"has an exponent past the limit of 2^±{_LARGEST_EXPONENT:,}")
+        return arithmetic.number((mantissa, exponent))
     return arithmetic.number(float(word))
 
 
@@ -128,11 +139,11 @@ def _arithmetic(members: Variables) -> Arithmetic:
 
 def _iterates(members: Variables, name: str, arithmetic: Arithmetic) -> Array:
     if name not in members:
-        raise InputError(name, f"is missing; a trace has x, z and y, this has {', '.join(members)}")
+        raise InputError(name, "is missing; save the trace again")
     floats = members[name]()
     check_real(floats, name)
-    if not isinstance(floats, np.ndarray) or floats.ndim != 2:
-        raise InputError(name, f"must be dense, with a row for each iterate, not {floats.shape}")
+    if not floats.ndim:
+        raise InputError(name, "must be an array, with a row for each iterate")
     if arithmetic is FLOAT64:
         return floats
     numbers = [_number(word, arithmetic) for word in _text(members[f"{name}.exact"]()).split()]

@@ -2,9 +2,112 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import numpy as np
+
+from repro.outside.causes import Cause, find_cause, find_excuse
+from repro.outside.reading import Reading, understand
+from repro.outside.resolution import resolution
+from repro.outside.trials import Trial
 from repro.report import Note, Report
 from repro.trace import Trace
+from theorems.arithmetic import FLOAT64
+from theorems.claims.steps import best_z, prox_point
+from theorems.outcomes import UPDATES
+from theorems.series import Index
+from theorems.verdicts import Verdict
+from theorems.window import Iterates, Window
+
+# For a flag: what it means, and what to do, when it has to be turned on and when off.
+_FLAGS = {
+    ("scaled_dual", True): ("y is the scaled dual y/r", "pass --scaled-dual"),
+    ("scaled_dual", False): ("y is not scaled", "leave out --scaled-dual"),
+    ("opposite_sign", True): ("y has the opposite sign", "pass --opposite-sign"),
+    ("opposite_sign", False): ("y has the paper’s sign", "leave out --opposite-sign"),
+    ("late", True): (
+        "the first row is iterate 1",
+        "record the start, or put it in the regime and pass --no-start",
+    ),
+    ("x_first", True): (
+        "x is updated before z",
+        "update z first, as the other order is another algorithm",
+    ),
+}
+_USUAL = "a scaled dual, the opposite sign, x before z, another r or ρ, the other algorithm"
 
 
 def explain_trace(report: Report, trace: Trace) -> list[Note]:
-    return []
+    """The diagnosis if an update fails, and the resolution unless the trace is our own."""
+    failed = [id for id in UPDATES if report[id].verdict is Verdict.VIOLATED]
+    if not failed and trace.regime is not None and not report.run.premises.precision.lossy:
+        return []
+    reading = understand(report.regime, trace, FLOAT64)
+    notes = [_diagnosis(report, reading, failed)] if failed else []
+    return [*notes, resolution(report, trace, reading)]
+
+
+def _diagnosis(report: Report, reading: Reading, failed: list[str]) -> Note:
+    first = min(failed, key=lambda id: report[id].first_violation or 0)
+    k, name, trial = report[first].first_violation or 0, first[-1], reading.trial
+    text = f"The first update that does not conform is that of {name}, from iterate {k} to {k + 1}."
+    cause = None
+    if trial.follows():
+        text += " The error is too small to show in float64."
+    elif cause := find_cause(report.regime, trial):
+        text += " Every step fits if {}: {}.".format(*_words(cause))
+    else:
+        text += f" None of the usual causes fits ({_USUAL}).{_hint(report, reading, failed, k)}"
+    data = {"k": k, "update": first, "causes": cause.changes if cause else {}}
+    return Note("diagnosis", "Diagnosis", text, data)
+
+
+def _hint(report: Report, reading: Reading, failed: list[str], k: int) -> str:
+    trial, relation = reading.trial, report[failed[0]].relation
+    # One wrong step shows in two at most, and inexact solves in many.
+    often = relation is not None and (relation.lhs.lower > relation.rhs.upper).sum() > 2
+    if excuse := find_excuse(trial, inexact=often or failed == ["step.z"]):
+        return " The errors are small. If {}, {}.".format(*_words(excuse))
+    if k == 0 and reading.supplied:
+        return " Check that the regime has the solver’s start."
+    if failed == ["step.z"]:
+        return f" Only the z-update fails, so check the prox and g’s weight{_rival(trial, k)}."
+    if "step.x" in failed and (partial := find_cause(report.regime, trial, "step.y", "step.x")):
+        return f" All but the z-update fit if {_words(partial)[0]}; then check the prox."
+    if k == 0 and "y" not in trial.arrays:
+        return " Check the regime’s y0, h, A and M1 against the solver’s."
+    if k == 0 and failed == ["step.x"]:
+        return " Only the x-update fails, so check h, its scale, and M1."
+    return " The steps before it conform." if k else ""
+
+
+def _rival(trial: Trial, k: int) -> str:
+    """The entry in which a better z differs most."""
+    w = Window(trial.given, Iterates(*(v[k : k + 2] for v in trial.iterates)), k)
+    step = Index(k, k)
+    with np.errstate(all="ignore"):
+        best, found = best_z(w, step, prox_point(w, step).rows)[0], w.iterates.z[1]
+        i = int(abs(best - found).argmax())
+    if not abs(best[i] - found[i]) > 1e-4 * abs(best[i]):
+        return ""
+    return f": entry {i + 1} of z is {found[i] + 0:.6g}, where {best[i] + 0:.6g} does better"
+
+
+def _words(cause: Cause) -> tuple[str, str]:
+    """What it is, and what to do about it."""
+    facts, remedies = zip(*(_change(*item) for item in cause.changes.items()), strict=True)
+    return " and ".join(facts), "; ".join(remedies)
+
+
+def _change(key: str, value: Any) -> tuple[str, str]:
+    if isinstance(value, bool):
+        return _FLAGS[key, value]
+    if key == "algorithm":
+        kind = ("proximal", "linearized")[value - 1]
+        return f"it is Algorithm {value} ({kind})", f"set algorithm = {value} in the regime"
+    if key == "precision":
+        return f"the numbers are rounded to {value}", f"pass --precision {value.split()[0]}"
+    if key == "inner_tolerance":
+        return "the inner solves are inexact", f"pass --inner-tolerance {value:g}"
+    shown = repr(value).removesuffix(".0")
+    return f"{key.replace('rho', 'ρ')} = {value:.6g}", f"set {key} = {shown} in the regime"

@@ -3,41 +3,124 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from repro import limits
 from repro.errors import InputError
+from repro.outside.layout import Arrays, readings
+from repro.outside.precision import apparent, stated
+from repro.outside.trials import OPENING, Trial
+from repro.problems.data import Data
 from repro.regime import Regime
 from repro.solver.admm import choose_arithmetic
 from repro.trace import Trace
-from theorems.arithmetic import EXACT, as_fraction
+from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, as_fraction
 from theorems.premises import Premises
+from theorems.rounding import Precision
 from theorems.window import Iterates
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a trace was understood."""
+
+    regime: Regime  # with the start of the trace, and at least its length
+    trial: Trial
+    layout: str
+    supplied: str  # those of x, z and y whose start was taken from the regime
+    square: bool = False  # whether the other layout suits the regime, too
 
 
 def read_trace(
     regime: Regime, trace: Trace, digits: int | None, exact: bool
 ) -> tuple[Regime, Premises, Iterator[Iterates]]:
-    regime = _fitted(regime, trace)
-    own, precision = trace.arithmetic, trace.precision
+    if not isinstance(trace, Trace):
+        raise InputError("trace", "must be a Trace: see repro.Trace and repro.load_trace")
     if digits is None and not exact:
-        digits, exact = own.digits, own is EXACT
-    arithmetic = choose_arithmetic(regime, digits, exact)
-    iterates = Iterates(*map(np.asarray, (trace.x, trace.z, trace.y)))
-    if arithmetic is not own or iterates.x.dtype != arithmetic.dtype:
-        iterates = Iterates(*map(arithmetic.array, iterates))
+        digits, exact = trace.arithmetic.digits, trace.arithmetic is EXACT
+    reading = understand(regime, trace, choose_arithmetic(regime, digits, exact))
+    return reading.regime, reading.trial.premises, iter([reading.trial.iterates])
+
+
+def understand(regime: Regime, trace: Trace, arithmetic: Arithmetic) -> Reading:
+    layouts = readings(regime, trace)
+    if len(layouts) == 1 or trace.regime is not None:
+        return _read(regime, trace, arithmetic, *next(iter(layouts.items())))
+    if trace.layout is None and "rows" in layouts:
+        rows, other, *_ = (_read(regime, trace, arithmetic, *item) for item in layouts.items())
+        if rows.trial.follows("step.x") or not other.trial.follows("step.x"):
+            return replace(rows, square=True)
+    raise InputError(
+        "trace",
+        f"is ambiguous: with x of shape {trace.x.shape}, the iterates may be rows or columns; "
+        'say which with --layout rows or --layout columns (in Python, layout="rows")',
+    )
+
+
+def _read(
+    regime: Regime, trace: Trace, arithmetic: Arithmetic, layout: str, arrays: Arrays
+) -> Reading:
+    """Arrays with a row too few, or a first row of NaN, get the regime's start."""
+    precision = _precision(trace, arrays, arithmetic)
+    if arithmetic is not trace.arithmetic:
+        arrays = {key: arithmetic.array(rows) for key, rows in arrays.items()}
+    longest = max(map(len, arrays.values()))
+    if longest - 1 > limits.MAX_ITERATIONS:
+        raise InputError("trace", f"has more steps than the limit of {limits.MAX_ITERATIONS:,}")
+
+    def reading(no_start: bool) -> Reading:
+        whole, supplied = {}, ""
+        for key, rows in arrays.items():
+            short = no_start or len(rows) < longest
+            if short or (rows[0] != rows[0]).all():
+                start = getattr(regime, f"{key}0").over(arithmetic)
+                rows, supplied = np.concatenate([start[None], rows[not short :]]), supplied + key
+            whole[key] = rows
+        if len({len(rows) for rows in whole.values()}) > 1:
+            raise InputError("trace", "has a start in some of its arrays; leave out --no-start")
+        fitted = _fitted(regime, whole, supplied, trace)
+        y0 = regime.y0.over(arithmetic)
+        conventions = trace.scaled_dual, trace.opposite_sign
+        trial = Trial(fitted.premises(arithmetic, precision), whole, y0, *conventions)
+        return Reading(fitted, replace(trial, y0_recorded="y" not in supplied), layout, supplied)
+
+    found = reading(trace.no_start)
+    # Any iterate can serve as a start, unless y is rebuilt or the metrics count the steps.
+    counted = "y" not in arrays or max(len(regime.M1), len(regime.M2)) > 1
+    doubtful = counted and found.regime is not regime and not found.supplied
+    if not doubtful or found.trial.until(OPENING).follows():
+        return found
+    later = reading(True)
+    return later if later.trial.until(OPENING).follows("step.y", "step.x") else found
+
+
+def _precision(trace: Trace, arrays: Arrays, arithmetic: Arithmetic) -> Precision:
+    own, precision = trace.arithmetic, Precision()
+    if trace.precision is not None:
+        precision = stated(trace.precision)
+    elif own is FLOAT64 and trace.regime is None:
+        precision = apparent(arrays["x"], arrays["z"], arrays.get("y"))
+    if arithmetic is not own:
         solver = max(precision.solver, as_fraction(own.unit))
         precision = replace(precision, solver=solver, absolute=precision.absolute or own.tiny)
-    return regime, regime.premises(arithmetic, precision), iter([iterates])
+    return replace(precision, inner=trace.inner_tolerance or precision.inner)
 
 
-def _fitted(regime: Regime, trace: Trace) -> Regime:
-    """The regime with the length of the trace, once their shapes agree."""
-    for key, size in (("x", regime.n), ("z", regime.m), ("y", regime.m)):
-        shape, wanted = np.shape(getattr(trace, key)), (len(trace.x), size)
-        if shape != wanted or not len(trace.x):
-            raise InputError(key, f"the trace has shape {shape}, but this regime needs {wanted}")
-    if trace.iterations <= regime.iterations:
-        return regime
-    return regime.replace(iterations=trace.iterations)
+def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regime:
+    """The regime that repeats the trace. It is the same object if nothing differs."""
+    changes: dict[str, object] = {}
+    for key, rows in arrays.items():
+        start = FLOAT64.array(rows[0])
+        if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
+            continue
+        if key == "y":
+            start = start * (float(regime.r) if trace.scaled_dual else 1)
+            start = -start if trace.opposite_sign else start
+        with suppress(InputError):  # the claims will report a start that is no number
+            changes[f"{key}0"] = Data.of(start, key)
+    if len(arrays["x"]) - 1 > regime.iterations:
+        changes["iterations"] = len(arrays["x"]) - 1
+    return regime.replace(**changes) if changes else regime

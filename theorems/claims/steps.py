@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from theorems.arithmetic import Array, Undefined
 from theorems.bounded import Bounded, Relation
 from theorems.claim import Relations, claim
 from theorems.constants import Constants
+from theorems.rounding import Precision
 from theorems.run import Run
 from theorems.series import Index
 from theorems.setting import Form, Setting
@@ -34,14 +36,14 @@ def _necessary_only(run: Run) -> str | None:
     note=_necessary_only,
 ).on_vectors
 def step_z(w: Window, c: Constants, k: Index) -> Relations:
-    v = w.Ax[k] + w.y[k] / c.r
+    v = prox_point(w, k)
 
     def cost(z: Vectors, g: Bounded) -> Bounded:  # the subproblem, up to a constant
         step = z - w.z[k]
         return g + c.r / 2 * (z - v).norm ** 2 + w.M2(k, step) @ step / 2
 
     z = w.z[k + 1]
-    rival = Vectors(_rivals(w, k, v.rows), z.error, z.size + v.size, w.arithmetic)
+    rival = Vectors(best_z(w, k, v.rows), z.error, z.size + v.size, w.arithmetic)
     g = w.setting.g.value(w.setting.g.snap(rival.rows, rival.error))
     least = cost(rival, Bounded(g, abs(g) * rival.gamma, w.arithmetic))
     relations = [(cost(z, w.g[k + 1]) <= least).at_scale(abs(g) + rival.size**2 * c.r.value)]
@@ -57,8 +59,17 @@ def step_z(w: Window, c: Constants, k: Index) -> Relations:
     "x satisfies the optimality condition of its subproblem",
     r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
 ).on_vectors
-def step_x(w: Window, c: Constants, k: Index) -> Relation:
-    return w.u[k + 1].equals(w.Aty[k] + w.Atgap[k + 1] * c.r)
+def step_x(w: Window, c: Constants, k: Index) -> Relations:
+    condition = w.u[k + 1].equals(x_force(w, c, k))
+    if not w.premises.precision.rebuilt:
+        return condition
+    # A rebuilt y gathers error as k grows. The difference of two conditions is free of it.
+    j = Index(max(k.first, w.index.first + 1), k.last)
+    if not j:
+        return condition, condition
+    change = w.Atgap[j] * c.rho_r + (w.Atgap[j + 1] - w.Atgap[j]) * c.r
+    opening = [w.u[k + 1][:1].equals(x_force(w, c, k)[:1])] if j != k else []
+    return condition, Relation.joined([*opening, (w.u[j + 1] - w.u[j]).equals(change)])
 
 
 @claim(
@@ -68,7 +79,9 @@ def step_x(w: Window, c: Constants, k: Index) -> Relation:
     r"y^{k+1} = y^k + \rho r (Ax^{k+1} - z^{k+1})",
 ).on_vectors
 def step_y(w: Window, c: Constants, k: Index) -> Relation:
-    return w.y[k + 1].equals(w.y[k] + w.gap[k + 1] * c.rho_r)
+    if w.premises.precision.rebuilt:
+        raise Undefined("y was not recorded, so it was rebuilt by this very formula")
+    return w.y[k + 1].equals(next_y(w, c, k))
 
 
 @claim(
@@ -78,6 +91,8 @@ def step_y(w: Window, c: Constants, k: Index) -> Relation:
     r"\|\nabla h(x^{k+1}) - \nabla h(x^k)\| \le L \|x^{k+1} - x^k\|",
 ).on_vectors
 def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
+    if w.premises.precision.lossy:  # it holds between any two points, so take them as they stand
+        w = Window(replace(w.premises, precision=Precision()), w.iterates, w.index.first)
     dx = w.dx[k + 1]
     return (
         w.dgrad[k + 1].norm <= c.L * dx.norm,
@@ -85,6 +100,21 @@ def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
         abs(w.h[k + 1] - w.h[k] - w.grad[k] @ dx) <= c.L / 2 * dx.norm**2,
         abs(w.h[k + 1] - w.h[k] - w.grad[k + 1] @ dx) <= c.L / 2 * dx.norm**2,
     )
+
+
+def prox_point(w: Window, k: Index) -> Vectors:
+    """What the z-step of (12a) pulls z towards."""
+    return w.Ax[k] + w.y[k] / w.constants.r
+
+
+def x_force(w: Window, c: Constants, k: Index) -> Vectors:
+    """What uᵏ⁺¹ equals, by (19) or (29)."""
+    return w.Aty[k] + w.Atgap[k + 1] * c.r
+
+
+def next_y(w: Window, c: Constants, k: Index) -> Vectors:
+    """(12c)."""
+    return w.y[k] + w.gap[k + 1] * c.rho_r
 
 
 def _is_prox(s: Setting, M2: Form) -> bool:
@@ -101,7 +131,7 @@ def _search(s: Setting, M2: Form, centre: Array) -> Array | None:
     return s.g.rival_in_metric(centre, M2.dense() + s.arithmetic.array(np.eye(len(centre))) * s.r)
 
 
-def _rivals(w: Window, k: Index, v: Array) -> Array:
+def best_z(w: Window, k: Index, v: Array) -> Array:
     """For each step, the best z that a route other than the solver's can find."""
     s, old, new = w.setting, w.z[k].rows, w.z[k + 1].rows
     rivals = np.empty_like(v)

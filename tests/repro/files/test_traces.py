@@ -79,14 +79,14 @@ def test_float32_is_judged_as_float32_even_once_saved_again(path):
     trace = load_trace(path)
     assert trace.precision.stored == 2.0**-24
     assert audit(regime, trace).status == "pass"
-    assert audit(regime, Trace(trace.x, trace.z, trace.y)).status == "fail"
+    assert audit(regime, load_trace(path, precision="float64")).status == "fail"
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"format": 2}, "upgrade padmm"),
-        ({"z": 1.0}, "z: must be dense, with a row for each iterate"),
+        ({"z": 1.0}, "z: must be an array, with a row for each iterate"),
         ({"y": None}, "y: is missing"),
         ({"x": np.array([None])}, "pickled"),
         ({"x": np.ones((3, 2))}, "x: disagrees with x.exact"),

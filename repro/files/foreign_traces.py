@@ -1,0 +1,112 @@
+"""Traces that other programs saved: the variables of an .npz or .mat file, or a table."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.files.arrays import check_real
+from repro.files.containers import Variables, check_size
+from repro.files.reading import read_text
+from repro.files.tables import Table, parse_table
+from repro.problems.operators import is_sparse
+from repro.trace import Trace
+from theorems.arithmetic import Array
+
+_ENTRY = re.compile(r"([xzy])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
+_COUNTERS = ("k", "iter", "iteration", "step")
+_LABEL = re.compile(r'[ ]*"?([^\W\d][\w.\[\](){}]*|)"?(?:[ ]*[,;\t|]|[ ]+)(?=.*\d)')
+_HEADER = "a trace in text needs the header x1, x2, …, z1, z2, …, and y1, y2, … if it has y"
+
+
+def from_variables(variables: Variables, path: Path) -> Trace:
+    def read(name: str) -> Array:
+        array = variables[name]()
+        check_real(array, name)
+        if is_sparse(array):
+            check_size(array.shape)
+        return array
+
+    arrays = {}
+    for key in "xzy":
+        found = [read(name) for name in (key, key.upper()) if name in variables]
+        if found:  # a whole workspace may hold the last iterate as x, and all of them as X
+            arrays[key] = max(found, key=lambda array: np.prod(array.shape))
+        elif key != "y":
+            held = ", ".join(variables) or "no plain array (save a struct with -struct)"
+            raise InputError(key, f"is missing; a trace has arrays x, z and y, and this has {held}")
+    others = tuple(name for name in variables if name.lower() not in arrays)
+    # An .npz has rows by convention, and MATLAB has none.
+    layout = None if path.suffix.lower() == ".npz" else "either"
+    return Trace(**arrays, layout=layout, ignored=others)
+
+
+def from_table(path: Path) -> Trace:
+    if path.suffix.lower() in (".npz", ".npy", ".mat"):
+        raise InputError(None, "is damaged or has no named arrays; save x, z and y in one file")
+    names, table, cells = _named(read_text(path))
+    _check_counter(names, cells)
+    arrays, used = {}, set()
+    for key in "xzy":
+        if columns := _columns(names, key):
+            _check_gaps([names[j] for j in columns], cells[:, columns], table, cells is table.cells)
+            arrays[key] = np.where(cells[:, columns] == "", "nan", cells[:, columns]).astype(float)
+            used |= set(columns)
+        elif key != "y":
+            raise InputError(key, f"is missing; {_HEADER}")
+    others = (name for j, name in enumerate(names) if j not in used and name)
+    ignored = tuple(name for name in others if name.lower() not in _COUNTERS)
+    return Trace(**arrays, layout="rows", ignored=ignored)
+
+
+def _named(text: str) -> tuple[list[str], Table, Array]:
+    """The names, from the header or from the start of each line, and a row for each iterate."""
+    lines = text.split("\n")
+    labels = {k: found for k, line in enumerate(lines) if (found := _LABEL.match(line))}
+    if sum(bool(_ENTRY.fullmatch(label[1])) for label in labels.values()) < 2:
+        table = parse_table(text, gaps=True)
+        if table.names is None:
+            raise InputError(f"line {table.lines[0]}", f"has no name for each column; {_HEADER}")
+        return list(table.names), table, table.cells
+    first = min(k for k, label in labels.items() if _ENTRY.fullmatch(label[1]))
+    bare = [line[labels[k].end() :] if k in labels else line for k, line in enumerate(lines)]
+    table = parse_table("\n" * first + "\n".join(bare[first:]), gaps=True)
+    for k, line in enumerate(bare[first:], first):
+        named = k in labels and labels[k][1]
+        if (k + 1 in table.lines) != bool(named) and re.search(r"\d", line):
+            raise InputError(f"line {k + 1}", "must hold a name such as x1, and then numbers")
+    return [labels[line - 1][1] for line in table.lines], table, table.cells.T
+
+
+def _columns(names: list[str], key: str) -> list[int]:
+    """In the order of their numbers, which may start at 0 or 1."""
+    entries = ((j, _ENTRY.fullmatch(name)) for j, name in enumerate(names))
+    found = sorted((int(e[2] or 1), j) for j, e in entries if e and e[1].lower() == key)
+    for expected, (number, j) in enumerate(found, min(1, found[0][0]) if found else 1):
+        if number != expected:
+            twice = f"{names[j]} stands twice" if number < expected else None
+            raise InputError(key, f"{twice or f'{key}{expected} is missing'}; {_HEADER}")
+    return [j for _, j in found]
+
+
+def _check_gaps(names: list[str], cells: Array, table: Table, by_rows: bool) -> None:
+    """A start may be left blank, but only as a whole."""
+    blank = cells == ""
+    blank[0] &= not blank[0].all()
+    if blank.any():
+        k, j = np.argwhere(blank)[0]
+        place = f"line {table.lines[k]}, {names[j]}" if by_rows else f"{names[j]}, number {k + 1}"
+        raise InputError(place, "is empty; only a start that was not recorded may be")
+
+
+def _check_counter(names: list[str], cells: Array) -> None:
+    for j in (j for j, name in enumerate(names) if name.lower() in _COUNTERS):
+        counts = np.where(cells[:, j] == "", "nan", cells[:, j]).astype(float)
+        jumps = np.flatnonzero(counts[1:] != counts[:-1] + 1)
+        # A column of that name may also be a parameter, or a step size.
+        if len(jumps) and np.array_equal(counts, counts.round()) and len(set(counts)) > 1:
+            a, b = counts[jumps[0] : jumps[0] + 2]
+            raise InputError(names[j], f"goes from {a:.0f} to {b:.0f}; record every step, in order")
