@@ -54,7 +54,9 @@ def audit(
     outcomes = settle(regime, trace, run, check_claims(run, ids))
     status, conclusion = conclude(premises, outcomes, stopped)
     found, rate = list(outcomes.values()), estimate_rate(run).to_json()
-    report = Report(status, conclusion, regime, found, _solution(run), rate, run, stopped)
+    report = Report(
+        status, conclusion, regime, found, _solution(run), rate, run, stopped, (), trace
+    )
     notes = guarantee(report)
     if explain and trace is not None:
         notes += explain_trace(report, trace)

@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from repro.regime import Regime
+from repro.trace import Trace
 from theorems.arithmetic import Arithmetic, Array, Number, as_float
 from theorems.assumptions import Assumptions
 from theorems.constants import Constants
@@ -57,6 +58,7 @@ class Report:
     run: Run = field(repr=False)  # every measured series, for plots
     stopped: str | None = None
     notes: tuple[Note, ...] = field(default=(), repr=False)
+    trace: Trace | None = field(default=None, repr=False)  # None if the audit made the run itself
 
     @property
     def exit_code(self) -> int:

@@ -116,7 +116,9 @@ class Bounded:
             self.arithmetic.function("power", np.maximum(end, zero), p)
             for end in (self.lower, self.value, self.upper)
         )
-        return self._rounded(value, high - low)
+        # The exponent was rounded too, which counts in proportion to the logarithm.
+        logarithm = self.arithmetic.function("log", value + (value == 0))
+        return self._rounded(value, high - low + value * abs(logarithm) * self.arithmetic.unit)
 
     def sqrt(self) -> Bounded:
         """Of a quantity known to be nonnegative."""

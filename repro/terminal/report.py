@@ -37,12 +37,13 @@ def report_page(report: Report, *, everything: bool = False, steps: bool = False
     page.paragraph(
         f"{regime.name}: " if regime.name else "",
         f"Algorithm {regime.algorithm}, {equations(method)}, ",
-        f"{report.iterations:,} steps, {report.arithmetic}",
+        f"{report.iterations:,} step{'s' * (report.iterations != 1)}, {report.arithmetic}",
     )
     if report.stopped and report.stopped not in report.conclusion:
         page.paragraph((report.stopped, "yellow"))
     for note in report.notes:
-        page.heading(note.title, note.text)
+        if note.title:  # the others only restate the conclusion, for the JSON report
+            page.heading(note.title, note.text)
     add_assumptions(page, report.assumptions)
     if everything:
         page.heading("Constants")

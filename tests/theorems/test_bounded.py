@@ -34,6 +34,11 @@ def test_a_root_is_enclosed(arithmetic):
     assert error < 1e-15
 
 
+def test_a_power_counts_the_rounding_of_its_exponent():
+    power = Bounded(np.float64(2.0**900), 0, FLOAT64) ** Fraction(1, 3)
+    assert 0 < abs(power.value - 2.0**300) <= power.error < 1e-13 * power.value
+
+
 def test_a_divisor_that_may_be_zero_is_undefined():
     with pytest.raises(Undefined):
         1 / Bounded(0.1, 0.2, FLOAT64)
