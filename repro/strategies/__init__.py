@@ -8,9 +8,10 @@ from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
 from repro.strategies.numbers import magnitudes, relaxations, vectors
 from repro.strategies.starts import starts
-from repro.strategies.whole import regimes
+from repro.strategies.whole import below_threshold, regimes
 
 __all__ = [
+    "below_threshold",
     "losses",
     "magnitudes",
     "metrics",

@@ -16,6 +16,7 @@ from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
+_TRIVIAL = 10  # at least so many of the first examples, or a tenth, are kept small
 _ONE_AT_A_TIME = threading.RLock()  # the patches below are shared by the threads of a Dask worker
 
 
@@ -59,3 +60,10 @@ def explore(
 
     with _ONE_AT_A_TIME, without_harvested_constants(), _without_near_copies():
         run()
+
+
+def sample(strategy: SearchStrategy[T], count: int, *, seed: int = 0) -> list[T]:
+    """So many examples, without the trivial ones with which Hypothesis begins."""
+    examples: list[T] = []
+    explore(strategy, examples.append, seed=seed, examples=count + max(_TRIVIAL, count // 9))
+    return examples[-count:]

@@ -88,6 +88,16 @@ def regimes(
     return _regimes(family)
 
 
+def below_threshold(**options: Any) -> st.SearchStrategy[Regime]:
+    """As `regimes`, but with 50% to 99% of the least r that Assumption 1 admits.
+
+    Only a certificate can cover these, and only its search can tell which.
+    """
+    least = regimes(assumption=1, boundary=True, **options)
+    shares = st.integers(1, 50).map(lambda i: 1 - Fraction(i, 100))
+    return st.builds(lambda regime, share: regime.replace(r=regime.r * share), least, shares)
+
+
 def _solvable(g: str) -> list[str]:
     """The kinds of M2 in which the solver has a z-step for this g."""
     refused = [] if g in ("zero", "quadratic", "l0", *_ITERATED) else ["dense"]

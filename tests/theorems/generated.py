@@ -1,0 +1,51 @@
+"""The generated runs of the regression suite. All claims share them, and the quantities on them."""
+
+from functools import cache, lru_cache
+
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from repro.hunting.trial import run_of
+from repro.strategies import below_threshold, regimes
+from repro.strategies.seeded import sample
+from theorems.arithmetic import FLOAT64, multiprecision
+
+ARITHMETICS = {"float64": FLOAT64, "mpmath": multiprecision(30)}
+SEEDS = range(settings.default.max_examples // 100)  # one, or with --thorough ten
+
+_MILD = {
+    "rho": st.sampled_from([1, "0.7", "1.3"]),
+    "max_size": 1,
+    "decades": 0,
+    "boundary": True,
+    "M1": ("zero", "scalar"),
+    "M2": ("zero", "scalar"),
+    "iterations": 200,
+}
+# A strategy, and how many of its regimes run in float64 and in mpmath.
+FAMILIES = {
+    "Assumption 1": (regimes(assumption=1), 80, 16),
+    "Assumption 2": (regimes(assumption=2), 60, 12),
+    "classical": (regimes(algorithm=1, M1="zero"), 12, 4),
+    "splitting": (regimes(assumption=1, M1="splitting"), 12, 4),
+    "certified": (below_threshold(rho=_MILD["rho"], max_size=2), 8, 4),
+    # Runs that come near their limit.
+    "long": (regimes(**_MILD), 16, 3),
+    "long, quadratic": (regimes(**_MILD, h="quadratic", g="quadratic"), 10, 3),
+}
+
+
+@cache
+def _regimes(family, seed):
+    strategy, count, _ = FAMILIES[family]
+    return sample(strategy, count, seed=seed)
+
+
+@lru_cache(1)
+def runs(arithmetic, seed):
+    """Pairs of a regime and its run, which is measured only as far as the claims ask."""
+    return [
+        (regime, run_of(regime, ARITHMETICS[arithmetic]))
+        for family, (_, count, precise) in FAMILIES.items()
+        for regime in _regimes(family, seed)[: count if arithmetic == "float64" else precise]
+    ]
