@@ -1,5 +1,7 @@
 """Total-variation denoising with n = 1e6, against pyproximal's ADMML2 and a bare NumPy loop."""
 
+from collections import deque
+
 import numpy as np
 import pylops
 import pyproximal
@@ -55,13 +57,15 @@ def rows():
     race = {
         "peer": peer,
         "floor": floor,
-        "solve": lambda steps: repro.solve(regime(b, steps)).x[-1],
+        "iterates": lambda steps: deque(repro.iterates(regime(b, steps)), maxlen=1)[0].x,
+        "solve": lambda steps: repro.solve(regime(b, steps)).x[-1],  # which alone stores them all
     }
-    ours, *others = race["solve"](5), floor(5), peer(5, mended=True)
+    ours, *others = race["solve"](5), race["iterates"](5), floor(5), peer(5, mended=True)
     cost = costs(race, steps=21, repeats=3)
     yield {
         **{name: f"{duration(c.setup)} + {duration(c.step)}" for name, c in cost.items()},
+        "peer / iterates": f"{cost['peer'].step / cost['iterates'].step:.1f}",
+        "floor / iterates": f"{cost['floor'].step / cost['iterates'].step:.2f}",
         "peer / solve": f"{cost['peer'].step / cost['solve'].step:.1f}",
-        "floor / solve": f"{cost['floor'].step / cost['solve'].step:.2f}",
         "iterates differ by": agreement(ours, others, 1e-4),  # the peer's LSQR is inexact
     }

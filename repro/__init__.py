@@ -34,7 +34,7 @@ _PUBLIC = {
     "Sparsity Sphere Zero",
     "regime": "Regime",
     "report": "Report",
-    "solver.admm": "solve",
+    "solver.admm": "iterates solve",
     "trace": "Trace",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}

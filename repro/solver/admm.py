@@ -185,3 +185,19 @@ def solve(
     if solver.interrupted:
         raise Interrupted(trace)
     return trace
+
+
+def iterates(
+    regime: Regime, *, digits: int | None = None, exact: bool = False
+) -> Iterator[Iterates]:
+    """As `solve`, but one (x, z, y) at a time from the start on, and none is stored.
+
+    A run that diverges, or whose step has no solution, ends with an `ArithmeticError`.
+    """
+    solver = Solver(regime, choose_arithmetic(regime, digits, exact))
+    for block in solver:
+        for rows in block:
+            rows.flags.writeable = False  # the next step may read them
+        yield from map(Iterates, *block)
+    if solver.stopped:
+        raise ArithmeticError(solver.stopped)

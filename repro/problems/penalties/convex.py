@@ -36,7 +36,10 @@ class L1(Even):
         return self.weight
 
     def _shrink(self, t: Array, step: Array) -> Array:
-        return np.maximum(t - step * self.weight, self.zero)
+        threshold = step * self.weight
+        return t - np.minimum(np.maximum(t, -threshold), threshold)
+
+    _prox = _shrink  # which holds for either sign
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
         return (t - step * self._slope(t),)

@@ -108,9 +108,8 @@ class Even(Separable):
     def _gaps(self, z: Array, v: Array) -> Array:
         if not self.weight:
             return v
-        slope = self._slope(abs(z))
-        along = np.where(z < 0, -v, v)
-        return np.where(z == 0, np.maximum(abs(v) - slope, self.zero), along - slope)
+        slope = self._slope(abs(z))  # ∂gᵢ is {±slope}, and at 0 all that lies between
+        return v - np.minimum(np.maximum(v, _sign(z > 0) * slope), -_sign(z < 0) * slope)
 
     def _prox(self, v: Array, step: Array) -> Array:
         return signed(self._shrink(abs(v), step), v) if self.weight else v.copy()
@@ -118,10 +117,15 @@ class Even(Separable):
     def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
         yield self.zero
         for t in self._stationary(abs(v), step):
-            yield np.where(v < 0, -t, t)
+            yield _sign(v >= 0) * t
 
     def _within_root(self, t: Array, a: Array, b: Array) -> Array:
         """Whether t ≤ √(ab): in squares for fractions, and in roots for floats, which overflow."""
         if self.arithmetic is EXACT:
             return t * t <= a * b
         return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)
+
+
+def _sign(positive: Array) -> Array:
+    """1 where true and −1 elsewhere. A product with it is several times faster than `where`."""
+    return 2 * positive.view(np.int8) - 1

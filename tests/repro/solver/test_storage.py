@@ -21,3 +21,18 @@ def test_a_run_with_a_tolerance_keeps_what_fits(digits):
     trace = repro.solve(small(tolerance=1e-12), digits=digits)
     assert "stopped before its tolerance" in trace.stopped
     assert (trace.x == repro.solve(small(iterations=29), digits=digits).x).all()
+
+
+def test_iterates_are_those_of_solve_and_need_no_room():
+    xs = [x for x, z, y in repro.iterates(small(iterations=40))]
+    assert len(xs) == 41
+    assert (xs[:30] == repro.solve(small(iterations=29)).x).all()
+    with pytest.raises(ValueError, match="read-only"):
+        xs[-1][0] = 0
+
+
+def test_iterates_that_diverge_end_with_the_reason():
+    h = repro.LeastSquares("identity", [1])
+    regime = repro.Regime(A="identity", h=h, g=repro.Zero(), algorithm=2, r=0.01, M1=0)
+    with pytest.raises(ArithmeticError, match="diverged"):
+        list(repro.iterates(regime))
