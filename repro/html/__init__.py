@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import base64
+import json
 import uuid
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -16,6 +17,7 @@ from repro.html.formulas import typeset
 from repro.html.numerals import numeral
 from repro.report import Report
 from repro.terminal.text import printable
+from theorems.certificate import REPLACED
 
 
 def render(report: Report, *, fragment: bool = False) -> str:
@@ -33,6 +35,8 @@ def render(report: Report, *, fragment: bool = False) -> str:
         rate_plots=plots.rate_plots(report),
         listing=listing,
         example=recipe.example(report.regime, listing),
+        limit=report.run.premises.limit,
+        replaced=REPLACED if report.run.premises.certificate else (),
         flags=recipe.flags(report.arithmetic),
         outside=report.note("resolution") is not None,
         versions=recipe.versions(),
@@ -54,11 +58,12 @@ def _templates() -> Environment:
     environment.filters.update(
         typeset=typeset,
         numeral=numeral,
-        subscripted=notation.subscripted,
+        subscripted=lambda text: notation.subscripted(_visible(text)),
         label=claims.label,
         tone=claims.tone,
         count="{:,}".format,
         sentence=_sentence,
+        json=partial(json.dumps, ensure_ascii=False),
     )
     return environment
 

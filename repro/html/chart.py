@@ -22,6 +22,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, BboxTransform, BboxTransformTo
 
+from repro.html.numerals import power_of_ten
 from repro.html.thinning import COLUMNS, thin
 from theorems.arithmetic import Array
 
@@ -33,7 +34,6 @@ _COLOURS = {
 _FRAME = Bbox.from_extents(0.14, 0.13, 0.945, 0.96)
 _FONT = FontProperties("DejaVu Sans", "normal", "normal", "normal", "normal", 8.5)
 _PLAIN: dict[str, Any] = {"path_effects": [], "clip_on": False}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Chart:
@@ -45,7 +45,7 @@ class Chart:
         self.figure.set_layout_engine("none")
         seen = heights[np.isfinite(heights)]
         low, high = (seen.min(), seen.max()) if len(seen) else (0, 0)
-        room = max(0.06 * (high - low), 0.6)
+        room = max(0.06 * (high - low), 1.1 - (high - low) / 2)  # two powers of ten are in view
         self.low, self.high = low - room, high + room
         self.left, self.right = self._across(np.array([first, max(last, first + 1)]))
         view = Bbox.from_extents(self.left, self.low, self.right, self.high)
@@ -68,7 +68,7 @@ class Chart:
         self._draw(x, y, colour, linewidth=width, linestyle=(0, (2, 2.5)) if dashed else "-")
         seen = np.pad(~np.isnan(y), 1)
         alone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
-        self._draw(x[alone], y[alone], colour, marker="o", markersize=1.8, markeredgewidth=0)
+        self._draw(x[alone], y[alone], colour, marker="o", markersize=2.6, markeredgewidth=0)
 
     def crosses(self, k: Array, heights: Array) -> None:
         """Thinned among themselves, so no stretch of them goes unmarked."""
@@ -110,8 +110,7 @@ class Chart:
         width, height = self.right - self.left, self.high - self.low
         for power in _ticks(self.low, self.high):
             self._draw([self.left, self.right], [power] * 2, "rule", linestyle="-", linewidth=0.5)
-            label = f"10{str(power).translate(_RAISED)}" if power else "1"
-            self._label(self.left - 0.02 * width, power, label, "right", "center")
+            self._label(self.left - 0.02 * width, power, power_of_ten(power), "right", "center")
         self._draw([self.left, self.right], [self.low] * 2, "muted", linestyle="-", linewidth=0.6)
         steps = (
             [10**p for p in _ticks(self.left, self.right)] if self.log_k else _ticks(first, last)
@@ -121,7 +120,7 @@ class Chart:
             x = self._across(k)
             tick = [self.low, self.low - 0.025 * height]
             self._draw([x, x], tick, "muted", linestyle="-", linewidth=0.6)
-            label = f"10{str(round(x)).translate(_RAISED)}" if self.log_k and k > 100 else f"{k}"
+            label = power_of_ten(round(x)) if self.log_k and k > 100 else f"{k}"
             self._label(x, under, label, "center", "top")
         self._label(self.left - 0.07 * width, under, "k", "right", "top")
 

@@ -13,14 +13,16 @@ from theorems.verdicts import Verdict
 _REMARKS = {
     "Covered and violated": "These decide the status.",
     "Is this a run of the algorithm?": "These checks assume nothing, and all else rests on them.",
+    "The certificate’s guarantee": "It is not the paper’s, and stands in for its descent.",
     "Violated, but not promised": "A hypothesis is missing, so the paper is not contradicted.",
     "The paper’s statements": "In corrected form, where the printed one is false.",
     "Known errata": "The statements as printed. They never decide the status, and one that is "
     "false in general may hold on this run. The errata are model-derived and machine-checked, "
     "not confirmed by the authors.",
     "Steps inside the proofs": "None of these is violated.",
+    "Not applicable here": "Each is stated for another case, or is undefined in this regime.",
 }
-_BROKEN, _CONFORMING, _UNPROMISED, _STATEMENTS, _ERRATA, _MINOR = _REMARKS
+_BROKEN, _CONFORMING, _CERTIFIED, _UNPROMISED, _STATEMENTS, _ERRATA, _MINOR, _IDLE = _REMARKS
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class Group:
 
     @property
     def folded(self) -> bool:
-        return self.title == _MINOR
+        """Nothing that is violated is out of sight."""
+        violated = any(outcome.verdict is Verdict.VIOLATED for outcome in self.outcomes)
+        return self.title in (_ERRATA, _MINOR, _IDLE) and not violated
 
     @property
     def urgent(self) -> bool:
@@ -61,10 +65,14 @@ def _group(outcome: Outcome) -> str:
         return _BROKEN
     if outcome.id in STEPS:
         return _CONFORMING
+    if outcome.verdict is Verdict.NOT_APPLICABLE:
+        return _IDLE
     if outcome.claim.printed:
         return _ERRATA
     if outcome.verdict is Verdict.VIOLATED:
         return _UNPROMISED
+    if outcome.id.startswith("certificate."):
+        return _CERTIFIED
     return _MINOR if outcome.claim.minor else _STATEMENTS
 
 

@@ -45,6 +45,7 @@ _ATOMS = {
 _BARS = {"|", "‖", "⦀"}
 _OPERANDS = Atom.ORDINARY, Atom.CLOSE
 _SCRIPTED = {"msub", "msup", "msubsup", "munder", "mover", "munderover"}
+_ARITY = dict.fromkeys((*_SCRIPTED, "mfrac", "mroot"), 2) | {"msubsup": 3, "munderover": 3}
 _ROWS = {"math", "mrow", "mstyle", "msqrt", "mtd", "mpadded"}
 _THIN, _MEDIUM, _THICK = "0.17em", "0.22em", "0.28em"
 
@@ -62,16 +63,27 @@ _ACCENTS = {"^": "\u0302", "~": "\u0303", "¯": "\u0304"}
 
 @cache
 def typeset(latex: str) -> Markup:
-    """Clauses, made of sides, made of terms. A line breaks at the largest that it can."""
-    (row,) = _parsed(latex)
+    """Clauses, made of sides, made of terms. A line breaks at the largest that it can.
+
+    A formula that cannot be typeset is shown as its source: it should not cost anyone a report.
+    """
+    try:
+        (row,) = _parsed(latex)
+    except Exception:  # latex2mathml's errors have no other base
+        return Markup("<code>{}</code>").format(latex)
     return Markup("".join(_nested(list(row), ("clause", "side", "term"))))
 
 
 def _parsed(latex: str) -> Element:
+    braces = re.sub(r"\\.", "", latex)
+    if braces.count("{") != braces.count("}"):
+        raise ValueError("unbalanced braces")
     for spelling, known in _SPELLINGS.items():
         latex = re.sub(spelling, known, latex)
     root = convert_to_element(latex)
     for element in root.iter():
+        if "\\" in (element.text or "") or len(element) != _ARITY.get(element.tag, len(element)):
+            raise ValueError("an unknown command, or a missing argument")
         if element.text:
             text = html.unescape(element.text)  # latex2mathml leaves entities in the tree
             element.text = _SYMBOLS.get(text, text)

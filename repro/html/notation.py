@@ -15,6 +15,7 @@ DEFINITIONS = (
     r" \quad \text{with both added terms doubled from (83) on}",
     r"M_3^k = 2M_1^k + rA^*A - C_0\,\mathrm{Id}",
     r"C_2 = 0 \text{ in Algorithm 1}, \quad C_2 = 1 \text{ in Algorithm 2}",
+    r"d^k \text{ and } D^k \text{ are the subgradients (53) and (59), of } L_r \text{ and } F_r",
 )
 
 VERDICTS = {

@@ -4,6 +4,12 @@ from __future__ import annotations
 
 from theorems.arithmetic import Number, as_float, is_finite, multiprecision
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}" if exponent else "1"
+
 
 def numeral(value: Number | None, digits: int = 4) -> str:
     if value is None:

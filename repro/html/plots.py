@@ -10,6 +10,7 @@ import numpy as np
 
 from repro.html.chart import Chart
 from repro.html.claims import by_urgency, tone
+from repro.html.numerals import power_of_ten
 from repro.report import Report
 from theorems.arithmetic import Array
 from theorems.bounded import Bounded
@@ -19,6 +20,8 @@ from theorems.verdicts import Verdict
 
 SLACK_PLOTS = 6
 _USUAL = ("step.x", "lemma5.iii", "lemma9.bound", "eq83", "step.y", "lipschitz")
+_EQUATIONS = ("step.x", "step.y")
+_REMOTE = 6  # powers of ten
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,14 @@ class Plot:
 
 
 def slack_plots(report: Report) -> list[Plot]:
-    """The violations that matter most, then the descent, then one claim of each other kind."""
+    """Broken promises, the descent, two other violations, then one claim of each other kind."""
     drawable = {o.id: o for o in report.claims if o.relation is not None and o.k}
-    violated = [o for o in drawable.values() if o.verdict is Verdict.VIOLATED]
-    urgent = [o.id for o in by_urgency(violated) if not o.claim.printed]
-    ids = dict.fromkeys((*urgent[: SLACK_PLOTS - 2], *deciding(report.run.premises), *_USUAL))
+    violated = by_urgency(
+        o for o in drawable.values() if o.verdict is Verdict.VIOLATED and not o.claim.printed
+    )
+    broken = [o.id for o in violated if o.covered][: SLACK_PLOTS - 2]
+    unpromised = [o.id for o in violated if not o.covered][:2]
+    ids = dict.fromkeys((*broken, *deciding(report.run.premises), *unpromised, *_USUAL))
     chosen = [drawable[id] for id in ids if id in drawable]
     return [slack_plot(outcome) for outcome in chosen[:SLACK_PLOTS]]
 
@@ -59,11 +65,15 @@ def slack_plot(outcome: Outcome) -> Plot:
         caption = f"Fails first at k = {at:,}"
         if not fails[k == at].any():
             caption += ", in a part of the claim that is not drawn"
-    elif np.all(outcome.relation.rhs.value == 0) and not clear.any():
+    elif np.all(size == -math.inf):
+        caption = "Its two sides are equal at every step"
+    elif outcome.id in _EQUATIONS:
         caption = "An equation, so it belongs in the grey"
     else:
         caption = f"Above rounding in {clear.sum():,} of {len(k):,} steps"
-    return Plot(outcome.claim.place, f"{caption}.", chart, tone(outcome), outcome.id)
+    caption += "." if outcome.covered else ". Not promised here."
+    caption += _off_scale(chart, level)
+    return Plot(outcome.claim.place, caption, chart, tone(outcome), outcome.id)
 
 
 def rate_plots(report: Report) -> list[Plot]:
@@ -73,7 +83,7 @@ def rate_plots(report: Report) -> list[Plot]:
     k, log_k = np.arange(1, report.iterations + 1), rate["kind"] == "sublinear"
     size, level = (log / math.log(10) for log in step_lengths(run))
     steps = _chart(k, size, level, size > level, log_k=log_k)
-    caption = "Of x, z and y together."
+    caption = f"Of x, z and y together.{_off_scale(steps, level)}"
     if fit := _fit(rate, k, size):
         steps.line(*fit, "ink", dashed=True)
         caption += f" Dashed: the rate fitted to k = {fit[0][0]:,} to {fit[0][-1]:,}."
@@ -81,7 +91,7 @@ def rate_plots(report: Report) -> list[Plot]:
     residual = _chart(k, size, level, size > level, log_k=log_k)
     return [
         Plot("Step length", caption, steps),
-        Plot("KKT residual", "It is zero only at a KKT point.", residual),
+        Plot("KKT residual", f"Zero only at a KKT point.{_off_scale(residual, level)}", residual),
     ]
 
 
@@ -112,8 +122,17 @@ def _chart(
     """k is logarithmic, too, where all that happens would be squeezed against the axis."""
     eventful = clear | fails
     log_k |= len(k) > 200 and eventful.any() and not eventful[len(k) // 8 :].any()
-    chart = Chart(k[0], k[-1], np.concatenate([size, level]), log_k=log_k and len(k) > 20)
+    # With 100 digits, a scale that reached down to the rounding would flatten the curve.
+    remote = clear.all() and size.min() > level.max() + _REMOTE
+    heights = size if remote else np.concatenate([size, level])
+    chart = Chart(k[0], k[-1], heights, log_k=log_k and len(k) > 20)
     chart.band(k, level)
     chart.line(k, np.where(eventful, math.nan, size), "muted")
     chart.line(k, np.where(clear, size, math.nan), "data")
     return chart
+
+
+def _off_scale(chart: Chart, level: Array) -> str:
+    if not -math.inf < level.max() < chart.low:
+        return ""
+    return f" Rounding is below {power_of_ten(math.ceil(level.max()))}."

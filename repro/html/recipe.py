@@ -99,9 +99,9 @@ def _written(regime: Regime, arguments: dict[str, Any]) -> tuple[str, list[Omitt
 
 
 def example(regime: Regime, listed: Listing) -> str | None:
-    """The name of the shipped example that this regime is."""
+    """The text of the shipped example that this regime is."""
     if regime.name in EXAMPLES and listing(load(EXAMPLES[regime.name])) == listed:
-        return regime.name
+        return EXAMPLES[regime.name].read_text(encoding="utf-8")
     return None
 
 
