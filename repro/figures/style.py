@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ RC: dict[str, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "padmm",
 }
-_UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
@@ -85,8 +86,14 @@ def legend_below(figure: Figure, *sources: Axes, columns: int = 0) -> None:
 
 
 @publication()
+def render(figure: Figure, format: str) -> bytes:
+    """The same figure gives the same bytes."""
+    stream = BytesIO()
+    figure.savefig(stream, format=format, metadata=_UNDATED.get(format))
+    return stream.getvalue()
+
+
 def save(figure: Figure, path: Path) -> None:
-    """In the format of the suffix. The same figure gives the same bytes."""
-    suffix = path.suffix.lower()
+    """In the format of the suffix."""
     with replacing(path) as stream:
-        figure.savefig(stream, format=suffix[1:], metadata=_UNDATED.get(suffix))
+        stream.write(render(figure, path.suffix[1:].lower()))

@@ -1,0 +1,18 @@
+"""`make figures`."""
+
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+
+from repro.errors import InputError
+from repro.figures.pipeline import NotebookFailed, regenerate
+
+parser = ArgumentParser("python -m repro.figures", description="Regenerate the figures.")
+parser.add_argument("notebooks", type=Path, help="the folder of the notebooks")
+parser.add_argument("figures", type=Path, help="the folder to write")
+arguments = parser.parse_args()
+try:
+    regenerate(arguments.notebooks, arguments.figures)
+except (InputError, NotebookFailed) as error:
+    print(f"No figure was written. {error}", file=sys.stderr)
+    sys.exit(2 if isinstance(error, InputError) else 1)

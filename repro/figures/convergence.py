@@ -1,0 +1,163 @@
+"""The distance of a run from its limit, and the rate at which that falls."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from repro.figures.ledger import Entry
+from repro.figures.linearisation import FixedPoint, lyapunov
+from repro.regime import Regime
+from repro.solver.admm import solve
+from repro.trace import Trace
+from theorems.arithmetic import FLOAT64, Array, Undefined
+from theorems.constants import Constants
+from theorems.trends import line
+from theorems.window import Iterates
+
+QUANTITIES = ("F", "x", "y", "z")
+DEPTH = 100  # a linear rate is followed until every distance is below 10^−DEPTH
+_DIGITS = 2 * DEPTH + 30  # F_k − F_* falls twice as far
+_SAMPLES = 300
+
+
+def distances(trace: Trace, limit: FixedPoint, k: Array) -> dict[str, Array]:
+    """|F_k − F_*| and the distances of x, y and z from the limit, in the limit's precision."""
+    before, at = (Iterates(trace.x[i], trace.z[i], trace.y[i]) for i in (k - 1, k))
+    array, norm = limit.arithmetic.array, limit.arithmetic.norm
+    found = {"F": abs(array(lyapunov(limit.regime, trace.arithmetic, before, at)) - limit.F)}
+    for name, rows, point in zip("xzy", at, limit.split(limit.u), strict=True):
+        found[name] = norm(array(rows) - point)
+    return {name: FLOAT64.array(found[name]) for name in QUANTITIES}
+
+
+@dataclass(frozen=True)
+class Study(ABC):
+    """A run that the rate theorems cover, with its distances from the limit at the steps `k`."""
+
+    limit: FixedPoint
+    k: Array
+    errors: dict[str, Array]
+
+    def __post_init__(self) -> None:
+        assumptions = self.regime.assumptions
+        if not (assumptions.assumption2 or (assumptions.assumption1 and self.regime.rho == 1)):
+            raise Undefined("neither Assumption 2 nor Remark 6 covers this regime")
+
+    @property
+    def regime(self) -> Regime:
+        return self.limit.regime
+
+    @property
+    def label(self) -> str:
+        return rf"Alg. {self.regime.algorithm}, $\rho = {float(self.regime.rho):g}$"
+
+    def slope(self, quantity: str, against: Array) -> float | None:
+        """Of the logarithm, over the last half of the run. None if the limit has been reached."""
+        late = self.k >= self.k[-1] / 2
+        errors = self.errors[quantity][late]
+        return line(against[late], np.log(errors))[0] if errors.any() else None
+
+    @abstractmethod
+    def predicted(self, quantity: str) -> float: ...
+
+    @abstractmethod
+    def measured(self, quantity: str) -> float | None: ...
+
+    def entry(self, quantity: str, theta: float, tolerance: float, beaten: bool = False) -> Entry:
+        regime, linear = self.regime, theta == 0.5
+        claim = f"theorem{18 if quantity == 'F' else 20}.{'ii' if linear else 'iii'}"
+        return Entry(
+            claim=claim if regime.assumptions.assumption2 else "remark6",
+            quantity=quantity,
+            algorithm=regime.algorithm,
+            rho=float(regime.rho),
+            theta=theta,
+            predicted=self.predicted(quantity),
+            measured=self.measured(quantity),
+            kind="factor" if linear else "slope",
+            tolerance=tolerance,
+            instance=regime.name or "",
+            r=float(regime.r),
+            beaten=beaten,
+        )
+
+
+@dataclass(frozen=True)
+class Linear(Study):
+    """θ = 1/2."""
+
+    @classmethod
+    def of(cls, regime: Regime) -> Linear:
+        limit = FixedPoint.refined(regime, _DIGITS + 20)
+        steps = math.ceil((DEPTH + 3) / -math.log10(limit.spectral_radius))
+        trace = solve(regime.replace(iterations=steps, tolerance=None), digits=_DIGITS)
+        k = np.unique(np.linspace(1, steps, _SAMPLES).round().astype(int))
+        study = cls(limit, k, distances(trace, limit, k))
+        if not all(errors[-1] < 10.0**-DEPTH for errors in study.errors.values()):
+            raise Undefined(f"the run did not come within 1e-{DEPTH} of the limit")
+        return study
+
+    @cached_property
+    def in_float64(self) -> dict[str, Array]:
+        trace = solve(self.regime.replace(iterations=int(self.k[-1]), tolerance=None))
+        return distances(trace, self.limit, self.k)
+
+    def predicted(self, quantity: str) -> float:
+        return self.limit.spectral_radius ** (2 if quantity == "F" else 1)
+
+    def measured(self, quantity: str) -> float | None:
+        slope = self.slope(quantity, self.k)
+        return None if slope is None else math.exp(slope)
+
+    def guaranteed(self, quantity: str) -> float:
+        """Q of Lemma 15(ii) for F, and √Q for the iterates, from Lemma 17 or from Remark 6."""
+        c, C_L = Constants(self.regime.over()), self.limit.C_L
+        if self.regime.assumptions.assumption2:
+            C_e, l0 = 2 * float(c.C17) / (3 * C_L**2 * max(float(c.C14), float(c.C15)) ** 2), 2
+        else:
+            C_e, l0 = float(c.C1) / (12 * C_L**2 * float(c.C11) ** 2), 3
+        return (1 + C_e) ** (-1 / l0 / (1 if quantity == "F" else 2))
+
+    @property
+    def entries(self) -> list[Entry]:
+        tolerance = 1e-3 if self.limit.eigenvalues[0].imag else 1e-6
+        attained = [self.entry(q, 0.5, tolerance) for q in QUANTITIES]
+        bounds = [replace(e, predicted=self.guaranteed(e.quantity), beaten=True) for e in attained]
+        return attained + bounds
+
+
+@dataclass(frozen=True)
+class Sublinear(Study):
+    """θ > 1/2, at the KKT point 0. The quantities in `beats` are expected to beat their bound."""
+
+    theta: Fraction
+    beats: str
+
+    @classmethod
+    def of(cls, regime: Regime, theta: Fraction, beats: str = "") -> Sublinear:
+        limit, trace = FixedPoint.origin(regime), solve(regime)
+        k = np.unique(np.geomspace(1, trace.iterations, _SAMPLES).round().astype(int))
+        return cls(limit, k, distances(trace, limit, k), theta, beats)
+
+    def predicted(self, quantity: str) -> float:
+        """The exponents of Theorems 18(iii) and 20(iii)."""
+        return float(-(1 if quantity == "F" else 1 - self.theta) / (2 * self.theta - 1))
+
+    def measured(self, quantity: str) -> float | None:
+        return self.slope(quantity, np.log(self.k))
+
+    @property
+    def entries(self) -> list[Entry]:
+        theta = float(self.theta)
+        return [self.entry(q, theta, -self.predicted(q) / 100, q in self.beats) for q in QUANTITIES]
+
+
+def entries(studies: Iterable[Linear | Sublinear]) -> list[Entry]:
+    return [entry for study in studies for entry in study.entries]
