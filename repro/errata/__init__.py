@@ -1,0 +1,50 @@
+"""Where the paper is wrong as printed, with evidence that is recomputed in exact arithmetic.
+
+The findings are model-derived and machine-checked. The authors have not confirmed them.
+"""
+
+from __future__ import annotations
+
+from repro.errata import (
+    boundedness,
+    chain_rule,
+    degenerate,
+    distances,
+    inequalities,
+    sequences,
+    splitting,
+    unrelaxed,
+)
+from repro.errata.evidence import Erratum, Replay
+from repro.errors import InputError, suggestion
+
+# By kind, and then in the order of the paper.
+ERRATA: dict[str, Erratum] = {
+    erratum.id: erratum
+    for erratum in (
+        chain_rule.CHAIN_RULE,
+        splitting.REMARK_2,
+        inequalities.COROLLARY_10,
+        inequalities.LEMMA_16,
+        inequalities.SUBGRADIENT,
+        distances.LEMMA_19,
+        unrelaxed.WEIGHT,
+        unrelaxed.EXPONENT,
+        boundedness.THEOREM_6,
+        sequences.EQ_74,
+        sequences.EQ_77,
+        distances.THEOREM_20,
+        degenerate.CLASSICAL_ADMM,
+        degenerate.SMALL_THETA,
+        distances.UNPROVED,
+    )
+}
+
+
+def replay_errata(name: str | None = None) -> list[Replay]:
+    """All of them, or those whose id is `name` or begins with `name` and a dot."""
+    prefix = "" if name is None else f"{name.lower().removesuffix('.printed')}."
+    chosen = [erratum for id, erratum in ERRATA.items() if f"{id}.".startswith(prefix)]
+    if not chosen:
+        raise InputError(name, f"no such erratum; {suggestion(name or '', ERRATA)}")
+    return [erratum.replay() for erratum in chosen]
