@@ -31,7 +31,7 @@ _PUBLIC = {
     "problems.losses": "Cauchy Cosine LeastSquares Logistic Power Quadratic",
     "problems.metrics": "Cycle Splitting",
     "problems.penalties": "Box CappedL1 FiniteSet L0 L1 Log Lp MCP QuadraticPenalty SCAD "
-    "Sparsity Sphere Zero",
+    "Sparsity Sphere Table Zero",
     "regime": "Regime",
     "report": "Report",
     "solver.admm": "iterates solve",

@@ -40,7 +40,8 @@ def settle(
         return outcomes
     solver = Solver(short, multiprecision(2 * (arithmetic.digits or 20)))
     try:
-        again = check_claims(Run(solver.premises, solver), suspects)
+        premises = replace(solver.premises, limit=run.premises.limit)
+        again = check_claims(Run(premises, solver), suspects)
     except InputError:  # a user's z-step that works only in float64
         return outcomes
 

@@ -21,6 +21,7 @@ PENALTIES = [
     repro.CappedL1(1, 1),
     repro.Box(-1, 1),
     repro.FiniteSet([-1, 0, 2]),
+    repro.Table([-1, 0, 2], [1, 0, -1]),
     repro.Sparsity(1),
     repro.Sphere(2),
 ]

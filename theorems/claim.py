@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -51,7 +51,7 @@ class Claim:
     def check(self, run: Run) -> Finding:
         for case in self.cases:
             if not case.applies(run.constants):
-                return Finding(Verdict.NOT_APPLICABLE, f"it is stated only for {case.name}")
+                return Finding(Verdict.NOT_APPLICABLE, case.otherwise)
         try:
             with np.errstate(all="ignore"):
                 return self.evaluate(run)
@@ -74,6 +74,13 @@ def _broken(run: Run) -> Array:
     """For each k, whether the step from it ends in NaN or ∞ without the excuse of an overflow."""
     size = run.magnitude[run.index].value
     return (size[:-1] < _OVERFLOWING) & ~is_finite(size[1:])
+
+
+def steps(run: Run, first: int) -> Index:
+    """Every k ≥ `first` for which the trace has iterate k + 1."""
+    if k := Index(first, run.index.last - 1):
+        return k
+    raise TooShort(f"it needs at least {first + 1} steps")
 
 
 def register(claim: Claim) -> Claim:
@@ -118,13 +125,11 @@ class claim:
 
     def _per_step(self, relations: Callable[[Run, Index], Relations]) -> Claim:
         def evaluate(run: Run) -> Finding:
-            k = Index(self.first, run.index.last - 1)
-            if not k:
-                raise TooShort(f"it needs at least {self.first + 1} steps")
+            k = steps(run, self.first)
             found = relations(run, k)
             broken = _broken(run)[k.first :]
             finding = judge(found if isinstance(found, tuple) else (found,), k, broken)
             note = self.note and self.note(run)
-            return replace(finding, message=f"{finding.message}; {note}") if note else finding
+            return finding.noting(note)
 
         return self.on_run(evaluate)

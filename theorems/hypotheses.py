@@ -21,6 +21,11 @@ class Case:
 
     name: str
     applies: Callable[[Constants], bool]
+    excuse: str = ""
+
+    @property
+    def otherwise(self) -> str:
+        return self.excuse or f"it is stated only for {self.name}"
 
 
 ALGORITHM_1 = Case("Algorithm 1", lambda c: c.setting.algorithm == 1)
@@ -29,7 +34,11 @@ RHO_UP_TO_1 = Case("ρ ≤ 1", lambda c: c.setting.rho <= 1)
 RHO_ABOVE_1 = Case("ρ > 1", lambda c: c.setting.rho > 1)
 RHO_1 = Case("ρ = 1", lambda c: c.setting.rho == 1)
 CLASSICAL = Case("classical ADMM (Algorithm 1 with M1 = 0)", lambda c: c.classical)
-PROXIMAL = Case("C1 > 0; classical ADMM has a repaired form", lambda c: not c.classical)
+PROXIMAL = Case(
+    "C1 > 0",
+    lambda c: not c.classical,
+    "C1 = 0 makes it vacuous or undefined for classical ADMM; its .classical form repairs that",
+)
 CONVEX = Case("convex g and h", lambda c: c.setting.g.convex and c.setting.h.convex)
 
 

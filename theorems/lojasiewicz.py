@@ -17,6 +17,7 @@ class Limit:
 
     (70) is meant for the F_r of Section 3: |F_r(u) − F_*|^θ ≤ C_L·dist(0, ∂F_r(u)) at every u that
     is within `radius` of the limit and has |F_r(u) − F_*| < `height`. F_* is g(z) + h(x).
+    For ρ = 1 it must also hold for the F_r of (47), which Remark 6 uses.
     Each entry of the point counts as rounded once, and `error` bounds what else it is off by.
     """
 
@@ -55,13 +56,18 @@ class Limit:
             unit=max(_unit(entry) for value in point.values() for entry in np.ravel(value)),
             declared=declared,
         )
-        if not 0 <= self.theta < 1:
-            raise ValueError(f"limit.theta: must lie in [0, 1), not {theta}")
+        if not Fraction(1, 2) <= self.theta < 1:
+            raise ValueError(f"limit.theta: every F_r has 1/2 ≤ θ < 1, so it cannot be {theta}")
         if self.error < 0:
             raise ValueError(f"limit.error: must not be negative, but is {error}")
         for name in ("C_L", "radius", "height"):
             if not getattr(self, name) > 0:
                 raise ValueError(f"limit.{name}: must be positive, not {getattr(self, name)}")
+
+    def check_sizes(self, m: int, n: int) -> None:
+        for name, size in (("x", n), ("z", m), ("y", m)):
+            if (found := len(getattr(self, name))) != size:
+                raise ValueError(f"limit.{name}: has {found} entries, but A is {m} × {n}")
 
     @property
     def everywhere(self) -> bool:

@@ -18,3 +18,7 @@ class Premises:
     precision: Precision
     certificate: Certificate | None = None  # a verified one, whose class contains this setting
     limit: Limit | None = None  # where it is known, and not estimated
+
+    def __post_init__(self) -> None:
+        if self.limit is not None:
+            self.limit.check_sizes(*self.constants.setting.A.shape)

@@ -14,16 +14,23 @@ from theorems.bounded import Bounded
 from theorems.measurements import MEASUREMENTS, Measurement, Tally, measured, windows
 from theorems.premises import Premises
 from theorems.series import Index, Quantity, Series, Span, quantity
+from theorems.vectors import Vectors
 from theorems.window import Iterates
 
 T = TypeVar("T")
+
+
+def _norm(iterates: Vectors) -> Bounded:
+    """An iterate's `size` is its norm, so this costs no pass over the rows."""
+    error = iterates.error + iterates.size * iterates.gamma
+    return Bounded(iterates.size, error, iterates.arithmetic)
 
 
 class Run(Span):
     """Reads the blocks once. The last window stays, and is measured only on demand."""
 
     def __init__(self, premises: Premises, blocks: Iterable[Iterates]) -> None:
-        self.premises, self.constants = premises, premises.constants
+        self.premises, self.constants = premises, premises.constants.at(premises.limit)
         self.setting = premises.constants.setting
         self._tally = Tally()
         stream = windows(premises, blocks)
@@ -50,6 +57,8 @@ class Run(Span):
     g = measured(first=1)(lambda w, k: w.g[k])
     Lr = measured(first=1)(lambda w, k: w.Lr[k])
 
+    x = measured(first=0)(lambda w, k: _norm(w.x[k]))
+    z = measured(first=0)(lambda w, k: _norm(w.z[k]))
     y = measured(first=1)(lambda w, k: w.y[k].norm.widened(w.each(w.radii.drift, k)))
     grad = measured(first=0)(lambda w, k: w.grad[k].norm)
     gap = measured(first=0)(lambda w, k: w.gap[k].norm)

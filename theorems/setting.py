@@ -34,6 +34,11 @@ class Function(Protocol):
         """Whether the properties above are the user's word."""
 
     def value(self, points: Array, /) -> Array: ...
+    def floor(self, size: int, /) -> Bounded:
+        """A lower bound on its values at vectors of that size. `Undefined` if none is known."""
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        """A bound on ‖v‖ where the value is at most `floor` + `height`. Only if it is coercive."""
 
 
 class Loss(Function, Protocol):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -41,6 +41,19 @@ class Finding:
     relation: Relation | None = field(default=None, repr=False)  # the first, with an entry a step
     least_slack: float | None = None  # of any resolved step, relative to its scale
     caveats: tuple[str, ...] = ()  # the estimates and declarations that it rests on
+
+    def noting(self, note: str | None) -> Finding:
+        return replace(self, message=f"{self.message}; {note}") if note else self
+
+
+def jointly(*findings: Finding) -> Finding:
+    """Of a statement that says all of these at once. It shows the steps of the first."""
+    if violated := [f for f in findings if f.verdict is Verdict.VIOLATED]:
+        return min(violated, key=lambda f: f.first_violation or 0)
+    for weakest in (Verdict.INCONCLUSIVE, Verdict.CONSISTENT):
+        if messages := [f.message for f in findings if f.verdict is weakest]:
+            return replace(findings[0], verdict=weakest, message="; ".join(dict.fromkeys(messages)))
+    return findings[0]
 
 
 def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Finding:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from repro.cli.options import Json
-from repro.cli.output import print_json
+from repro.cli.output import print_json, print_lines
 from repro.errors import InputError, suggestion
 
 _FIELDS = ("id", "place", "title", "formula", "needs", "first", "printed", "minor")
@@ -17,6 +17,7 @@ def claims(
     name: Annotated[
         str | None, typer.Argument(metavar="[ID]", help="Such as lemma4, or lemma5 for its parts.")
     ] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
     as_json: Json = False,
 ) -> None:
     """List the claims, or explain one."""
@@ -30,6 +31,10 @@ def claims(
             raise InputError(name, f"no such claim; {suggestion(name, CLAIMS)}")
     if as_json:
         print_json({"claims": [{key: getattr(c, key) for key in _FIELDS} for c in chosen]})
+    elif markdown:
+        from repro.terminal.claims import markdown_table
+
+        print_lines(markdown_table(chosen))
     else:
         from repro.terminal.claims import explanation_page, list_page
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Annotated
 
 import typer
 
 from repro.cli.options import Json
-from repro.cli.output import print_json
+from repro.cli.output import print_json, print_lines
 from repro.errors import InputError
-from repro.terminal.text import printable
 
 NOT_AS_STATED = 1
 
@@ -35,8 +33,7 @@ def errata(
     if as_json:
         print_json(documents.to_json(replays))
     elif markdown:
-        for line in documents.to_markdown(replays).splitlines():
-            print(printable(line, sys.stdout.encoding))
+        print_lines(documents.to_markdown(replays))
     else:
         (summary_page if name is None else entries_page)(replays).show()
     if not all(replay.as_stated for replay in replays):

@@ -21,6 +21,12 @@ def print_json(document: dict[str, Any]) -> None:
     print(json.dumps({"format": 1} | document, allow_nan=False), flush=True)
 
 
+def print_lines(text: str) -> None:
+    """Our own text, as it is."""
+    for line in text.splitlines():
+        print(printable(line, sys.stdout.encoding))
+
+
 def tell(kind: str, message: str) -> None:
     """A line on standard error."""
     print(printable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr)

@@ -29,7 +29,7 @@ TABLES = {
 _TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
 _METRICS = {"splitting": Splitting, "cycle": Cycle}
 _WORDS = ("identity", "difference", "auto", "certified")
-_VECTORS = {"b", "c", "center", "lower", "upper", "values", "x0", "z0", "y0"}
+_VECTORS = {"b", "c", "center", "lower", "upper", "values", "costs", "x0", "z0", "y0"}
 _MATRICES = {"A", "B", "Q", "M1", "M2"}
 _NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*", re.IGNORECASE)
 

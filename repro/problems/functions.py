@@ -11,8 +11,11 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number
 from repro.problems.forms import Form
-from theorems.arithmetic import Arithmetic, Array, Number
+from theorems.arithmetic import Arithmetic, Array, Number, Undefined
+from theorems.bounded import Bounded
 from theorems.setting import Lipschitz
+
+_LARGEST_EXPONENT = 200
 
 
 def number_or_vector(value: Any, key: str) -> Fraction | Data:
@@ -29,6 +32,14 @@ def signed(magnitude: Array, like: Array) -> Array:
     if like.dtype == object:
         return np.where(like < 0, -magnitude, magnitude)
     return np.copysign(magnitude, like) + 0.0  # the sum turns −0 into 0
+
+
+def expm1_above(t: Bounded) -> Bounded:
+    """An upper bound on eᵗ − 1, for the level sets of a logarithm."""
+    if not t.upper < _LARGEST_EXPONENT:
+        raise Undefined("the level set is too large for its radius to say anything")
+    value = t.arithmetic.function("expm1", t.upper)
+    return Bounded(value, abs(value) * t.arithmetic.accumulated(1), t.arithmetic)
 
 
 class Function(Exact, ABC):
@@ -63,6 +74,20 @@ class Function(Exact, ABC):
 
     @abstractmethod
     def value(self, points: Array, /) -> Array: ...
+
+    def floor(self, size: int, /) -> Bounded:
+        raise Undefined("no lower bound is known for a function of your own")
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        raise Undefined("no bound on the level sets is known for a function of your own")
+
+    def _bounded(self, number: Number) -> Bounded:
+        return Bounded.of(number, self.arithmetic)
+
+    def _length(self, entries: Array, size: int) -> Bounded:
+        """The norm of a vector of that size, given by its entries or by one for all."""
+        squares = self._bounded(np.broadcast_to(entries, size)) ** 2
+        return squares.cumsum()[-1].sqrt()
 
     def _bind(self, arithmetic: Arithmetic) -> None:
         super()._bind(arithmetic)

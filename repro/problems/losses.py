@@ -12,9 +12,9 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number
 from repro.problems.forms import Form
-from repro.problems.functions import Loss, number_or_vector, signed
+from repro.problems.functions import Loss, expm1_above, number_or_vector, signed
 from repro.problems.operators import Identity, Operator, as_operator, as_symmetric
-from theorems.arithmetic import EXACT, FLOAT64, Array, Number, dot
+from theorems.arithmetic import EXACT, FLOAT64, Array, Number, Undefined, dot
 from theorems.bounded import Bounded
 from theorems.setting import Lipschitz
 from theorems.spectrum import semidefinite_rank
@@ -79,6 +79,17 @@ class Quadratic(Loss):
     def coercive(self) -> bool:
         return self.over(FLOAT64)._shape[2]
 
+    def floor(self, size: int, /) -> Bounded:
+        if self.convex and not np.any(self.c):
+            return self._bounded(0)
+        if not self.coercive:
+            raise Undefined("no lower bound is computed for h unless Q is positive definite")
+        return -(self._length(self.c, size) ** 2) / (2 * self.Q.extremes.least)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        least = self.Q.extremes.least  # h − floor ≥ (least/2)·(‖x‖ − ‖c‖/least)²
+        return self._length(self.c, size) / least + (2 * height / least).sqrt()
+
     @cached_property
     def _shape(self) -> tuple[bool, bool, bool]:
         """Which of these are established: Q ⪰ 0; also c in the range of Q; also Q ≻ 0."""
@@ -138,6 +149,17 @@ class Regression(Loss):
     def coercive(self) -> bool:
         return self.B.over(FLOAT64).spectrum.injective
 
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        misfit = self._largest_misfit(height)
+        return (misfit + self._length(self.b, len(self.b))) / self.B.spectrum.sigma_min.sqrt()
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        """A bound on ‖u‖ where Σ ℓ(uᵢ) ≤ height."""
+        raise Undefined("the level sets of this loss are unbounded")
+
     def value(self, points: Array, /) -> Array:
         return self._total(self._misfit(points))
 
@@ -179,6 +201,9 @@ class LeastSquares(Regression):
 
     def _total(self, u: Array) -> Array:
         return dot(u, u) / 2
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        return (2 * height).sqrt()
 
     def _slopes(self, u: Array) -> Array:
         return u
@@ -244,6 +269,9 @@ class Cauchy(Regression):
         large = function("log", np.maximum(abs(u), self.one)) * 2
         return (large + function("log1p", self._folded(u) ** 2)).sum(axis=-1)
 
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        return expm1_above(height).sqrt()  # as Σ log(1 + uᵢ²) ≥ log(1 + ‖u‖²)
+
     def _slopes(self, u: Array) -> Array:
         t = self._folded(u)
         return signed(t * 2 / (1 + t * t), u)
@@ -267,6 +295,12 @@ class Power(Loss):
     @property
     def coercive(self) -> bool:
         return True
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._length(self.one, size) + (2 * height).sqrt()  # h ≥ ½·dist(x, [−1, 1]ⁿ)²
 
     def _pieces(self, x: Array) -> tuple[Array, Array, Array]:
         """The parts of |x| inside and outside [0, 1], and the slope at the first."""
@@ -307,6 +341,9 @@ class Cosine(Loss):
     @property
     def convex(self) -> bool:
         return bool(self.weight == 0)
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(-abs(self.weight)) * size
 
     def value(self, points: Array, /) -> Array:
         return self.arithmetic.function("cos", self._real(points, "x")).sum(axis=-1) * self.weight

@@ -89,6 +89,9 @@ def _penalties(
             keys = {"lower": lower, "upper": "inf" if width is None else [v + width for v in lower]}
         case "finite_set":
             keys = {"values": vector(draw, draw(st.integers(1, 4)), length)}
+        case "table":
+            values = list(dict.fromkeys(vector(draw, draw(st.integers(1, 4)), length)))
+            keys = {"values": values, "costs": vector(draw, len(values), slope * length)}
         case "sparsity":
             keys = {"k": draw(st.integers(0, m))}
         case "sphere":

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from repro.terminal.page import Page
+from repro.terminal.text import markdown_literal
 from theorems.claim import Claim
 
 
@@ -13,6 +14,16 @@ def list_page(claims: Sequence[Claim]) -> Page:
     page.paragraph((f"{len(claims)} claims", "bold"), "  padmm claims ID explains one")
     page.table(((claim.id, "bold"), f"{claim.place}: {claim.title}") for claim in claims)
     return page
+
+
+def markdown_table(claims: Sequence[Claim]) -> str:
+    """The table of docs/claims.md."""
+    rows = [("Place", "Claim", "Statement", "Hypotheses"), ("---",) * 4]
+    for claim in claims:
+        cells = claim.place, claim.title, ", ".join(claim.needs) or "none"
+        place, title, needs = map(markdown_literal, cells)
+        rows.append((place, f"`{claim.id}`", title, needs))
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def explanation_page(claims: Sequence[Claim]) -> Page:

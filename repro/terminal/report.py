@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from repro.terminal.advice import add_assumptions, add_constants
 from repro.terminal.page import Cell, Page, equations
 from repro.terminal.text import number
+from theorems.outcomes import STEPS, Outcome
 
 if TYPE_CHECKING:
     from repro.report import Report
-    from theorems.outcomes import Outcome
 
 SHOWN_ENTRIES = 10  # of x
-SHOWN_VIOLATIONS = 5  # with a line of their own; one fault can violate dozens of claims
+SHOWN_IDS = 20  # in one group
+SHOWN_VIOLATIONS = 3  # with a line of their own; one fault can violate dozens of claims
 
 _STATUS_STYLES = {"pass": "green", "fail": "red", "uncovered": "yellow", "inconclusive": "yellow"}
 _GROUP_STYLES = {
@@ -51,7 +53,8 @@ def report_page(report: Report, *, everything: bool = False, steps: bool = False
         page.heading("Claims")
         page.table(map(_line, report.claims))
     else:
-        page.heading("Claims", f"{len(report.claims)} checked; --all gives each a line")
+        count = sum(outcome.verdict != "not_applicable" for outcome in report.claims)
+        page.heading("Claims", f"{count} of {len(report.claims)} apply; --all gives each a line")
         page.table(_summary(report.claims))
     _add_solution(page, report)
     if steps:
@@ -83,36 +86,45 @@ def _line(outcome: Outcome) -> tuple[Cell, Cell, Cell]:
 def _summary(outcomes: Sequence[Outcome]) -> list[tuple[Cell, Cell]]:
     """A line for each violation that matters, then the other ids by verdict."""
     violated = [outcome for outcome in outcomes if _group(outcome) == "violated"]
-    violated.sort(key=lambda o: (not o.covered, not o.id.startswith("step."), o.claim.minor))
+    violated.sort(key=lambda o: (not o.covered, o.first_violation if o.id in STEPS else math.inf))
     alone = {outcome.id: outcome for outcome in violated[:SHOWN_VIOLATIONS]}
     rows: list[tuple[Cell, Cell]] = [
         (_label("violated", o.covered), f"{o.id}: {o.message}") for o in alone.values()
     ]
     groups: dict[Cell, list[str]] = defaultdict(list)
     for outcome in sorted(outcomes, key=lambda o: (_rank(o), not o.covered)):
-        if outcome.id not in alone and (not outcome.claim.minor or outcome.verdict == "violated"):
+        if outcome.id not in alone and (outcome.verdict == "violated" or _prominent(outcome)):
             groups[_label(_group(outcome), outcome.covered)].append(outcome.id)
     for label, ids in groups.items():
         remark = f" ({_ERRATUM})" if label[0] == "erratum" else ""
-        rows.append((label, _merged(ids) + remark))
+        others = {id for group in (alone, *groups.values()) if group is not ids for id in group}
+        rows.append((label, _merged(ids, others) + remark))
     return rows
+
+
+def _prominent(outcome: Outcome) -> bool:
+    claim = outcome.claim
+    return not (claim.minor or claim.printed or outcome.verdict == "not_applicable")
 
 
 def _rank(outcome: Outcome) -> int:
     return list(_GROUP_STYLES).index(_group(outcome))
 
 
-def _merged(ids: Sequence[str]) -> str:
-    """Three or more parts of a statement share its name: lemma5.{i,ii,iii}."""
-    parts: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for name in ids:
-        statement, dot, part = name.partition(".")
-        parts[statement, dot].append(part)
-    names = []
-    for (statement, dot), own in parts.items():
-        shared = ["{" + ",".join(own) + "}"] if len(own) > 2 else own
-        names += [statement + dot + part for part in shared]
-    return ", ".join(names)
+def _merged(ids: Sequence[str], others: Collection[str]) -> str:
+    """A statement's name stands for all its parts, unless some are among the `others`."""
+    split = {id.partition(".")[0] for id in others}
+    parts: dict[str, list[str]] = defaultdict(list)
+    for id in ids:
+        parts[id.partition(".")[0]].append(id)
+    shown = [
+        name
+        for statement, own in parts.items()
+        for name in (own if statement in split or len(own) == 1 else [f"{statement}.*"])
+    ]
+    if len(shown) > SHOWN_IDS + 1:
+        shown[SHOWN_IDS:] = [f"and {len(shown) - SHOWN_IDS} more"]
+    return ", ".join(shown)
 
 
 def _add_solution(page: Page, report: Report) -> None:

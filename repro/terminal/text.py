@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 
 _ASCII = {
@@ -51,6 +52,10 @@ def _character(c: str, encoding: str) -> str:
         return name[-1].lower() if "SMALL" in name else name[-1].title()
     plain = _ASCII.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
     return plain if plain and plain.isprintable() else ascii(c)[1:-1]
+
+
+def markdown_literal(text: str) -> str:
+    return re.sub(r"([*|])", r"\\\1", text)
 
 
 def number(value: float | None, digits: int = 4) -> str:

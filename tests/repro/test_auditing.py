@@ -5,28 +5,11 @@ import numpy as np
 import pytest
 
 import repro
-from tests.instances import SQUARE, B, b, edited, scalar, small, violated
+from tests.instances import SQUARE, PENALTIES, B, b, edited, scalar, small, violated
 from theorems import measurements
 from theorems.claims import CLAIMS
 from theorems.outcomes import STEPS
 from theorems.rounding import Precision
-
-PENALTIES = [
-    repro.Zero(),
-    repro.L0(1),
-    repro.L1(1),
-    repro.QuadraticPenalty(2, 1),
-    repro.MCP(1, 3),
-    repro.SCAD(1, 3),
-    repro.Lp(1, "1/2"),
-    repro.Lp(1, "2/3"),
-    repro.Log(1, "0.5"),
-    repro.CappedL1(1, 1),
-    repro.Box(-1, 1),
-    repro.FiniteSet([-1, 0, 2]),
-    repro.Sparsity(1),
-    repro.Sphere(2),
-]
 
 
 @pytest.mark.parametrize("g", PENALTIES, ids=lambda g: g.kind)
@@ -117,7 +100,8 @@ def test_nan_never_holds():
     regime = small()
     report = repro.audit(regime, edited(repro.solve(regime), "x", 20, np.nan))
     assert report.status == "fail"
-    assert not [o.id for o in report.claims if o.verdict == "holds"]
+    passed = {o.id for o in report.claims if o.verdict in ("holds", "consistent")}
+    assert passed == {"remark2.a", "proposition1.ii"}  # which read no iterate as late as this
 
 
 @pytest.mark.parametrize("iterations", [0, 1])
@@ -193,5 +177,6 @@ def test_a_trace_that_is_too_coarse_is_inconclusive():
 
 def test_the_step_claims_are_always_covered():
     report = repro.audit(repro.load("uncovered"))
-    assert [o.id for o in report.claims if o.covered and o.claim.needs] == []
+    promised = [o.id for o in report.claims if o.covered and o.claim.needs]
+    assert promised == ["proposition1.i", "proposition1.ii"]  # which speak of h alone
     assert all(report[id].covered and not CLAIMS[id].needs for id in STEPS)

@@ -22,6 +22,7 @@ _MILD = {
     "M2": ("zero", "scalar"),
     "iterations": 200,
 }
+_QUADRATIC = _MILD | {"h": "quadratic", "g": "quadratic"}
 # A strategy, and how many of its regimes run in float64 and in mpmath.
 FAMILIES = {
     "Assumption 1": (regimes(assumption=1), 80, 16),
@@ -31,12 +32,14 @@ FAMILIES = {
     "certified": (below_threshold(rho=_MILD["rho"], max_size=2), 8, 4),
     # Runs that come near their limit.
     "long": (regimes(**_MILD), 16, 3),
-    "long, quadratic": (regimes(**_MILD, h="quadratic", g="quadratic"), 10, 3),
+    "long, quadratic": (regimes(**_QUADRATIC), 10, 3),
+    "long, classical": (regimes(**_QUADRATIC | {"algorithm": 1, "rho": 1, "M1": "zero"}), 4, 2),
+    "long, flat": (regimes(**_MILD, h="power", g="zero"), 10, 6),
 }
 
 
 @cache
-def _regimes(family, seed):
+def sampled(family, seed):
     strategy, count, _ = FAMILIES[family]
     return sample(strategy, count, seed=seed)
 
@@ -47,5 +50,5 @@ def runs(arithmetic, seed):
     return [
         (regime, run_of(regime, ARITHMETICS[arithmetic]))
         for family, (_, count, precise) in FAMILIES.items()
-        for regime in _regimes(family, seed)[: count if arithmetic == "float64" else precise]
+        for regime in sampled(family, seed)[: count if arithmetic == "float64" else precise]
     ]

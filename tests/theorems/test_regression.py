@@ -10,7 +10,7 @@ from theorems.claims import CLAIMS
 from theorems.outcomes import check_claims
 
 # Claims whose hypotheses no run can meet.
-VACUOUS = ()
+VACUOUS = ("theorem18.i", "theorem20.i")
 
 BATCHES = [
     pytest.param((name, seed), id=f"{name}-{seed}", marks=pytest.mark.xdist_group(f"{name}-{seed}"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from theorems.assumptions import positive
 from theorems.bounded import Bounded, maximum
-from theorems.claim import claim
+from theorems.claim import claim, steps
 from theorems.claims.subgradients import norm_D
 from theorems.constants import Constants
 from theorems.hypotheses import ASSUMPTION_1
@@ -16,11 +16,6 @@ from theorems.sequences import Contraction, telescoped
 from theorems.sequences.terms import leading, tails
 from theorems.series import Index, Series, TooShort
 from theorems.verdicts import Finding, Verdict, judge
-
-
-def _decrease(c: Constants) -> Bounded:
-    """The weight of ‖Δx‖² in (50). Where C1 = 0, Assumption 1 gives M3 ⪰ 2L·Id."""
-    return c.C1 / 4 if positive(c.C1) else c.L
 
 
 @claim(
@@ -33,10 +28,8 @@ def _decrease(c: Constants) -> Bounded:
     first=1,
 ).on_run
 def lemma2(s: Run) -> Finding:
-    k = Index(1, s.index.last - 1)
-    if not k:
-        raise TooShort("it needs at least 2 steps")
-    xi = _decrease(s.constants) * s.dx[k + 1] ** 2 + s.dz2_M2[k + 1] / 2
+    k = steps(s, 1)
+    xi = s.constants.repaired.gain * s.dx[k + 1] ** 2 + s.dz2_M2[k + 1] / 2
     finding = judge(telescoped(s.F, Series(xi, k), k), k)
     if finding.verdict is not Verdict.HOLDS:
         return finding
@@ -66,7 +59,7 @@ def theorem14_sequences(s: Run) -> Theorem14:
     if count < 2:
         raise TooShort(f"F is constant to rounding at k = {3 + count}")
     k, beta = Index(3, 2 + count), 4 * c.C11
-    paid = beta / (4 * _decrease(c)) * fall[:count] / D[:count]
+    paid = beta / (4 * c.repaired.gain) * fall[:count] / D[:count]
 
     def reserve(k: Index) -> Bounded:  # the terms of δ that telescope
         return (c.C12 * s.Atdy[k - 1] + c.C13 * s.Atdy[k - 2]) / beta

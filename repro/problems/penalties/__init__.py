@@ -6,12 +6,13 @@ from repro.problems.penalties.convex import L1, QuadraticPenalty, Zero
 from repro.problems.penalties.counting import L0, Sparsity
 from repro.problems.penalties.plateaus import MCP, SCAD, CappedL1
 from repro.problems.penalties.sets import Box, FiniteSet, Sphere
+from repro.problems.penalties.table import Table
 
 PENALTIES: dict[str, type[Penalty]] = {
     penalty.kind: penalty
     for family in (
         (Zero, L0, L1, QuadraticPenalty, MCP, SCAD, Lp, Log, CappedL1),
-        (Box, FiniteSet, Sparsity, Sphere),
+        (Box, FiniteSet, Table, Sparsity, Sphere),
     )
     for penalty in list[type[Penalty]](family)
 }
@@ -30,5 +31,6 @@ __all__ = [
     "QuadraticPenalty",
     "Sparsity",
     "Sphere",
+    "Table",
     "Zero",
 ]

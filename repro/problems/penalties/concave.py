@@ -10,8 +10,10 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import exact_number, positive_number
+from repro.problems.functions import expm1_above
 from repro.problems.penalties.separable import Even
 from theorems.arithmetic import Array, Number
+from theorems.bounded import Bounded
 
 
 class Lp(Even):
@@ -32,6 +34,9 @@ class Lp(Even):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return (height / self.weight) ** (1 / self.parameters["p"])  # as ‖z‖₂ ≤ ‖z‖ₚ
 
     def _profile(self, t: Array) -> Array:
         if not self.weight:
@@ -93,6 +98,9 @@ class Log(Even):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return expm1_above(height / self.weight) * self.epsilon  # as g ≥ w·log(1 + ‖z‖/ε)
 
     def _profile(self, t: Array) -> Array:
         if not self.weight:

@@ -11,6 +11,7 @@ from repro.problems.data import positive_number
 from repro.problems.functions import number_or_vector
 from repro.problems.penalties.separable import Even, Separable
 from theorems.arithmetic import Array, Number
+from theorems.bounded import Bounded
 
 
 class L1(Even):
@@ -28,6 +29,9 @@ class L1(Even):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return height / self.weight
 
     def _profile(self, t: Array) -> Array:
         return t * self.weight
@@ -77,6 +81,12 @@ class QuadraticPenalty(Separable):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._length(self.center, size) + (2 * height / self.weight).sqrt()
 
     def curvature(self, z: Array, /) -> Array:
         return self.weight

@@ -11,6 +11,7 @@ from repro.problems.data import whole_number
 from repro.problems.functions import Penalty
 from repro.problems.penalties.separable import Even
 from theorems.arithmetic import Array
+from theorems.bounded import Bounded
 
 MAX_ENUMERATED = 12  # entries, so 4096 supports
 
@@ -87,6 +88,12 @@ class Sparsity(Penalty):
     @property
     def coercive(self) -> bool:
         return self.k == 0
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._bounded(0)  # it is coercive only for k = 0
 
     def value(self, points: Array, /) -> Array:
         count = (self._real(points, "z") != 0).sum(axis=-1)

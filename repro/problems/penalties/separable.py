@@ -11,6 +11,7 @@ import numpy as np
 from repro.problems.data import positive_number
 from repro.problems.functions import Penalty, signed
 from theorems.arithmetic import EXACT, Array, Number, dot
+from theorems.bounded import Bounded
 
 
 class Separable(Penalty):
@@ -101,6 +102,9 @@ class Even(Separable):
     @property
     def _kinks(self) -> Iterable[Array]:
         return (self.zero,) if self.weight else ()
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
 
     def _entries(self, z: Array) -> Array:
         return self._profile(abs(z))

@@ -16,6 +16,7 @@ from repro.problems.data import Data, exact_number, positive_number
 from repro.problems.functions import Penalty, number_or_vector
 from repro.problems.penalties.separable import Separable
 from theorems.arithmetic import Array, Number, dot, is_finite
+from theorems.bounded import Bounded
 
 
 def _is_unbounded(entry: Any, infinity: str) -> bool:
@@ -83,6 +84,13 @@ class Box(Separable):
     def coercive(self) -> bool:
         return all(is_finite(bound).all() for bound in self._kinks)
 
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        lower, upper = self._kinks
+        return self._length(np.maximum(abs(lower), abs(upper)), size)
+
     def _entries(self, z: Array) -> Array:
         lower, upper = self._kinks
         return np.where((lower <= z) & (z <= upper), self.zero, self.infinity)
@@ -125,6 +133,12 @@ class FiniteSet(Separable):
     def coercive(self) -> bool:
         return True
 
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._length(abs(self.values).max(), size)
+
     def _entries(self, z: Array) -> Array:
         return np.where(np.isin(z, self._kinks), self.zero, self.infinity)
 
@@ -154,6 +168,12 @@ class Sphere(Penalty):
     @property
     def takes_vector_step(self) -> bool:
         return False
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._bounded(self.radius)
 
     def value(self, points: Array, /) -> Array:
         z, square = self._real(points, "z"), self.radius**2

@@ -11,6 +11,7 @@ from repro.errors import InputError
 from repro.problems.data import Data
 from repro.problems.penalties.sets import FiniteSet
 from theorems.arithmetic import Array
+from theorems.bounded import Bounded
 
 
 class Table(FiniteSet):
@@ -32,9 +33,15 @@ class Table(FiniteSet):
     def _sorted_costs(self) -> Array:
         return self.costs[self.values.argsort()]
 
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(self.costs.min()) * size
+
     def _entries(self, z: Array) -> Array:
         j = self._midpoints.searchsorted(z)
         return np.where(z == self._kinks[j], self._sorted_costs[j], self.infinity)
+
+    def _gaps(self, z: Array, v: Array) -> Array:
+        return super()._entries(z)  # whatever the costs, ∂φ is the whole line at each value
 
     def _prox(self, v: Array, step: Array) -> Array:
         z, costs = self._kinks, self._sorted_costs

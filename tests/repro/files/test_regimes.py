@@ -141,6 +141,7 @@ def test_every_kind_is_written_and_read(read):
     given = {
         "box": {"lower": [-np.inf, 0], "upper": np.inf},
         "finite_set": {"values": [0, "1/3"]},
+        "table": {"values": [0, "1/3"], "costs": [0.5, -1]},
         "sparsity": {"k": 1},
     }
     data = {"B": np.eye(3), "b": [1, -1, 1]}

@@ -21,6 +21,7 @@ from repro.problems.penalties import (
     QuadraticPenalty,
     Sparsity,
     Sphere,
+    Table,
     Zero,
 )
 from theorems.arithmetic import EXACT, FLOAT64, Irrational, multiprecision
@@ -51,6 +52,10 @@ SEPARABLE = {
     "box": (Box(-1, 2), lambda z: np.where((z >= -1) & (z <= 2), 0, INF)),
     "half-line": (Box(0, "inf"), lambda z: np.where(z >= 0, 0, INF)),
     "finite_set": (FiniteSet([2, -1, 0, 2]), lambda z: np.where(np.isin(z, [-1, 0, 2]), 0, INF)),
+    "table": (
+        Table([2, -1, 0], [0, 0.3, 0.7]),
+        lambda z: np.select([z == 2, z == -1, z == 0], [0, 0.3, 0.7], INF),
+    ),
 }
 ALL = {name: g for name, (g, _) in SEPARABLE.items()}
 ALL |= {"sparsity": Sparsity(2), "sphere": Sphere(1.5)}
@@ -141,9 +146,9 @@ def test_sphere_tolerates_rounding_only():
 @pytest.mark.parametrize("name", SEPARABLE)
 def test_distance_at_smooth_points_against_differences(name):
     (g, entry), z = SEPARABLE[name], sample(60, 1)
-    z = z[np.isfinite(entry(z)).ravel()] if name != "finite_set" else z
+    z = z[np.isfinite(entry(z)).ravel()] if name not in ("finite_set", "table") else z
     expected = INF
-    if name != "finite_set":
+    if name not in ("finite_set", "table"):
         expected = abs(0.4 - (entry(z + 1e-7) - entry(z - 1e-7)) / 2e-7).ravel()
     assert_allclose(g.distance(z, 0 * z + 0.4), expected, atol=1e-7)
 

@@ -22,7 +22,7 @@ def moved(id, name):
 
 def understated(id):
     regime = in_its_case(id, partial(small, h=repro.Cosine("0.01"), M1=5, r=1))
-    return CLAIMS[id].check(run_of(regime, mu1=0))
+    return CLAIMS[id].check(run_of(regime, mu1=1e-9))
 
 
 def greedy(id):

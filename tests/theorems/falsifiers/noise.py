@@ -21,13 +21,16 @@ WRONG_CONSTANTS = {
 }
 
 
-def on_noise(id):
+def noise(**wrong):
     premises, random = small(L=1, r=400, M1=12).premises(FLOAT64), np.random.default_rng(0)
-    constants = premises.constants.replace(**WRONG_CONSTANTS.get(id, {}))
-    noise = [
+    rows = [
         random.normal(size=(400, n)) * 10.0 ** random.integers(-3, 4, (400, 1)) for n in (3, 2, 2)
     ]
-    return CLAIMS[id].check(Run(replace(premises, constants=constants), [Iterates(*noise)]))
+    return Run(replace(premises, constants=premises.constants.replace(**wrong)), [Iterates(*rows)])
+
+
+def on_noise(id):
+    return CLAIMS[id].check(noise(**WRONG_CONSTANTS.get(id, {})))
 
 
 FALSIFIERS = {id: partial(on_noise, id) for id in (*ANY_NOISE.split(), *WRONG_CONSTANTS)}
