@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -11,6 +10,7 @@ from typing import Any
 
 from repro.errata.evidence import Check, Example, Replay, Role
 from repro.files.regime_writer import dumps
+from repro.terminal.text import markdown_literal
 from theorems.bounded import Bounded
 
 PROVENANCE = (
@@ -77,17 +77,14 @@ def _entry(replay: Replay) -> Iterator[str]:
     erratum = replay.erratum
     yield f"### {erratum.place}"
     for label, text in erratum.account.items():
-        yield f"**{label}.** {_literal(text)}"
+        yield f"**{label}.** {markdown_literal(text)}"
     for example in replay.examples:
         met = [c.statement for c in example.checks if c.role is Role.HYPOTHESIS and c.holds]
-        yield "**Example.** " + _literal(f"{example.setup} Checked: {'; '.join(met)}.")
+        yield "**Example.** " + markdown_literal(f"{example.setup} Checked: {'; '.join(met)}.")
         rows = [c for c in example.checks if c.role is not Role.HYPOTHESIS or not c.holds]
         lines = (
-            f"| {c.role} | {_literal(c.statement)} | {outcome(c)} | {sides(c)} |" for c in rows
+            f"| {c.role} | {markdown_literal(c.statement)} | {outcome(c)} | {sides(c)} |"
+            for c in rows
         )
         yield "\n".join(("| | Statement | Result | Sides |", "|---|---|---|---|", *lines))
     yield f"Replay: `padmm errata {erratum.id}`"
-
-
-def _literal(text: str) -> str:
-    return re.sub(r"([*|])", r"\\\1", text)

@@ -8,7 +8,7 @@ from repro.errata.runs import Scalar, refuted
 from theorems.claims.unrelaxed import section2
 
 RISING = Scalar(algorithm=1, L="1/10", r=100, M1=43, curvature=0, start=(1, 0, -150))
-QUARTIC = Scalar(algorithm=2, r=8, power=4, weight=0, start=("1/100", 0, 0))
+QUARTIC = Scalar(algorithm=2, r=8, power=4, weight=0, start=("1/1000", 0, 0))
 
 
 def _weight() -> Example:

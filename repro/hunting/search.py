@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -9,12 +10,13 @@ from typing import Any
 
 from repro.errors import InputError, suggestion
 from repro.files.regime_writer import dumps
-from repro.hunting.shards import FAMILIES, Harvest, Shard, search, shrink
+from repro.hunting.families import FAMILIES
+from repro.hunting.shards import Harvest, Shard, search, shrink
 from repro.hunting.trial import DIGITS, precisely
 from repro.parallel import run_tasks
 from repro.problems.data import whole_number
 from repro.regime import Regime
-from repro.report import json_number
+from repro.report import Status, json_number
 from repro.solver.admm import Progress
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
@@ -45,13 +47,20 @@ class Hunt:
         return None if self.outcome is None else self.outcome.least_slack
 
     @property
+    def status(self) -> Status:
+        """As in an audit, a known erratum is no failure, and no evidence is no pass."""
+        if self.found and not self.claim.printed:
+            return Status.FAIL
+        return Status.PASS if self.decided else Status.INCONCLUSIVE
+
+    @property
     def exit_code(self) -> int:
-        return int(self.found and not self.claim.printed)
+        return {Status.PASS: 0, Status.FAIL: 1, Status.INCONCLUSIVE: 4}[self.status]
 
     def to_json(self) -> dict[str, Any]:
         return {
             "id": self.claim.id,
-            "status": "fail" if self.exit_code else "pass",
+            "status": self.status.value,
             "found": self.found,
             "seed": self.seed,
             "examples": self.examples,
@@ -91,9 +100,10 @@ def hunt(
     claim = claim_named(id)
     examples = whole_number(examples, "examples", 1, _MAX_EXAMPLES)
     seed = whole_number(seed, "seed", 0, 2**64)
+    size = min(SHARD_EXAMPLES, math.ceil(examples / len(FAMILIES)))  # so each family has a turn
     shards = [
-        Shard(claim.id, seed << 32 | i, i % len(FAMILIES), min(SHARD_EXAMPLES, examples - done))
-        for i, done in enumerate(range(0, examples, SHARD_EXAMPLES))
+        Shard(claim.id, seed << 32 | i, i % len(FAMILIES), min(size, examples - done))
+        for i, done in enumerate(range(0, examples, size))
     ]
     harvests = list(_until_found(shards, workers, scheduler, progress))
 

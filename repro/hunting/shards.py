@@ -2,35 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from hypothesis import target
-from hypothesis.strategies import SearchStrategy
 
-from repro.hunting.trial import attempt, precisely, run_of
-from repro.problems.losses import Quadratic
-from repro.problems.penalties import L1
+from repro.hunting.families import strategy
+from repro.hunting.trial import attempt, precisely
 from repro.regime import Regime
-from repro.strategies import regimes
 from repro.strategies.seeded import explore
-from theorems.arithmetic import FLOAT64
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
-from theorems.hypotheses import ASSUMPTION_2
 from theorems.verdicts import Verdict
 
-# Shards take these in turn. The proofs know g and h only by inequalities that quadratics attain,
-# and a small example is cheap and has few numbers to steer.
-_AFFINE: dict[str, Any] = {"h": "quadratic", "g": "quadratic", "boundary": False}
-FAMILIES = (
-    _AFFINE | {"max_size": 1, "M1": ("zero", "scalar"), "M2": ("zero", "scalar")},
-    _AFFINE | {"max_size": 1, "M1": ("zero", "scalar"), "M2": ("zero", "scalar"), "rho": 1},
-    {"max_size": 2, "boundary": False},
-    {},
-)
-_LONG_RUN = 200  # steps, for a statement about limits
 _SHRINKS = 1500  # examples tried while shrinking
 
 
@@ -40,6 +25,10 @@ class Shard:
     seed: int
     family: int
     examples: int
+
+    def explore(self, test: Callable[[Regime], None]) -> None:
+        regimes = strategy(CLAIMS[self.id], self.family)
+        explore(regimes, test, seed=self.seed, examples=self.examples)
 
 
 @dataclass
@@ -70,7 +59,7 @@ def search(shard: Shard) -> Harvest:
             raise _Enough
 
     with suppress(_Enough):
-        explore(_strategy(shard), test, seed=shard.seed, examples=shard.examples)
+        shard.explore(test)
     return harvest
 
 
@@ -86,7 +75,7 @@ def shrink(shard: Shard) -> Regime | None:
             raise _Violated
 
     with suppress(_Enough, _Violated):
-        explore(_strategy(shard), test, seed=shard.seed, examples=shard.examples)
+        shard.explore(test)
     return harvest.violation
 
 
@@ -107,17 +96,3 @@ def _violates(claim: Claim, regime: Regime, harvest: Harvest) -> bool:
         if harvest.closest is None or trial.room < harvest.closest[0]:
             harvest.closest = trial.room, regime
     return False
-
-
-def _strategy(shard: Shard) -> SearchStrategy[Regime]:
-    claim = CLAIMS[shard.id]
-    assumption = 2 if ASSUMPTION_2 in claim.hypotheses else 1
-    return regimes(assumption=assumption, iterations=_steps(claim), **FAMILIES[shard.family])
-
-
-def _steps(claim: Claim) -> int:
-    """Any state can be the start, so a few steps will do if a short run can decide the claim."""
-    few = claim.first + 3
-    probe = Regime(A=[[1]], h=Quadratic([[1]]), g=L1(), M1=1, x0=[9], iterations=few)
-    decided = claim.check(run_of(probe, FLOAT64)).verdict in (Verdict.HOLDS, Verdict.VIOLATED)
-    return few if decided else _LONG_RUN
