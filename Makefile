@@ -1,10 +1,11 @@
 # Each target does its own set-up, in the virtual environment VENV.
 PYTHON ?= python3
 VENV ?= .venv
+FIGURES ?= paper_figures
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --editable
 
-.PHONY: demo test lint
+.PHONY: demo test lint figures
 
 demo: $(VENV)/.runtime
 	$(BIN)/padmm audit diabetes
@@ -19,6 +20,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Runs each notebook with nbconvert, in a kernel of its own.
+figures: $(VENV)/.figures
+	$(BIN)/python -m repro.figures notebooks '$(FIGURES)'
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -26,6 +31,10 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 	$(INSTALL) .
 	@touch $@
 
+$(VENV)/.figures: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[figures]'
+	@touch $@ $(VENV)/.runtime
+
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[dev]'
-	@touch $@ $(VENV)/.runtime
+	@touch $@ $(VENV)/.runtime $(VENV)/.figures

@@ -12,24 +12,24 @@ from functools import cached_property
 import numpy as np
 
 from repro.figures.ledger import Entry
-from repro.figures.linearisation import FixedPoint, lyapunov
+from repro.figures.linearisation import FixedPoint
+from repro.figures.samples import lyapunov, spread, steps_to
 from repro.regime import Regime
 from repro.solver.admm import solve
 from repro.trace import Trace
 from theorems.arithmetic import FLOAT64, Array, Undefined
 from theorems.constants import Constants
+from theorems.sequences import Recurrence, sequence
 from theorems.trends import line
-from theorems.window import Iterates
 
 QUANTITIES = ("F", "x", "y", "z")
 DEPTH = 100  # a linear rate is followed until every distance is below 10^−DEPTH
 _DIGITS = 2 * DEPTH + 30  # F_k − F_* falls twice as far
-_SAMPLES = 300
 
 
 def distances(trace: Trace, limit: FixedPoint, k: Array) -> dict[str, Array]:
     """|F_k − F_*| and the distances of x, y and z from the limit, in the limit's precision."""
-    before, at = (Iterates(trace.x[i], trace.z[i], trace.y[i]) for i in (k - 1, k))
+    before, at = steps_to(trace, k)
     array, norm = limit.arithmetic.array, limit.arithmetic.norm
     found = {"F": abs(array(lyapunov(limit.regime, trace.arithmetic, before, at)) - limit.F)}
     for name, rows, point in zip("xzy", at, limit.split(limit.u), strict=True):
@@ -98,7 +98,7 @@ class Linear(Study):
         limit = FixedPoint.refined(regime, _DIGITS + 20)
         steps = math.ceil((DEPTH + 3) / -math.log10(limit.spectral_radius))
         trace = solve(regime.replace(iterations=steps, tolerance=None), digits=_DIGITS)
-        k = np.unique(np.linspace(1, steps, _SAMPLES).round().astype(int))
+        k = spread(steps)
         study = cls(limit, k, distances(trace, limit, k))
         if not all(errors[-1] < 10.0**-DEPTH for errors in study.errors.values()):
             raise Undefined(f"the run did not come within 1e-{DEPTH} of the limit")
@@ -118,12 +118,10 @@ class Linear(Study):
 
     def guaranteed(self, quantity: str) -> float:
         """Q of Lemma 15(ii) for F, and √Q for the iterates, from Lemma 17 or from Remark 6."""
-        c, C_L = Constants(self.regime.over()), self.limit.C_L
-        if self.regime.assumptions.assumption2:
-            C_e, l0 = 2 * float(c.C17) / (3 * C_L**2 * max(float(c.C14), float(c.C15)) ** 2), 2
-        else:
-            C_e, l0 = float(c.C1) / (12 * C_L**2 * float(c.C11) ** 2), 3
-        return (1 + C_e) ** (-1 / l0 / (1 if quantity == "F" else 2))
+        c = Constants(self.regime.over()).repaired.replace(C_L=self.limit.C_L)
+        C_e, l0 = (c.C19, 2) if self.regime.assumptions.assumption2 else (c.C23, 3)
+        Q = float(Recurrence(0.5, C_e, l0).Q(sequence([1])))
+        return Q if quantity == "F" else math.sqrt(Q)
 
     @property
     def entries(self) -> list[Entry]:
@@ -143,7 +141,7 @@ class Sublinear(Study):
     @classmethod
     def of(cls, regime: Regime, theta: Fraction, beats: str = "") -> Sublinear:
         limit, trace = FixedPoint.origin(regime), solve(regime)
-        k = np.unique(np.geomspace(1, trace.iterations, _SAMPLES).round().astype(int))
+        k = spread(trace.iterations, log=True)
         return cls(limit, k, distances(trace, limit, k), theta, beats)
 
     def predicted(self, quantity: str) -> float:

@@ -6,11 +6,19 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from repro.admissible import rounded
+
 FORMAT = 1
+_DIGITS = 12  # those beyond depend on the machine
 
 
-class MissedRate(Exception):
-    """A measurement that does not bear out its prediction."""
+class NotBorneOut(Exception):
+    """A measurement does not show what its figure says."""
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise NotBorneOut(failure)
 
 
 @dataclass(frozen=True)
@@ -38,26 +46,28 @@ class Entry:
 
     def to_json(self) -> dict[str, Any]:
         fields = asdict(self).items()
-        return {key: float(f"{v:.13g}") if isinstance(v, float) else v for key, v in fields}
+        return {key: float(f"{v:.{_DIGITS}g}") if isinstance(v, float) else v for key, v in fields}
 
     def __str__(self) -> str:
         run = f"{self.instance}, Algorithm {self.algorithm}, ρ = {self.rho:g}"
         target = f"{'below' if self.beaten else 'at'} {self.predicted} ± {self.tolerance:g}"
-        return f"{self.claim}: the {self.kind} of {self.quantity} is {self.measured}, not {target} ({run})"
+        found = f"the {self.kind} of {self.quantity} is {self.measured}"
+        return f"{self.claim}: {found}, not {target} ({run})"
 
 
 def check(entries: Iterable[Entry]) -> None:
-    if missed := [str(entry) for entry in entries if not entry.borne_out]:
-        raise MissedRate("; ".join(missed))
+    missed = [str(entry) for entry in entries if not entry.borne_out]
+    require(not missed, "; ".join(missed))
 
 
-def worst(entries: Iterable[Entry]) -> float:
-    """The largest miss of an attained rate: absolute for a factor, and relative for a slope."""
-    return max(
-        abs(e.measured - e.predicted) / (abs(e.predicted) if e.kind == "slope" else 1)
-        for e in entries
-        if e.measured is not None and not e.beaten
-    )
+def worst(entries: Iterable[Entry]) -> str:
+    """The largest miss of an attained rate, rounded up: absolute for a factor, % for a slope."""
+    attained = [(e, e.measured) for e in entries if e.measured is not None and not e.beaten]
+    if all(e.kind == "slope" for e, _ in attained):
+        miss = max(abs(measured / e.predicted - 1) for e, measured in attained)
+        return f"{float(rounded(100 * miss, 1)):g}%"
+    miss = max(abs(measured - e.predicted) for e, measured in attained)
+    return f"{float(rounded(max(miss, 10.0**-_DIGITS), 1)):.0e}".replace("e-0", "e-")
 
 
 def document(entries: list[Entry]) -> dict[str, Any]:

@@ -12,21 +12,14 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
+from repro.figures.samples import lyapunov
 from repro.regime import Regime
 from repro.solver.admm import solve
 from theorems.arithmetic import FLOAT64, Arithmetic, Array, Undefined, multiprecision
-from theorems.run import Run
 from theorems.window import Iterates
 
 _DIFFERENCES = 60  # digits for finite differences
 _NUDGE = 10**-15  # their step, which leaves a central difference 30 digits
-
-
-def lyapunov(regime: Regime, arithmetic: Arithmetic, before: Iterates, at: Iterates) -> Array:
-    """F_r for each row: that of Section 3, or (47) as in Remark 6 if Assumption 2 fails."""
-    pairs = (np.stack(v, axis=1).reshape(-1, v[0].shape[1]) for v in zip(before, at, strict=True))
-    run = Run(regime.premises(arithmetic), [Iterates(*pairs)])
-    return (run.F3 if regime.assumptions.assumption2 else run.F).terms.value[::2]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 
 from repro.errors import InputError
 from repro.figures.ledger import Entry, document
-from repro.figures.publishing import DESTINATION
+from repro.figures.publishing import PICTURES, RECORD
 from repro.files.atomic import check_writable, replacing
 from repro.parallel import run_tasks
 
@@ -38,36 +39,51 @@ class Plate:
     files: dict[str, bytes]
 
 
-def execute(path: Path) -> Plate:
+def execute(path: Path) -> Any:
+    """The notebook with its outputs."""
     import nbformat
-    from nbclient.exceptions import CellExecutionError
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+    from nbclient.exceptions import CellExecutionError, DeadKernelError
     from nbconvert.preprocessors import ExecutePreprocessor
     from traitlets.config import Config
 
-    notebook: Any = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
+    class OwnKernel(AsyncKernelManager):
+        """Of this interpreter, whatever other kernel the user has named python3."""
+
+        def _kernel_spec_manager_default(self) -> KernelSpecManager:
+            return KernelSpecManager(kernel_dirs=[])
+
+    try:
+        notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
+        raise InputError(None, "cannot be read as a notebook", str(path)) from None
     with TemporaryDirectory() as scratch:
-        # This interpreter's own kernel, with no user's profile, and on no network port.
-        config = Config({"KernelSpecManager": {"kernel_dirs": []}})
-        if os.name == "posix":
-            config.KernelManager.update(transport="ipc", ip=f"{scratch}/kernel")
-        runner: Any = ExecutePreprocessor(config=config, kernel_name="python3")
-        manager = runner.create_kernel_manager()
-        manager.kernel_spec_manager.kernel_dirs = []
-        environment = os.environ | {DESTINATION: scratch, "IPYTHONDIR": scratch}
+        sockets = {"transport": "ipc", "ip": f"{scratch}/kernel"} if os.name == "posix" else {}
+        runner = ExecutePreprocessor(  # type: ignore[no-untyped-call]
+            config=Config({"KernelManager": sockets}),
+            kernel_manager_class=OwnKernel,
+            kernel_name="python3",
+            extra_arguments=[f"--ipython-dir={scratch}"],  # so no user's start-up file runs
+        )
         try:
-            runner.nb = notebook
-            with runner.setup_kernel(env=environment, cwd=scratch, cleanup_kc=True):
-                for index, cell in enumerate(notebook.cells):
-                    runner.preprocess_cell(cell, {}, index)
+            return runner.preprocess(notebook, {"metadata": {"path": scratch}})[0]
         except CellExecutionError as error:
             raise NotebookFailed(f"{path.name}: {error.ename}: {error.evalue}") from None
-        if not (record := Path(scratch, "record.json")).exists():
-            raise NotebookFailed(f"{path.name}: it publishes no figure")
-        found = json.loads(record.read_text())
-        name = re.sub(r"^\d+_", "", path.stem)
-        files = {f"{name}{p.suffix}": p.read_bytes() for p in Path(scratch).glob("figure.*")}
-    title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
-    return Plate(name, title, found["caption"], [Entry(**e) for e in found["rates"]], files)
+        except DeadKernelError:
+            raise NotebookFailed(f"{path.name}: its kernel died") from None
+
+
+def plate_of(path: Path) -> Plate:
+    cells = execute(path).cells
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
+    if len(published := [data for data in shown if RECORD in data]) != 1:
+        raise NotebookFailed(f"{path.name}: it publishes {len(published)} figures, and not one")
+    (data,), name = published, re.sub(r"^\d+_", "", path.stem)
+    title = cells[0].source.partition("\n")[0].lstrip("# ")
+    rates = [Entry(**entry) for entry in data[RECORD]["rates"]]
+    files = {f"{name}.{kind}": b64decode(data[mime]) for kind, mime in PICTURES.items()}
+    return Plate(name, title, data[RECORD]["caption"], rates, files)
 
 
 def gallery(notebooks: list[Path], plates: list[Plate]) -> str:
@@ -82,12 +98,12 @@ def gallery(notebooks: list[Path], plates: list[Plate]) -> str:
 def regenerate(
     source: Path, target: Path, workers: int | None = None, done: Callable[[str], None] = print
 ) -> None:
-    """Nothing is written unless every notebook succeeds."""
+    """Nothing is written unless every notebook succeeds, and no file that would stay the same."""
     if not (notebooks := sorted(source.resolve().glob("*.ipynb"))):
         raise InputError(None, "holds no notebook", str(source))
     check_writable(target / "rates.json" if target.exists() else target)
     finished = {}
-    for i, plate in run_tasks(execute, notebooks, workers=workers):
+    for i, plate in run_tasks(plate_of, notebooks, workers=workers):
         finished[i] = plate
         done(plate.name)
     plates = [finished[i] for i in range(len(notebooks))]
@@ -97,5 +113,6 @@ def regenerate(
     files["rates.json"] = f"{json.dumps(rates, indent=1, allow_nan=False)}\n".encode()
     target.mkdir(exist_ok=True)
     for name, data in files.items():
-        with replacing(target / name) as stream:
-            stream.write(data)
+        if not (path := target / name).is_file() or path.read_bytes() != data:
+            with replacing(path) as stream:
+                stream.write(data)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +15,12 @@ from repro.figures.style import (
     BOUND,
     COLOURS,
     GREY,
+    STEP,
     THEORY,
     legend_below,
     panels,
     publication,
+    tag,
 )
 
 LABELS = {
@@ -27,16 +30,16 @@ LABELS = {
     "z": r"$\|z^k - \hat z\|$",
 }
 _MARKERS = "Dos^"
-_STEP = "iteration $k$"
 
 
 def _measurements(axes: Axes, study: Linear | Sublinear) -> None:
     """x, y and z often coincide, so their markers take turns along the curve."""
     for i, (q, colour, marker) in enumerate(zip(QUANTITIES, COLOURS, _MARKERS, strict=False)):
         errors = np.where(study.errors[q] > 0, study.errors[q], np.nan)
-        look = {"color": colour, "marker": marker, "markevery": (0.04 + 0.05 * i, 0.15)}
+        turns = 0.04 + 0.05 * i, 0.15
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markevery": turns}
         axes.plot(study.k, errors, linewidth=1.4, markersize=5, label=LABELS[q], **look)
-    axes.set(xlabel=_STEP, ylabel="distance from the limit", yscale="log")
+    axes.set(xlabel=STEP, ylabel="distance from the limit", yscale="log")
 
 
 def _linear(axes: Axes, study: Linear) -> None:
@@ -72,7 +75,7 @@ def _sublinear(axes: Axes, study: Sublinear) -> None:
         k = study.k[np.flatnonzero(study.errors["z"])[-1]]
         end = k, study.errors["z"][study.k == k][0]
         axes.plot(*end, marker="x", color=COLOURS[3], markersize=6, markeredgewidth=1.5)
-        axes.annotate(r"then $z^k = \hat z$", end, (5, -3), textcoords="offset points", size=8.5)
+        tag(axes, r"then $z^k = \hat z$", *end, (6, -8))
 
 
 @publication()
@@ -102,8 +105,10 @@ def spiral(study: Linear) -> Figure:
     early = study.k <= 50
     for q, colour in zip("Fxy", COLOURS, strict=False):
         k = study.k[early]
-        ratio.semilogy(k, study.errors[q][early] / study.predicted(q) ** k, ".-", color=colour, lw=1)
-    ratio.set(xlabel=_STEP, ylabel=r"distance$\,/\,q^k$", xlim=(0, 50))
+        ratio.semilogy(
+            k, study.errors[q][early] / study.predicted(q) ** k, ".-", color=colour, lw=1
+        )
+    ratio.set(xlabel=STEP, ylabel=r"distance$\,/\,q^k$", xlim=(0, 50))
     legend_below(figure, run)
     return figure
 
@@ -118,9 +123,8 @@ def power_laws(studies: Sequence[Sublinear]) -> Figure:
         for study in studies:
             _power_law(axes, study, q)
             slope = f"$-{Fraction(-study.predicted(q)).limit_denominator(100)}$"
-            end = study.k[-1], study.errors[q][-1]
-            axes.annotate(slope, end, (3, 0), textcoords="offset points", va="center", size=8.5)
-        axes.set(xlabel=_STEP, ylabel=LABELS[q], xlim=(1, studies[0].k[-1]))
+            tag(axes, slope, study.k[-1], study.errors[q][-1], (3, 3 * (study is studies[-1])))
+        axes.set(xlabel=STEP, ylabel=LABELS[q], xlim=(1, studies[0].k[-1]))
     legend_below(figure)
     return figure
 
@@ -134,4 +138,27 @@ def side_by_side(titled: dict[str, Linear | Sublinear]) -> Figure:
         else:
             _sublinear(axes, study)
     legend_below(figure)
+    return figure
+
+
+@publication()
+def local_slopes(studies: Sequence[Sublinear]) -> Figure:
+    """The colour tells ρ, and the circles are Algorithm 2."""
+    figure, grid = panels(*(LABELS[q] for q in "Fxy"), height=2.8)
+    rhos = sorted({study.regime.rho for study in studies})
+    for axes, q in zip(grid, "Fxy", strict=True):
+        for study in sorted(studies, key=lambda study: study.regime.rho):
+            slope = np.gradient(np.log(study.errors[q]), np.log(study.k))
+            look: dict[str, Any] = {"color": COLOURS[rhos.index(study.regime.rho)], "lw": 1.2}
+            if study.regime.algorithm == 2:
+                look |= {"marker": "o", "mfc": "white", "markevery": (0.05, 0.12), "linestyle": ""}
+            axes.semilogx(study.k, slope, label=study.label, **look)
+        law = studies[0].predicted(q)
+        if q in studies[0].beats:
+            axes.axhline(law, **BOUND, label="guaranteed slope")
+        else:
+            axes.axhline(law, **THEORY, label="predicted slope")
+        axes.set(xlabel=STEP, xlim=(1, studies[0].k[-1]), ylim=(-2.5, 0))
+    grid[0].set_ylabel("local slope on logarithmic axes")
+    legend_below(figure, columns=4)
     return figure

@@ -21,6 +21,7 @@ PURPLE, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#8C8C8C"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 
 WIDTH = 7.0  # inches: a full page
+STEP = "iteration $k$"
 THEORY: dict[str, Any] = {"color": "black", "linewidth": 0.8, "dashes": (4, 2.5), "zorder": 4}
 BOUND: dict[str, Any] = {"color": "black", "linewidth": 1.0, "dashes": (1, 1.5), "zorder": 4}
 
@@ -46,6 +47,8 @@ RC: dict[str, Any] = {
     "legend.fontsize": 8.5,
     "legend.frameon": False,
     "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
     "figure.constrained_layout.use": True,
     "savefig.dpi": 170,
     "pdf.fonttype": 42,
@@ -73,6 +76,14 @@ def panels(
     for unused in grid[len(titles) :]:
         unused.set_axis_off()
     return figure, grid[: len(titles)]
+
+
+def tag(
+    axes: Axes, text: str, x: float, y: float, offset: tuple[float, float] = (3, 0), **look: Any
+) -> None:
+    """A label beside a point, `offset` points away: to its left if that is negative."""
+    look = {"ha": "right" if offset[0] < 0 else "left", "va": "center", "size": 8.5} | look
+    axes.annotate(text, (x, y), offset, textcoords="offset points", annotation_clip=False, **look)
 
 
 def legend_below(figure: Figure, *sources: Axes, columns: int = 0) -> None:

@@ -1,0 +1,53 @@
+import json
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from repro.figures.ledger import Entry
+from repro.figures.pipeline import NotebookFailed, regenerate
+
+ROOT = Path(__file__).parents[3]
+CELL = """
+from repro.figures import ledger, publishing, style
+entry = ledger.Entry("theorem18.ii", "F", 1, 1.0, 0.5, 0.25, {}, "factor", 1e-6, "test", 4.0)
+publishing.publish(style.panels("A title")[0], "A caption.", [entry])
+"""
+
+
+def notebooks(folder, measured):
+    cells = [
+        nbformat.v4.new_markdown_cell("# One"),
+        nbformat.v4.new_code_cell(CELL.format(measured)),
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "01_one.ipynb")
+    return folder
+
+
+def test_regenerating_changes_no_file_and_a_missed_rate_writes_none(tmp_path):
+    def state():
+        return {p.name: (p.read_bytes(), p.stat().st_mtime_ns) for p in target.iterdir()}
+
+    regenerate(notebooks(tmp_path, 0.25), target := tmp_path / "figures")
+    first = state()
+    assert set(first) == {"one.pdf", "one.png", "README.md", "rates.json"}
+    regenerate(tmp_path, target)
+    with pytest.raises(NotebookFailed, match=r"01_one.*0\.26, not at 0\.25"):
+        regenerate(notebooks(tmp_path, 0.26), target)
+    assert state() == first
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_is_committed_without_outputs(path):
+    assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells)
+
+
+def test_the_committed_rates_are_borne_out_and_cover_the_cases():
+    document = json.loads((ROOT / "paper_figures/rates.json").read_text())
+    rates = [Entry(**entry) for entry in document["rates"]]
+    beaten = [Entry(**entry, beaten=True) for entry in document["beaten"]]
+    assert all(entry.borne_out for entry in rates + beaten)
+    for claim in ("theorem18.ii", "theorem18.iii", "theorem20.ii", "theorem20.iii"):
+        methods = {(e.algorithm, (e.rho > 1) - (e.rho < 1)) for e in rates if e.claim == claim}
+        assert len(methods) == 6
+    assert {e.kind for e in rates if e.claim == "remark6"} == {"factor", "slope"}
