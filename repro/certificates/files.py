@@ -68,6 +68,14 @@ def verify(path: str | Path) -> tuple[Certificate, str | None]:
     return certificate, flaw(certificate) or _misstatement(certificate, document)
 
 
+def load_certificate(path: str | Path) -> Certificate:
+    """Only one that is valid."""
+    certificate, found = verify(path)
+    if found is not None:
+        raise InputError(None, f"does not prove what it states: {found}", str(path))
+    return certificate
+
+
 def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
     if document["lyapunov"]["vectors"] != _vectors(c):
         return f"the rows of the form are {', '.join(_vectors(c))}, not those that it names"

@@ -63,7 +63,9 @@ class Cell:
 def audit_cell(base: Regime, point: Mapping[str, Fraction]) -> Cell:
     try:
         regime = base.replace(**point)
-        report = audit(regime, explain=False)
+        # Outside Assumption 1, the paper's claims cannot change the status.
+        claims = None if regime.assumptions.assumption1 else ()
+        report = audit(regime, claims=claims, explain=False)
     except (InputError, Undefined) as error:
         given = json_number(point.get("r")), json_number(point.get("M1"))
         return Cell(float(point.get("rho", base.rho)), *given, Zone.INVALID, message=_line(error))

@@ -24,9 +24,9 @@ _DIGITS = 7
 
 @dataclass(frozen=True)
 class RegimeClass:
-    """All regimes with this algorithm, ρ and r that obey these bounds. g and h are bounded below.
+    """All regimes with this algorithm, ρ and r that obey these bounds, whatever g and M2 are.
 
-    ∇h is L-Lipschitz, λ_min(AA*) ≥ a², and α·Id ⪯ M1ᵏ ⪯ μ1·Id.
+    ∇h is L-Lipschitz, λ_min(AA*) ≥ a², α·Id ⪯ M1ᵏ ⪯ μ1·Id, and g and h are bounded below.
     """
 
     algorithm: int
@@ -69,7 +69,7 @@ class RegimeClass:
         return (
             f"Algorithm {self.algorithm}, ρ = {rho:g}, r = {r:g}, L = {L:g}, {M1}, "
             f"{'wide' if self.wide else 'square'} A with λ_min(AA*) = {a * a:g}"
-            f"{', convex h' * self.convex}"
+            f"{', convex h' * self.convex}, any g and M2"
         )
 
 
@@ -103,6 +103,11 @@ class Scalar:
         if self.within.algorithm == 1:
             return self.r + self.mu + self.q, self.mu
         return self.r + self.mu, self.mu - self.q
+
+    @property
+    def well_posed(self) -> bool:
+        """Whether the x-step is strongly convex, so that the run is unique."""
+        return self.x_step[0] > 0
 
     def linearised(self, s: Fraction) -> tuple[Fraction, Fraction]:
         """The trace and determinant of (xᵏ, yᵏ) ↦ (xᵏ⁺¹, yᵏ⁺¹), where the prox has the slope s."""

@@ -22,7 +22,8 @@ def explain(report: Report) -> list[Note]:
         return [Note("witness", "Open", text, data | dict.fromkeys(("regime", "kind", "proof")))]
     text = (
         f"This class ({within}) contains a failure, so no guarantee can cover all of it: "
-        f"{witness.proof}. That is another problem than yours; --witness FILE saves it. {yours}"
+        f"{witness.proof} (--witness FILE saves it). That speaks of the class, not of your "
+        f"problem. {yours}"
     )
     found = {"regime": witness.to_toml(), "kind": witness.kind, "proof": witness.proof}
     return [Note("witness", "Witness", text, data | found)]

@@ -2,41 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.problems.penalties import PENALTIES
 from repro.regime import Regime
 from repro.witnesses.classes import RegimeClass, Scalar, Witness
 from repro.witnesses.cycles import cycle
-from repro.witnesses.unstable import no_fixed_point, unstable_kernel, unstable_point
+from repro.witnesses.unstable import (
+    no_fixed_point,
+    repelling_point,
+    unstable_kernel,
+    unstable_multiplier,
+)
+from theorems.certificate import REPLACED
 
+_KINDS = unstable_kernel, no_fixed_point, unstable_multiplier, repelling_point, cycle
 # The last serves where r + μ = 1, at which the x-step with q = −1 is singular.
 _CURVATURES = Fraction(1), Fraction(-1), Fraction(-9, 10)
 
 
 def undecided(regime: Regime) -> bool:
     """Whether it lacks only (14) or (15), and has no certificate."""
-    only_r = regime.assumptions.hold_except("eq14", "eq15", "eq79")
+    only_r = regime.assumptions.hold_except(*REPLACED)
     return only_r and not regime.covered and float(regime.lipschitz().value) > 0
 
 
 def find_witness(within: RegimeClass) -> Witness | None:
     """A member of the class that provably fails to converge. None proves nothing."""
-    kinds: list[Callable[[Scalar], Witness | None]]
-    kinds = [unstable_kernel, no_fixed_point, unstable_point]
-    if "table" in PENALTIES:  # a witness must be a regime file
-        kinds.append(cycle)
     for M1 in dict.fromkeys((within.mu1, within.alpha)):
         members = [Scalar(within, M1, q) for q in _CURVATURES if q > 0 or not within.convex]
-        for kind in kinds:
+        for kind in _KINDS:
             for member in members:
                 # At extreme scales the guess overflows, or a regime cannot hold the numbers.
                 with suppress(OverflowError, InputError), np.errstate(all="ignore"):
-                    if member.x_step[0] > 0 and (witness := kind(member)):
+                    if member.well_posed and (witness := kind(member)):
                         return witness
     return None

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_FLOOR
+from dataclasses import replace
 from fractions import Fraction
 
-from repro.admissible import rounded
 from repro.problems.penalties import Box, FiniteSet, QuadraticPenalty, Zero
 from repro.witnesses.classes import Scalar, Witness, roots_within, spectral_radius
 
-_LEAST_GROWTH = 1e-4  # a slower escape would not show in a short run
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _WEIGHTS = Fraction(2), Fraction(11, 10), Fraction(1001, 1000)  # w/|q|
 
@@ -43,34 +41,46 @@ def unstable_kernel(member: Scalar) -> Witness | None:
     return Witness("linear", proof, regime)
 
 
-def unstable_point(member: Scalar) -> Witness | None:
-    """With g the indicator of {0}, or w·z²/2 for some w > |q|, every KKT point has Ax = 0."""
+def unstable_multiplier(member: Scalar) -> Witness | None:
+    """With h quadratic and z held at 0, the iteration is a 2 × 2 matrix without the eigenvalue 1.
+
+    The start (0, 1) is no eigenvector, since x moves, so it has a part along the dominant one.
+    """
+    frozen = member.linearised(_ZERO)
+    if member.q < 0 or roots_within(_ONE, *frozen):
+        return None
+    growth = spectral_radius(*frozen)
+    proof = (
+        "with h quadratic and z held at 0, the iteration is linear, and has an eigenvalue of "
+        f"modulus {growth:.6g}, so the run never settles"
+    )
+    return Witness("linear", proof, member.regime(Box(0, 0), _ZERO, _ONE, _steps(growth)))
+
+
+def repelling_point(member: Scalar) -> Witness | None:
+    """With h a cosine and g = w·z²/2 for some w > |q|, a limit has x = y = 0.
+
+    If both eigenvalues there exceed 1 in modulus, a run can converge only by landing on it. A step
+    that does is the linear one, but in Algorithm 2 with a secant slope of h′ for q. The
+    determinant is affine in that slope: if it is positive at q and at −q, no other point lands.
+    """
     c = member.within
-    for w in (None, *(-member.q * weight for weight in _WEIGHTS if member.q < 0)):
-        slope = _ZERO if w is None else member.r / (member.r + w)
-        if not (growth := _growth(*member.linearised(slope))):
+    for w in (-member.q * weight for weight in _WEIGHTS if member.q < 0):
+        slope = member.r / (member.r + w)
+        trace, determinant = member.linearised(slope)
+        if determinant <= 1 or not roots_within(_ONE, trace / determinant, 1 / determinant):
             continue
-        g = Box(0, 0) if w is None else QuadraticPenalty(w * c.L / c.a**2)
-        steps, factor = 100 * math.ceil(min(0.1 / math.log(growth), 200)), f"{float(growth):.10g}"
-        if member.q > 0:
-            # The start (0, 1) is no eigenvector, since x moves, so it has a part along each.
-            proof = (
-                "with h quadratic and z held at 0, the iteration is linear, and the run "
-                f"grows like {factor}ᵏ or faster"
-            )
-            return Witness("linear", proof, member.regime(g, _ZERO, _ONE, steps))
+        if c.algorithm == 2 and replace(member, q=-member.q).linearised(slope)[1] <= 0:
+            continue
         proof = (
-            f"with h a cosine, {'each' if c.wide else 'the only'} KKT point repels, by a factor "
-            f"of at least {factor} a step, so the run converges from almost no start"
+            "with h a cosine and g quadratic, every KKT point has Ax = y = 0, which repels, "
+            "so no run that starts elsewhere converges"
         )
+        g, steps = QuadraticPenalty(w * c.L / c.a**2), _steps(math.sqrt(determinant))
         return Witness("repelling", proof, member.regime(g, _ONE / 100, _ONE / 50, steps))
     return None
 
 
-def _growth(trace: Fraction, determinant: Fraction) -> Fraction | None:
-    """A number above 1 that the spectral radius certainly reaches."""
-    excess = spectral_radius(trace, determinant) - 1
-    if excess < _LEAST_GROWTH:
-        return None
-    growth = 1 + rounded(excess * 0.999, 2, ROUND_FLOOR)
-    return None if roots_within(growth, trace, determinant) else growth
+def _steps(growth: float) -> int:
+    """Enough to grow by e¹⁰, within reason."""
+    return 100 * math.ceil(0.1 / max(math.log(growth), 0.001))

@@ -14,9 +14,27 @@ from theorems.bounded import Bounded
 from theorems.claims import CLAIMS
 from theorems.lojasiewicz import Limit
 
-ABOUT_LIMITS = """lemma2 theorem6 theorem7.ii theorem7.iii lemma11.i lemma11.ii lemma11.iii
-lemma11.iv lemma11.v remark3 lemma12.i lemma12.ii lemma12.iii lemma12.iv lemma13 theorem14.i
-theorem14.ii theorem18.ii theorem20.ii""".split()
+ABOUT_LIMITS = [
+    "lemma2",
+    "theorem6",
+    "theorem7.ii",
+    "theorem7.iii",
+    "lemma11.i",
+    "lemma11.ii",
+    "lemma11.iii",
+    "lemma11.iv",
+    "lemma11.v",
+    "remark3",
+    "lemma12.i",
+    "lemma12.ii",
+    "lemma12.iii",
+    "lemma12.iv",
+    "lemma13",
+    "theorem14.i",
+    "theorem14.ii",
+    "theorem18.ii",
+    "theorem20.ii",
+]
 COERCIVE = [repro.LeastSquares(B, b), repro.Cauchy(B, b), repro.Power(4)]
 COERCIVE += [repro.Quadratic(np.array(B).T @ B, [1, -2, 3])]
 COERCIVE += [g for g in PENALTIES if g.over(FLOAT64).coercive]

@@ -35,7 +35,7 @@ WRONG = {
     "remark6.rate": {"C23": 10**6},
     "remark6.rate.printed": {"C23_printed": 10**6},
 }
-WRONG |= {f"{id}.classical": WRONG[id] for id in "eq84 lemma17 lemma19 remark6.rate".split()}
+WRONG |= {f"{id}.classical": WRONG[id] for id in ["eq84", "lemma17", "lemma19", "remark6.rate"]}
 
 
 @cache
