@@ -20,22 +20,30 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that the command line starts without NumPy.
 _PUBLIC = {
-    "auditing": "audit",
-    "errors": "InputError",
-    "files.regimes": "load",
-    "files.traces": "load_trace save_trace",
-    "interruption": "Interrupted",
-    "outside.recording": "Recorder assert_conforms",
-    "problems.custom": "CustomLoss CustomPenalty",
-    "problems.functions": "Loss Penalty",
-    "problems.losses": "Cauchy Cosine LeastSquares Logistic Power Quadratic",
-    "problems.metrics": "Cycle Splitting",
-    "problems.penalties": "Box CappedL1 FiniteSet L0 L1 Log Lp MCP QuadraticPenalty SCAD "
+    "repro.auditing": "audit",
+    "repro.certificates.files": "load_certificate save_certificate",
+    "repro.certificates.regimes": "certify least_certificate",
+    "repro.errata": "replay_errata",
+    "repro.errors": "InputError",
+    "repro.files.regime_writer": "save_regime",
+    "repro.files.regimes": "load",
+    "repro.files.traces": "load_trace save_trace",
+    "repro.hunting.search": "hunt",
+    "repro.interruption": "Interrupted",
+    "repro.outside.recording": "Recorder assert_conforms",
+    "repro.problems.custom": "CustomLoss CustomPenalty",
+    "repro.problems.functions": "Loss Penalty",
+    "repro.problems.losses": "Cauchy Cosine LeastSquares Logistic Power Quadratic",
+    "repro.problems.metrics": "Cycle Splitting",
+    "repro.problems.penalties": "Box CappedL1 FiniteSet L0 L1 Log Lp MCP QuadraticPenalty SCAD "
     "Sparsity Sphere Table Zero",
-    "regime": "Regime",
-    "report": "Report",
-    "solver.admm": "iterates solve",
-    "trace": "Trace",
+    "repro.regime": "Regime",
+    "repro.report": "Report",
+    "repro.solver.admm": "iterates solve",
+    "repro.sweeps.sweeping": "sweep",
+    "repro.trace": "Trace",
+    "theorems.arithmetic": "Undefined",
+    "theorems.lojasiewicz": "Limit",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOMES)
@@ -44,7 +52,7 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'repro' has no attribute {name!r}")
-    return getattr(import_module(f"repro.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -83,7 +83,7 @@ class Approach:
         raise TooShort(f"it needs at least {shift + 1} steps near the limit")
 
     def phi(self, E: Bounded) -> Bounded:
-        return power(E, 1 - self.theta) * self.C_L / (1 - self.theta)
+        return power(E, 1 - self.theta) * Bounded.of(self.C_L, E.arithmetic) / (1 - self.theta)
 
     @cached_property
     def eq70(self) -> Finding:

@@ -44,7 +44,8 @@ class Window(Span):
 
     @cached_property
     def radii(self) -> Radii:
-        return radii(self.constants, self.premises.precision, *self._norms, self.index.first)
+        x, z, y = self._norms
+        return radii(self.constants, self.premises.precision, x, z, y, self.index.first)
 
     def each(self, values: Array, k: Index) -> Array:
         """The entries at k of an array that has one for each iterate."""

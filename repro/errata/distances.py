@@ -95,7 +95,7 @@ def _eq87(s: Run, part: int, printed: bool) -> Relation:
 def for_every_k(trapped: Trapped, part: int) -> Example:
     """Step k of the run is step 2 of a run that starts in the cone, so the cone decides all k."""
     linear, cone, one = Linear(trapped.instance), trapped.cone, Bounded.of(1, EXACT)
-    x0, _, y0 = map(Fraction, trapped.instance.start)
+    x0, _, y0 = (Fraction(v) for v in trapped.instance.start)
     runs = [trapped.run(linear.started(corner)) for corner in cone.corners()]
     printed, corrected = (ratios(*(_eq87(s, part, p) for s in runs)) for p in (True, False))
     statement = f"(87{'abc'[part]}) for every k ≥ 2, as error/bound ≤ 1"

@@ -64,8 +64,8 @@ class Scalar:
     def regime(self) -> Regime:
         x0, z0, y0 = ([v] for v in self.start)
         keys = {key: getattr(self, key) for key in ("algorithm", "L", "rho", "r", "M1", "M2")}
-        problem = {"A": [[self.A]], "h": self.h[0], "g": self.g[0]}
-        return Regime(**problem | keys, iterations=self.steps, x0=x0, z0=z0, y0=y0)
+        keys |= {"A": [[self.A]], "h": self.h[0], "g": self.g[0]}
+        return Regime(**keys, iterations=self.steps, x0=x0, z0=z0, y0=y0)
 
     def run(self, limit: Limit | None = None) -> Run:
         regime = self.regime

@@ -61,7 +61,7 @@ def _conditioning() -> Example:
     c = premises(Regime(A=A, h=h, g=Zero(), r=100, M1=0)).constants
     splitting, highest = FullSplitting(c), printed_range(c, c.r)[1]
     checks = [
-        given("κ(A*A) ≤ 2 and r ≥ 6·T0·L", proved(splitting.kappa <= 2, 6 * c.T0 * c.L <= c.r)),
+        given("κ(A*A) ≤ 2 and r ≥ 6·T0·L", proved(splitting.kappa <= 2, c.r >= 6 * c.T0 * c.L)),
         compare(Role.PRINTED, "r‖A‖² ≤ the largest t offered", c.r * c.norm_A**2 <= highest),
     ]
     for assumption, (a, b, d) in {1: (21, 41, 20), 2: (37, 73, 36)}.items():

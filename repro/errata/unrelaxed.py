@@ -30,10 +30,10 @@ WEIGHT = Erratum(
 
 def _exponent() -> Example:
     s = QUARTIC.run(known_limit(QUARTIC.regime))
-    theta = section2(s).theta
+    theta, C_L = section2(s).theta, float(s.constants.C_L)
     return QUARTIC.example(
         *refuted(s, "remark6.rate", 3, "the last inequality"),
-        remark=f"Here θ = {theta}, and C_L = {float(s.constants.C_L):.4g} is valid in the unit ball.",
+        remark=f"Here θ = {theta}, and C_L = {C_L:.4g} is valid in the unit ball.",
     )
 
 

@@ -49,7 +49,8 @@ def from_table(path: Path) -> Trace:
         raise InputError(None, "is damaged or has no named arrays; save x, z and y in one file")
     names, table, cells = _named(read_text(path))
     _check_counter(names, cells)
-    arrays, used = {}, set()
+    arrays: dict[str, Array] = {}
+    used = set()
     for key in "xzy":
         if columns := _columns(names, key):
             _check_gaps([names[j] for j in columns], cells[:, columns], table, cells is table.cells)

@@ -32,7 +32,8 @@ _COLOURS = {
     for i, name in enumerate(("muted", "rule", "band", "data", "ink", "tone"), 1)
 }
 _FRAME = Bbox.from_extents(0.14, 0.13, 0.945, 0.96)
-_FONT = FontProperties("DejaVu Sans", "normal", "normal", "normal", "normal", 8.5)
+_UPRIGHT: dict[str, Any] = dict.fromkeys(("style", "variant", "weight", "stretch"), "normal")
+_FONT = FontProperties(family="DejaVu Sans", size=8.5, **_UPRIGHT)
 _PLAIN: dict[str, Any] = {"path_effects": [], "clip_on": False}
 
 
@@ -58,7 +59,7 @@ class Chart:
         if len(x) == 1:
             x, y = [self.left, self.right], np.repeat(y, 2)
         outline = [(x[0], self.low), *zip(x, y, strict=True), (x[-1], self.low)]
-        style = _PLAIN | {"facecolor": _COLOURS["band"], "linewidth": 0}
+        style: dict[str, Any] = {**_PLAIN, "facecolor": _COLOURS["band"], "linewidth": 0}
         self.figure.add_artist(Polygon(outline, transform=self.transform, **style))
 
     def line(self, k: Array, heights: Array, colour: str, *, dashed: bool = False) -> None:
@@ -103,8 +104,8 @@ class Chart:
             self.figure.add_artist(Line2D(x, y, transform=self.transform, **style))
 
     def _label(self, x: float, y: float, text: str, ha: str, va: str) -> None:
-        style = _PLAIN | {"fontproperties": _FONT, "color": _COLOURS["muted"], "usetex": False}
-        self.figure.text(x, y, text, ha=ha, va=va, transform=self.transform, **style)
+        look: dict[str, Any] = {"fontproperties": _FONT, "color": _COLOURS["muted"], **_PLAIN}
+        self.figure.text(x, y, text, ha=ha, va=va, transform=self.transform, usetex=False, **look)
 
     def _axes(self, first: int, last: int) -> None:
         width, height = self.right - self.left, self.high - self.low

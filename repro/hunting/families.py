@@ -20,6 +20,7 @@ from theorems.verdicts import Verdict
 # and a small example is cheap and has few numbers to steer.
 _SCALAR: dict[str, Any] = {"max_size": 1, "M1": ("zero", "scalar"), "M2": ("zero", "scalar")}
 _AFFINE = _SCALAR | {"h": "quadratic", "g": "quadratic", "boundary": False}
+FAMILIES: tuple[dict[str, Any], ...]
 FAMILIES = (_AFFINE, _AFFINE | {"rho": 1}, {"max_size": 2, "boundary": False}, {})
 
 _CASES: dict[hypotheses.Case, dict[str, Any]] = {

@@ -117,7 +117,7 @@ def hunt(
         claim,
         found,
         regime,
-        regime and precisely(claim, regime),
+        None if regime is None else precisely(claim, regime),
         seed,
         sum(harvest.examples for harvest in harvests),
         sum(harvest.covered for harvest in harvests),

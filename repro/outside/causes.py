@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from repro.outside.precision import describe, possible
+from repro.outside.precision import describe
 from repro.outside.trials import OPENING, Trial
 from repro.regime import Regime
 from theorems.arithmetic import Array
 from theorems.claims.steps import next_y, x_force
-from theorems.rounding import Precision
 from theorems.series import Index
 from theorems.window import Window
 
@@ -43,23 +42,40 @@ class Cause:
 
 def find_cause(regime: Regime, trial: Trial, *ids: str) -> Cause | None:
     """The simplest one under which these updates hold: all three by default."""
-    for cause in _candidates(regime, trial):
-        if cause.trial.until(OPENING).follows(*ids) and cause.trial.follows(*ids):
-            return cause
+    return _first_fit(_candidates(regime, trial), *ids)
+
+
+def find_rounding(trial: Trial) -> Cause | None:
+    """A coarser precision under which the trace would pass."""
+    coarser = trial.roundings()
+    return _first_fit(Cause(trial.with_precision(p), {"precision": describe(p)}) for p in coarser)
+
+
+def find_tolerance(trial: Trial) -> Cause | None:
+    """The least inner tolerance under which it would."""
+    looser = (replace(trial.given.precision, inner=inner) for inner in _TOLERANCES)
+    return _first_fit(Cause(trial.with_precision(p), {"inner_tolerance": p.inner}) for p in looser)
+
+
+def find_misfit(trial: Trial) -> tuple[str, float] | None:
+    """The residual of (19) or (29) as a multiple of the step ("M1") or of the gradient ("h")."""
+    w, k = Window(trial.given, trial.iterates), Index(0, len(trial.iterates.x) - 2)
+    with np.errstate(all="ignore"):
+        residual = (w.u[k + 1] - x_force(w, w.constants, k)).rows.ravel()
+        for name, term in (
+            ("M1", w.dx[k + 1].rows.ravel()),
+            ("h", w.grad_used[k + 1].rows.ravel()),
+        ):
+            factor = residual @ term / (term @ term)
+            left = np.linalg.norm(residual - factor * term) / np.linalg.norm(residual)
+            if left < _NEAR and np.count_nonzero(term) > OPENING:
+                return name, float(factor)
     return None
 
 
-def find_excuse(trial: Trial, *, inexact: bool) -> Cause | None:
-    """A coarser precision, or the least tolerance, under which the trace would pass."""
-    used, arrays = trial.given.precision, trial.arrays
-    coarse = possible(arrays["x"], arrays["z"], arrays.get("y"))
-    excuses: list[tuple[dict[str, Any], Precision]] = []
-    if coarse and not (used.stored or used.absolute):
-        excuses.append(({"precision": describe(coarse)}, replace(coarse, inner=used.inner)))
-    if inexact:
-        excuses += [({"inner_tolerance": t}, replace(used, inner=t)) for t in _TOLERANCES]
-    causes = (Cause(trial.with_precision(precision), name) for name, precision in excuses)
-    return next((c for c in causes if c.trial.until(OPENING).follows() and c.trial.follows()), None)
+def _first_fit(causes: Iterable[Cause], *ids: str) -> Cause | None:
+    opened = (cause for cause in causes if cause.trial.until(OPENING).follows(*ids))
+    return next((cause for cause in opened if cause.trial.follows(*ids)), None)
 
 
 def _candidates(regime: Regime, trial: Trial) -> Iterator[Cause]:
@@ -86,10 +102,16 @@ def _with_other_parameters(regime: Regime, form: Cause) -> Iterator[Cause]:
         fitted = fitted and _fit(regime, form.trial.until(steps), **fitted)
     if fitted is None:
         return
-    near = [key for key in given if abs(given[key] / fitted[key] - 1) < _NEAR]
-    seen = [given]
-    for kept, digits in product([*near, None], _DIGITS):
-        values = {k: given[k] if k == kept else float(f"{fitted[k]:.{digits}g}") for k in given}
+    # One change is likelier than two. (12c) fixes ρr far better than (19) fixes r.
+    rho_r, seen = fitted["rho"] * fitted["r"], [given]
+    guesses = [
+        {"r": rho_r / given["rho"]},
+        {"r": fitted["r"]},
+        {"rho": rho_r / given["r"]},
+        fitted,
+    ]
+    for guess, digits in product(guesses, _DIGITS):
+        values = given | {key: float(f"{value:.{digits}g}") for key, value in guess.items()}
         if values in seen or any(abs(values[k] / fitted[k] - 1) > _NEAR for k in given):
             continue
         seen.append(values)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.outside.causes import Cause, find_cause, find_excuse
+from repro.outside.causes import Cause, find_cause, find_misfit, find_rounding, find_tolerance
 from repro.outside.reading import Reading, understand
 from repro.outside.resolution import resolution
 from repro.outside.trials import Trial
@@ -57,17 +57,36 @@ def _diagnosis(report: Report, reading: Reading, failed: list[str]) -> Note:
     elif cause := find_cause(report.regime, trial):
         text += " Every step fits if {}: {}.".format(*_words(cause))
     else:
-        text += f" None of the usual causes fits ({_USUAL}).{_hint(report, reading, failed, k)}"
+        text += f" None of the usual causes fits ({_USUAL})."
+        text += _suspect(report, reading, failed, k) + _excuse(report, trial, failed)
     data = {"k": k, "update": first, "causes": cause.changes if cause else {}}
     return Note("diagnosis", "Diagnosis", text, data)
 
 
-def _hint(report: Report, reading: Reading, failed: list[str], k: int) -> str:
-    trial, relation = reading.trial, report[failed[0]].relation
+def _excuse(report: Report, trial: Trial, failed: list[str]) -> str:
+    """An option that would let it pass. It would hide a small fault too, so it comes last."""
+    if rounding := find_rounding(trial):
+        name = rounding.changes["precision"]
+        return f' If the numbers were rounded to {name}, pass --precision "{name}".'
+    relation = report[failed[0]].relation
     # One wrong step shows in two at most, and inexact solves in many.
     often = relation is not None and (relation.lhs.lower > relation.rhs.upper).sum() > 2
-    if excuse := find_excuse(trial, inexact=often or failed == ["step.z"]):
-        return " The errors are small. If {}, {}.".format(*_words(excuse))
+    if (often or failed == ["step.z"]) and (inexact := find_tolerance(trial)):
+        inner = inexact.changes["inner_tolerance"]
+        return (
+            f" Only if the solver’s inner solves stop that early, pass --inner-tolerance {inner:g}."
+        )
+    return ""
+
+
+def _suspect(report: Report, reading: Reading, failed: list[str], k: int) -> str:
+    """Where to look."""
+    trial = reading.trial
+    if failed == ["step.x"] and (misfit := find_misfit(trial)):
+        name, factor = misfit
+        if name == "h":
+            return f" The x-update behaves as if h were multiplied by {1 + factor:.4g}."
+        return f" The x-update behaves as if {factor:.4g}·Id were added to M1."
     if k == 0 and reading.supplied:
         return " Check that the regime has the solver’s start."
     if failed == ["step.z"]:
@@ -96,7 +115,11 @@ def _rival(trial: Trial, k: int) -> str:
 def _words(cause: Cause) -> tuple[str, str]:
     """What it is, and what to do about it."""
     facts, remedies = zip(*(_change(*item) for item in cause.changes.items()), strict=True)
-    return " and ".join(facts), "; ".join(remedies)
+    return _listed(facts), "; ".join(remedies)
+
+
+def _listed(parts: tuple[str, ...]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def _change(key: str, value: Any) -> tuple[str, str]:
@@ -105,9 +128,5 @@ def _change(key: str, value: Any) -> tuple[str, str]:
     if key == "algorithm":
         kind = ("proximal", "linearized")[value - 1]
         return f"it is Algorithm {value} ({kind})", f"set algorithm = {value} in the regime"
-    if key == "precision":
-        return f"the numbers are rounded to {value}", f"pass --precision {value.split()[0]}"
-    if key == "inner_tolerance":
-        return "the inner solves are inexact", f"pass --inner-tolerance {value:g}"
     shown = repr(value).removesuffix(".0")
     return f"{key.replace('rho', 'ρ')} = {value:.6g}", f"set {key} = {shown} in the regime"

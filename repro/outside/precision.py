@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -22,7 +22,7 @@ from theorems.rounding import Precision
 _TYPES = {"float64": 8, "double": 8, "float32": 4, "single": 4, "float16": 2, "half": 2}
 _SAMPLE = 600  # values that are looked at in one array
 _FEW, _MANY = 4, 20  # distinct values that must use the last digit
-_SHORT = 4  # digits that numbers typed by hand may well have, so that it takes _MANY
+_SHORT = 4  # digits that typed numbers may well have, so that it takes _MANY
 _LONG = 16  # digits from which float64's own rounding covers that of the text
 
 
@@ -32,7 +32,7 @@ def stated(precision: Precision | str | int) -> Precision:
     text = str(precision).strip().lower()
     if text in _TYPES:
         return _binary(_TYPES[text])
-    match = re.fullmatch(r"(\d{1,2})[ -]?(digits?|decimals?)?", text)
+    match = re.fullmatch(r"(\d{1,2})[ -]?(?:significant )?(digits?|decimals?)?", text)
     if match and (match[2] or "").startswith("decimal"):
         return Precision(absolute=0.5 / 10 ** int(match[1]))
     if match and int(match[1]):
@@ -66,15 +66,16 @@ def apparent(x: Array, z: Array, y: Array | None) -> Precision:
     return joint or next(filter(None, alone), Precision())
 
 
-def possible(x: Array, z: Array, y: Array | None, least: int = 1) -> Precision | None:
-    """What the numbers allow, if `least` of them use their last digit. They may be exact, too."""
+def possible(x: Array, z: Array, y: Array | None, least: int = 1) -> Iterator[Precision]:
+    """Each format whose last digit `least` of the numbers use. They may be exact, too."""
     sample = _Sample.joined([_Sample.of(values) for values in (x, z, y) if values is not None])
-    digits = int(sample.widths.max(initial=0))
+    digits, last = int(sample.widths.max(initial=0)), int(sample.places.min(initial=0))
     if sample.single and digits > 7 and sample.filled >= least:
-        return _binary(4)
+        yield _binary(4)
     if _SHORT < digits < _LONG and (sample.widths == digits).sum() >= least:
-        return _significant(digits)
-    return None
+        yield _significant(digits)
+    if digits < _LONG and _SHORT <= -last < _LONG and (sample.places == last).sum() >= least:
+        yield Precision(absolute=10.0**last / 2)
 
 
 def _binary(size: int) -> Precision:

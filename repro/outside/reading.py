@@ -22,6 +22,8 @@ from theorems.premises import Premises
 from theorems.rounding import Precision
 from theorems.window import Iterates
 
+_CLEARLY = 30  # times smaller
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -94,7 +96,9 @@ def _read(
     if not doubtful or found.trial.until(OPENING).follows():
         return found
     later = reading(True)
-    return later if later.trial.until(OPENING).follows("step.y", "step.x") else found
+    # By the size of the misfit, so that a solver with a fault of its own is read rightly, too.
+    as_it_is, shifted = (each.trial.until(OPENING).misfit for each in (found, later))
+    return later if shifted * _CLEARLY < as_it_is else found
 
 
 def _precision(trace: Trace, arrays: Arrays, arithmetic: Arithmetic) -> Precision:
@@ -114,11 +118,11 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
     changes: dict[str, object] = {}
     for key, rows in arrays.items():
         start = FLOAT64.array(rows[0])
-        if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
-            continue
         if key == "y":
             start = start * (float(regime.r) if trace.scaled_dual else 1)
             start = -start if trace.opposite_sign else start
+        if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
+            continue
         with suppress(InputError):  # the claims will report a start that is no number
             changes[f"{key}0"] = Data.of(start, key)
     if len(arrays["x"]) - 1 > regime.iterations:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from repro.outside.precision import describe, possible
+from repro.outside.precision import describe
 from repro.outside.reading import understand
 from repro.regime import Regime
 from repro.trace import Trace
@@ -44,16 +44,14 @@ def _if_rounded(
     regime: Regime, trace: Trace, run: Run, outcomes: dict[str, Outcome]
 ) -> dict[str, Outcome]:
     """A few short numbers may be exact or rounded. If the verdict turns on it, there is none."""
-    used = run.premises.precision
-    judged = trace.precision is None and trace.regime is None and trace.arithmetic is FLOAT64
-    if not judged or used.stored or used.absolute:
+    if trace.precision is not None or trace.regime is not None or trace.arithmetic is not FLOAT64:
         return outcomes
-    arrays = understand(regime, trace, FLOAT64).trial.arrays
-    coarse = possible(arrays["x"], arrays["z"], arrays.get("y"), least=2)
-    if coarse is None:
-        return outcomes
-    again = _again(regime, trace, run, replace(coarse, inner=used.inner), outcomes)
-    if any(again[id].verdict is Verdict.VIOLATED for id in UPDATES):
+    trial = understand(regime, trace, FLOAT64).trial
+    for coarse in trial.roundings(least=2):
+        again = _again(regime, trace, run, coarse, UPDATES)
+        if not any(again[id].verdict is Verdict.VIOLATED for id in UPDATES):
+            break
+    else:
         return outcomes
 
     def doubted(outcome: Outcome) -> Outcome:
@@ -64,7 +62,9 @@ def _if_rounded(
         return replace(outcome, verdict=Verdict.INCONCLUSIVE, message=message, first_violation=None)
 
     failed = (id for id in UPDATES if outcomes[id].verdict is Verdict.VIOLATED)
-    return again | {id: doubted(outcomes[id]) for id in failed}
+    return _again(regime, trace, run, coarse, outcomes) | {
+        id: doubted(outcomes[id]) for id in failed
+    }
 
 
 def _again(

@@ -32,7 +32,7 @@ class Recorder:
         given = {"x": x0, "z": z0, "y": y0}
         self._start = {key: _copy(v, f"{key}0") for key, v in given.items() if v is not None}
         self._steps: list[dict[str, Array]] = []
-        self._options = {"layout": "rows"} | options
+        self._options: dict[str, Any] = {"layout": "rows"} | options
         Trace([0], [0], **self._options)  # so that a wrong option is refused before the run
 
     def __call__(self, x: Any, z: Any = None, y: Any = None) -> None:
@@ -45,7 +45,7 @@ class Recorder:
         if first.keys() != step.keys():
             raise InputError("y", "must be recorded at every step, or at none")
         for key, iterate in step.items():
-            if len(iterate) != (size := len(self._start.get(key, first[key]))):
+            if len(iterate) != (size := len((first | self._start)[key])):
                 raise InputError(key, f"has {len(iterate)} entries, but had {size} before")
         self._steps.append(step)
 
@@ -60,8 +60,8 @@ class Recorder:
         precision = of_types(row for key in rows for row in rows[key])
         for key in rows if self._start else ():
             rows[key].insert(0, self._start.get(key, np.full(len(rows[key][0]), np.nan)))
-        arrays = {key: np.array(values) for key, values in rows.items()}
-        return Trace(**arrays, **{"precision": precision} | self._options)
+        arrays: dict[str, Any] = {key: np.array(values) for key, values in rows.items()}
+        return Trace(**{**arrays, "precision": precision, **self._options})
 
 
 def _copy(iterate: Any, key: str) -> Array:

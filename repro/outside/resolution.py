@@ -24,10 +24,11 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         name = trace.arithmetic.name
     inner = f", inner tolerance {float(precision.inner):g}" if precision.inner else ""
     descent = min((report[id] for id in deciding(report.run.premises)), key=lambda o: o.resolved)
+    resolved = min(report[id].resolved for id in ("step.z", "step.x"))
     level = _level(step)
     seen = "" if level is None else f", to a relative {level:.0e}"
     sentences = [
-        f"Judged at {name}{inner}. That resolves the x-update in {step.resolved:,} of "
+        f"Judged at {name}{inner}. That resolves the updates in {resolved:,} of "
         f"{step.steps:,} steps{seen}, and the descent in {descent.resolved:,}."
     ]
     if precision.rebuilt:
@@ -48,7 +49,7 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         "inner_tolerance": json_number(precision.inner),
         "level": level,
         "steps": step.steps,
-        "resolved": step.resolved,
+        "resolved": resolved,
         "descent_resolved": descent.resolved,
         "y_rebuilt": precision.rebuilt,
         "start_from_regime": [f"{key}0" for key in reading.supplied],

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from repro.outside.layout import Arrays
-from theorems.arithmetic import Array
+from repro.outside.precision import possible
+from theorems.arithmetic import Array, as_float
 from theorems.claims import CLAIMS
 from theorems.constants import Constants
 from theorems.premises import Premises
@@ -43,6 +44,13 @@ class Trial:
 
     def with_precision(self, precision: Precision) -> Trial:
         return replace(self, given=replace(self.given, precision=precision))
+
+    def roundings(self, least: int = 1) -> list[Precision]:
+        """If it is taken as unrounded: the formats that `least` of its numbers suggest."""
+        used, x, z = self.given.precision, self.arrays["x"], self.arrays["z"]
+        if used.stored or used.absolute:
+            return []
+        return [replace(p, inner=used.inner) for p in possible(x, z, self.arrays.get("y"), least)]
 
     @cached_property
     def iterates(self) -> Iterates:
@@ -85,6 +93,14 @@ class Trial:
         if self.x_first and id == "step.x":  # the shifted arrays no longer add up to y
             premises = replace(premises, precision=replace(premises.precision, rebuilt=False))
         return CLAIMS[id].check(Run(premises, [self.seen_by(id)]))
+
+    @property
+    def misfit(self) -> float:
+        """The largest residual of (19) or (29), and 0 if rounding explains them all."""
+        finding = self.finding("step.x")
+        if finding.verdict is not Verdict.VIOLATED or finding.relation is None:
+            return 0
+        return as_float(finding.relation.lhs.value.max())
 
     def follows(self, *ids: str) -> bool:
         """Whether none of these updates is violated, and `step.x` was seen to hold."""

@@ -113,7 +113,7 @@ class Solver:
         if not taken:
             return Iterates(*[arithmetic.zeros(0, 0)] * 3)
         block = [v[0][None] if len(v) == 1 else np.array(v) for v in zip(*taken, strict=True)]
-        size = sum(dot(v, v) for v in block)
+        size: Array = sum(dot(v, v) for v in block)
         tame = size <= arithmetic.number(_DIVERGED**2)
         if tame.all():
             return Iterates(*block)

@@ -144,7 +144,7 @@ def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
     curvature = draw(magnitudes(decades=family.decades))
     h = draw(losses(n, kinds=family.h, curvature=curvature, length=length))
     assert h.lipschitz is not None
-    L = float(h.lipschitz.value.upper)
+    L: float | Fraction = float(h.lipschitz.value.upper)
     if draw(st.booleans()):  # any larger L is valid too
         L = keys["L"] = rounded(L * (1 + draw(between(-3, 3))), 3)
     keys |= {"h": h, "x0": [0] * n, "iterations": family.iterations}

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import repro
-from tests.instances import SQUARE, PENALTIES, B, b, edited, scalar, small, violated
+from tests.instances import PENALTIES, SQUARE, B, b, edited, scalar, small, violated
 from theorems import measurements
 from theorems.claims import CLAIMS
 from theorems.outcomes import STEPS

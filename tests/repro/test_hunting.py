@@ -1,12 +1,9 @@
-import json
-
 import pytest
-from typer.testing import CliRunner
 
 import repro
-from repro.cli import app
 from repro.hunting import shards
 from repro.hunting.search import hunt
+from tests.commands import run_json
 from theorems.constants import Constants
 
 
@@ -15,9 +12,8 @@ def test_it_finds_an_erratum_and_saves_a_regime_that_replays(tmp_path, monkeypat
     monkeypatch.setattr(shards, "_SHRINKS", 50)
     id, taken = "section3.subgradient.printed", tmp_path / "section3.subgradient.printed.toml"
     taken.write_text("mine")
-    result = CliRunner().invoke(app, ["hunt", id, "--workers", "1", "--json"])
-    found = json.loads(result.stdout)
-    assert (result.exit_code, found["found"], taken.read_text()) == (0, True, "mine")
+    code, found = run_json("hunt", id, "--workers", 1)
+    assert (code, found["found"], taken.read_text()) == (0, True, "mine")
     report = repro.audit(repro.load(found["out"]), digits=50)
     assert (report[id].covered, report[id].verdict) == (True, "violated")
     assert report["section3.subgradient"].verdict == "holds"

@@ -99,7 +99,7 @@ def _theorem18(a: Approach) -> Finding:
     bound = _envelope(a.run)
     k = bound.index
     E = _rounded(a.E[k])
-    return judge([E <= bound[k], E >= 0], k)
+    return judge([bound[k] >= E, E >= 0], k)
 
 
 def _vacuous(s: Run) -> Finding:

@@ -5,11 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from theorems.assumptions import positive
 from theorems.bounded import Bounded, maximum
 from theorems.claim import claim, steps
 from theorems.claims.subgradients import norm_D
-from theorems.constants import Constants
 from theorems.hypotheses import ASSUMPTION_1
 from theorems.run import Run
 from theorems.sequences import Contraction, telescoped

@@ -36,7 +36,8 @@ class Lp(Even):
         return bool(self.weight > 0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return (height / self.weight) ** (1 / self.parameters["p"])  # as ‖z‖₂ ≤ ‖z‖ₚ
+        exponent = 1 / Fraction(self.parameters["p"])
+        return (height / self._bounded(self.weight)) ** exponent  # as ‖z‖₂ ≤ ‖z‖ₚ
 
     def _profile(self, t: Array) -> Array:
         if not self.weight:
@@ -100,7 +101,8 @@ class Log(Even):
         return bool(self.weight > 0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return expm1_above(height / self.weight) * self.epsilon  # as g ≥ w·log(1 + ‖z‖/ε)
+        # g ≥ w·log(1 + ‖z‖/ε)
+        return expm1_above(height / self.weight) * self._bounded(self.epsilon)
 
     def _profile(self, t: Array) -> Array:
         if not self.weight:

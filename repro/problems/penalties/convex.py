@@ -31,7 +31,7 @@ class L1(Even):
         return bool(self.weight > 0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return height / self.weight
+        return height / self._bounded(self.weight)
 
     def _profile(self, t: Array) -> Array:
         return t * self.weight
@@ -39,11 +39,12 @@ class L1(Even):
     def _slope(self, t: Array) -> Array:
         return self.weight
 
-    def _shrink(self, t: Array, step: Array) -> Array:
+    def _prox(self, v: Array, step: Array) -> Array:
         threshold = step * self.weight
-        return t - np.minimum(np.maximum(t, -threshold), threshold)
+        return v - np.minimum(np.maximum(v, -threshold), threshold)
 
-    _prox = _shrink  # which holds for either sign
+    def _shrink(self, t: Array, step: Array) -> Array:
+        return self._prox(t, step)
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
         return (t - step * self._slope(t),)
@@ -86,7 +87,7 @@ class QuadraticPenalty(Separable):
         return self._bounded(0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return self._length(self.center, size) + (2 * height / self.weight).sqrt()
+        return self._length(self.center, size) + (2 * height / self._bounded(self.weight)).sqrt()
 
     def curvature(self, z: Array, /) -> Array:
         return self.weight

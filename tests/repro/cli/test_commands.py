@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -6,25 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import repro
-from repro.cli import app, output
+from repro.cli import output
 from repro.examples import EXAMPLES
 from repro.files.regime_writer import save_regime
 from repro.terminal.report import report_page
+from tests.commands import run, run_json
 from theorems.claims import CLAIMS
 from theorems.verdicts import Verdict
-
-
-def run(*arguments, charset="utf-8"):
-    runner = CliRunner(charset=charset, env={"COLUMNS": "80"})
-    return runner.invoke(app, list(map(str, arguments)))
-
-
-def run_json(*arguments):
-    result = run(*arguments, "--json")
-    return result.exit_code, json.loads(result.stdout, parse_constant=pytest.fail)
 
 
 @pytest.fixture

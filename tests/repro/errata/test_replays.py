@@ -1,17 +1,15 @@
 """Each erratum comes out as stated, with the figures that were computed apart from padmm."""
 
-import json
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 import pytest
-from typer.testing import CliRunner
 
-from repro.cli import app
 from repro.errata import ERRATA, distances, inequalities
 from repro.errata.evidence import Role, compare
 from repro.errata.quadratic import Cone, Linear
+from tests.commands import run, run_json
 from theorems.arithmetic import EXACT, FLOAT64
 from theorems.bounded import Bounded
 from theorems.claims import CLAIMS
@@ -92,7 +90,7 @@ def test_an_example_outside_the_assumptions_is_no_counterexample(monkeypatch):
 
 
 def test_the_command_fails_if_a_correction_is_wrong(monkeypatch):
-    assert CliRunner().invoke(app, ["errata", "corollary10"]).exit_code == 0
+    assert run("errata", "corollary10").exit_code == 0
     monkeypatch.setattr(Constants, "C11", property(lambda c: c.C11_printed))
-    result = CliRunner().invoke(app, ["errata", "corollary10", "--json"])
-    assert (result.exit_code, json.loads(result.stdout)["status"]) == (1, "fail")
+    code, document = run_json("errata", "corollary10")
+    assert (code, document["status"]) == (1, "fail")
