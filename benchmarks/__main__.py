@@ -4,10 +4,11 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import dense, difference, digits, scaling, startup
+from benchmarks import dense, difference, digits, scaling, startup, thresholds
 
 BENCHMARKS = {
-    m.__name__.rpartition(".")[2]: m for m in (dense, difference, digits, scaling, startup)
+    m.__name__.rpartition(".")[2]: m
+    for m in (dense, difference, digits, scaling, startup, thresholds)
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

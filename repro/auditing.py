@@ -18,8 +18,8 @@ from repro.trace import Trace
 from repro.witnesses import explain_class
 from theorems.lojasiewicz import Limit
 from theorems.outcomes import check_claims, deciding
-from theorems.rates import estimate_rate
 from theorems.run import Run
+from theorems.tendencies import rate
 
 
 def audit(
@@ -53,10 +53,8 @@ def audit(
     ids = None if claims is None else (*deciding(premises), *claims)
     outcomes = settle(regime, trace, run, check_claims(run, ids))
     status, conclusion = conclude(premises, outcomes, stopped)
-    found, rate = list(outcomes.values()), estimate_rate(run).to_json()
-    report = Report(
-        status, conclusion, regime, found, _solution(run), rate, run, stopped, (), trace
-    )
+    found, law = list(outcomes.values()), rate(run).to_json()
+    report = Report(status, conclusion, regime, found, _solution(run), law, run, stopped, (), trace)
     notes = guarantee(report)
     if explain and trace is not None:
         notes += explain_trace(report, trace)

@@ -180,6 +180,8 @@ class Relation:
     def spread(self) -> Relation:
         """With one entry for each step, also on a side that is the same for all."""
         sides = self.lhs.value, self.lhs.error, self.rhs.value, self.rhs.error, self.scale
+        if np.ndim(self.scale) and len({getattr(side, "shape", ()) for side in sides}) == 1:
+            return self
         a, b, c, d, scale = np.broadcast_arrays(*map(np.atleast_1d, sides))
         return Relation(
             Bounded(a, b, self.lhs.arithmetic), Bounded(c, d, self.rhs.arithmetic), scale

@@ -21,6 +21,7 @@ from theorems.window import Iterates, Window
 T = TypeVar("T")
 
 BLOCK_ENTRIES = 2**18  # numbers in one block of one vector
+_KEPT_BYTES = 31 * 2**20
 
 MEASUREMENTS: list[Measurement[Any]] = []
 
@@ -40,6 +41,8 @@ def measured(*, first: int) -> Callable[[Callable[[Window, Index], Bounded]], Me
 
 def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
     """The trace, cut into windows that overlap by as much as any measurement reaches."""
+    # Once so large an array has been freed, glibc keeps a window's memory for the next window.
+    np.empty(_KEPT_BYTES, np.uint8)
     overlap = max(measurement.reach for measurement in MEASUREMENTS)
     size = overlap + max(2, BLOCK_ENTRIES // max(premises.constants.setting.A.shape))
     pending: list[Iterates] = []

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import reduce
 
 import numpy as np
 
@@ -62,18 +63,15 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Fin
     `broken` marks the steps that end in NaN or ∞ without the excuse of an overflow.
     """
     relations = [relation.spread() for relation in relations]
-    violated, blank = np.zeros(len(k), dtype=bool), np.zeros(len(k), dtype=bool)
-    culprit = np.zeros(len(k), dtype=int)
-    for i, relation in reversed(list(enumerate(relations))):
-        value, error = _slack(relation)
+    slacks = [_slack(relation) for relation in relations]
+    failures, blank = [], np.zeros(len(k), dtype=bool)
+    for value, error in slacks:
         unknown = ~(error < math.inf) | (value != value)
-        fails = (value < -error) | (value == -math.inf) | (unknown & broken)
-        culprit[fails] = i
-        violated |= fails
+        failures.append((value < -error) | (value == -math.inf) | (unknown & broken))
         blank |= unknown & (value != math.inf)
+    violated = reduce(np.logical_or, failures)
 
-    first = relations[0]
-    value, error = _slack(first)
+    first, (value, error) = relations[0], slacks[0]
     resolved = violated | (~blank & ((value >= error) | (error * RESOLUTION <= first.scale)))
     seen = resolved & (first.scale > 0) & (first.scale < math.inf)
     least = as_float((value[seen] / first.scale[seen]).min()) if seen.any() else None
@@ -82,7 +80,8 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Fin
     if violated.any():
         i = int(violated.argmax())
         at, verdict = k.first + i, Verdict.VIOLATED
-        message = f"fails first at k = {at}, {_evidence(relations[culprit[i]], i)}"
+        culprit = next(r for r, fails in zip(relations, failures, strict=True) if fails[i])
+        message = f"fails first at k = {at}, {_evidence(culprit, i)}"
         message += f"; {violated.sum()} of {len(k)} steps fail"
     elif blank.any():
         verdict = Verdict.INCONCLUSIVE

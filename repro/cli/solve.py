@@ -35,7 +35,7 @@ def solve(
         raise InputError("--out", f"a trace is an .npz file; try {out.with_suffix('.npz')}")
     with located(source):
         r = float(regime.r)
-        covered = regime.assumptions.assumption1
+        covered = regime.covered
         if not covered:
             tell("warning", f"no guarantee covers this regime; padmm params {source} says why")
         try:

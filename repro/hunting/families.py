@@ -36,7 +36,7 @@ _PROBES = 8
 
 
 def strategy(claim: Claim, family: int, steps: int | None = None) -> SearchStrategy[Regime]:
-    options = FAMILIES[family] | {"iterations": steps or _steps(claim)}
+    options: dict[str, Any] = {**FAMILIES[family], "iterations": steps or _steps(claim)}
     for case in claim.cases:
         options |= _CASES.get(case, {})
     if CERTIFIED in claim.hypotheses:

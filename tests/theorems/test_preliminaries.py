@@ -53,10 +53,10 @@ def test_the_sequences_of_theorem14_meet_the_hypotheses_of_lemma3(report):
 
 
 def test_the_heights_of_F_meet_the_hypotheses_of_lemma15(report):
-    e = heights(report.run, K0)
+    e = heights(report.run)
     assert (np.diff([*e.terms.value, 0]) < 0).all()
     k = Index(K0, e.index.last)
-    assert verdict(fitted(SUBLINEAR, e).eq71(e, k), k) == "holds"
+    assert verdict(fitted(SUBLINEAR, report.run).eq71(e, k), k) == "holds"
 
 
 @pytest.mark.parametrize("steps", range(4))

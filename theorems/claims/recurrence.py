@@ -8,14 +8,13 @@ are thus checked on the trace, and the verdict is on the lemma's bound, not on t
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
 
 from theorems.arithmetic import EXACT, Undefined, multiprecision
 from theorems.bounded import Bounded
-from theorems.claim import claim
+from theorems.claim import claim, once, steps
 from theorems.run import Run
 from theorems.sequences import Recurrence, power
 from theorems.sequences.terms import leading
@@ -29,16 +28,15 @@ FINITE, LINEAR, SUBLINEAR = Fraction(0), Fraction(1, 2), Fraction(3, 4)
 Bound: TypeAlias = Callable[[Recurrence, Series[Bounded], Index], Bounded]
 
 
-def heights(s: Run, through: int) -> Series[Bounded]:
+@once
+def heights(s: Run) -> Series[Bounded]:
     """F[k] minus its value where it stops falling visibly. These numbers count as exact."""
-    k = Index(1, s.index.last - 1)
-    if k.last < through:
-        raise TooShort(f"it needs at least {through + 1} steps")
-    fall, arithmetic = s.F3[k] - s.F3[k + 1], s.setting.arithmetic
+    k, arithmetic = Index(1, steps(s, K0).last), s.setting.arithmetic
+    fall = s.F3[k] - s.F3[k + 1]
     count = leading(fall.lower > arithmetic.tiny, fall, k)  # so that no e^(2θ) underflows
-    if count < through and fall[count].upper < 0:
+    if count < K0 and fall[count].upper < 0:
         raise Undefined(f"F rises at k = {count + 1}, so the trace gives no decreasing sequence")
-    if count < through:
+    if count < K0:
         raise TooShort(f"F is constant to rounding at k = {count + 1}")
     values = s.F3[Index(1, count)].value - s.F3[count + 1].value
     if arithmetic is EXACT:  # rational powers would grow without end, and settle nothing more
@@ -48,18 +46,23 @@ def heights(s: Run, through: int) -> Series[Bounded]:
     )
 
 
-def fitted(theta: Fraction, e: Series[Bounded]) -> Recurrence:
+def fitted(theta: Fraction, s: Run) -> Recurrence:
+    e = heights(s)
     k = Index(K0, e.index.last)
     largest = ((e[k - L0] - e[k]) / power(e[k], 2 * theta)).lower.min()
     return Recurrence(theta, largest, L0, K0)
 
 
+_FITS = {theta: once(partial(fitted, theta)) for theta in (FINITE, LINEAR, SUBLINEAR)}
+
+
 def _check(s: Run, theta: Fraction, first: int, *bounds: Bound) -> Finding:
-    e = heights(s, first)
-    recurrence, k = fitted(theta, e), Index(first, e.index.last)
+    e, recurrence = heights(s), _FITS[theta](s)
+    if not (k := Index(first, e.index.last)):
+        raise TooShort(f"it needs {first + 1} steps in which F visibly falls")
     finding = judge([e[k] <= bound(recurrence, e, k) for bound in bounds], k)
     about = f"for θ = {theta} and C_e = {float(recurrence.C_e):.3g}, whatever the run's own rate"
-    return replace(finding, message=f"{finding.message}; {about}")
+    return finding.noting(about)
 
 
 @claim(

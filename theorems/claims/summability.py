@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from theorems.bounded import Bounded, maximum
-from theorems.claim import claim, steps
+from theorems.claim import claim, once, steps
 from theorems.claims.subgradients import norm_D
 from theorems.hypotheses import ASSUMPTION_1
 from theorems.run import Run
@@ -43,6 +43,7 @@ class Theorem14(NamedTuple):
     delta_bar: Series[Bounded]  # for the sums that start at each K
 
 
+@once
 def theorem14_sequences(s: Run) -> Theorem14:
     """With β = 4·C11, as far as the trace resolves them.
 

@@ -53,7 +53,7 @@ class Separable(Penalty):
         with np.errstate(over="ignore", invalid="ignore"):  # ∞ and ∞ − ∞ both lose the comparison
             best, least = v.copy(), self._entries(v)
             for candidate in self._candidates(v, step):
-                z = np.broadcast_to(candidate, v.shape)
+                z = np.asarray(candidate)  # often one number for all entries
                 value = self._entries(z)
                 # The difference of the two squares, factored so that a large v cannot drown it.
                 rise = (z - best) * ((z - v) + (best - v)) / 2

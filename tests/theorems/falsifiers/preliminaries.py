@@ -24,7 +24,7 @@ def slow(id, **wrong):
 
 
 def with_large_C_e(id):
-    with patch.object(recurrence, "fitted", lambda theta, e: Recurrence(theta, 1e6, 2, 3)):
+    with patch.object(recurrence, "Recurrence", lambda theta, *_: Recurrence(theta, 1e6, 2, 3)):
         return slow(id)
 
 
