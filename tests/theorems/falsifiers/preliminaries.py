@@ -24,7 +24,8 @@ def slow(id, **wrong):
 
 
 def with_large_C_e(id):
-    with patch.object(recurrence, "Recurrence", lambda theta, *_: Recurrence(theta, 1e6, 2, 3)):
+    fits = {theta: lambda _, t=theta: Recurrence(t, 1e6, 2, 3) for theta in recurrence._FITS}
+    with patch.dict(recurrence._FITS, fits):
         return slow(id)
 
 
