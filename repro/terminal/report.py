@@ -41,7 +41,7 @@ def report_page(report: Report, *, everything: bool = False, steps: bool = False
         f"Algorithm {regime.algorithm}, {equations(method)}, ",
         f"{report.iterations:,} step{'s' * (report.iterations != 1)}, {report.arithmetic}",
     )
-    if report.stopped and report.stopped not in report.conclusion:
+    if report.stopped and report.stopped[1:] not in report.conclusion:
         page.paragraph((report.stopped, "yellow"))
     for note in report.notes:
         if note.title:  # the others only restate the conclusion, for the JSON report
