@@ -42,6 +42,12 @@ def expm1_above(t: Bounded) -> Bounded:
     return Bounded(value, abs(value) * t.arithmetic.accumulated(1), t.arithmetic)
 
 
+def lipschitz_constant(
+    value: Bounded, caveats: tuple[str, ...] = (), *, sharp: bool = True
+) -> Lipschitz:
+    return Lipschitz(value, caveats, value if sharp and not caveats else None)
+
+
 class Function(Exact, ABC):
     """Its constructor's keywords are its keys in a regime file, and are kept in `parameters`."""
 

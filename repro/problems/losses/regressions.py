@@ -1,0 +1,190 @@
+"""Losses of the misfit between Bx and data."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data
+from repro.problems.forms import Form
+from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
+from repro.problems.operators import Identity, Operator, as_operator
+from theorems.arithmetic import FLOAT64, Array, Number, Undefined, dot
+from theorems.bounded import Bounded
+from theorems.setting import Lipschitz
+
+
+class Regression(Loss):
+    """Σ ℓ(uᵢ), where u is the misfit of the prediction Bx to the data b."""
+
+    B: Operator
+    b: Array
+    steepest: Fraction  # max |ℓ″|, which is ℓ″(0)
+
+    def __init__(self, B: Any, b: Any) -> None:
+        b = Data.of(b, "b", ndim=1)
+        if isinstance(B, str) and B != "identity":
+            raise InputError("B", f'must be a matrix or "identity", not {B!r}')
+        B = Identity(b.shape[0]) if isinstance(B, str) else as_operator(B, "B")
+        if B.shape[0] != b.shape[0]:
+            raise InputError("b", f"has {b.shape[0]} entries, but B has {B.shape[0]} rows")
+        super().__init__(B=B, b=b)
+        self.float_only = B.float_only
+
+    @abstractmethod
+    def _total(self, u: Array) -> Array:
+        """Σ ℓ(uᵢ)."""
+
+    @abstractmethod
+    def _slopes(self, u: Array) -> Array:
+        """The gradient of that sum with respect to Bx."""
+
+    def _misfit(self, x: Array) -> Array:
+        return self.B.apply(self._real(x, "x")) - self.b
+
+    @property
+    def _sharp(self) -> bool:
+        """Whether the Hessian is known to reach steepest·B*B."""
+        return True
+
+    @property
+    def dimension(self) -> int:
+        return self.B.shape[1]
+
+    @property
+    def coercive(self) -> bool:
+        return self.B.over(FLOAT64).spectrum.injective
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        misfit = self._largest_misfit(height)
+        return (misfit + self._length(self.b, len(self.b))) / self.B.spectrum.sigma_min.sqrt()
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        """A bound on ‖u‖ where Σ ℓ(uᵢ) ≤ height."""
+        raise Undefined("the level sets of this loss are unbounded")
+
+    def value(self, points: Array, /) -> Array:
+        return self._total(self._misfit(points))
+
+    def gradient(self, x: Array, /) -> Array:
+        return self.B.adjoint(self._slopes(self._misfit(x)))
+
+    def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
+        u = self._misfit(x)
+        return self._total(u), self.B.adjoint(self._slopes(u))
+
+    @cached_property
+    def lipschitz(self) -> Lipschitz:
+        known = self.B.spectrum
+        return lipschitz_constant(
+            known.norm_squared * self.steepest, known.caveats, sharp=self._sharp
+        )
+
+    @cached_property
+    def magnitudes(self) -> tuple[Number, Number]:
+        size, steepest = self.arithmetic.norm(self.b), self.arithmetic.number(self.steepest)
+        return steepest * size**2 / 2, steepest * size * self._norm
+
+    @property
+    def _norm(self) -> Number:
+        return self.B.spectrum.norm_squared.sqrt().value
+
+
+class LeastSquares(Regression):
+    """½‖Bx − b‖²."""
+
+    kind = "least_squares"
+    steepest = Fraction(1)
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @cached_property
+    def quadratic(self) -> tuple[Form, Array]:
+        return Form.gram(self.B), -self.B.adjoint(self.b)
+
+    def _total(self, u: Array) -> Array:
+        return dot(u, u) / 2
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        return (2 * height).sqrt()
+
+    def _slopes(self, u: Array) -> Array:
+        return u
+
+
+class Logistic(Regression):
+    """Σ log(1 + exp(−bᵢ(Bx)ᵢ)), for labels ±1. A label 0 stands for −1."""
+
+    kind = "logistic"
+    steepest = Fraction(1, 4)
+
+    def __init__(self, B: Any, b: Any) -> None:
+        super().__init__(B, b)
+        labels = set(self.b.tolist())
+        if not (labels <= {-1, 1} or labels <= {0, 1}):
+            found = ", ".join(f"{label:g}" for label in sorted(labels)[:5])
+            raise InputError("b", f"the labels must be all ±1 or all 0/1, but include {found}")
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @property
+    def coercive(self) -> bool:
+        return False  # it is so only if no hyperplane separates the labels, which is not examined
+
+    @cached_property
+    def magnitudes(self) -> tuple[Number, Number]:
+        return self.zero, self.arithmetic.norm(self._signs) * self._norm
+
+    @cached_property
+    def _signs(self) -> Array:
+        return np.where(self.b > 0, self.one, -self.one)
+
+    def _misfit(self, x: Array) -> Array:
+        return self.B.apply(self._real(x, "x")) * -self._signs
+
+    def _total(self, u: Array) -> Array:
+        function = self.arithmetic.function
+        return (np.maximum(u, self.zero) + function("log1p", function("exp", -abs(u)))).sum(axis=-1)
+
+    def _slopes(self, u: Array) -> Array:
+        decay = self.arithmetic.function("exp", -abs(u))
+        return np.where(u < 0, decay, self.one) / (1 + decay) * -self._signs
+
+
+class Cauchy(Regression):
+    """Σ log(1 + (Bx − b)ᵢ²)."""
+
+    kind = "cauchy"
+    steepest = Fraction(2)
+
+    @property
+    def _sharp(self) -> bool:
+        return self.B.spectrum.surjective or not self.b.any()  # then Bx = b somewhere
+
+    def _folded(self, u: Array) -> Array:
+        """min(|u|, 1/|u|), whose square cannot overflow."""
+        return np.minimum(abs(u), self.one) / np.maximum(abs(u), self.one)
+
+    def _total(self, u: Array) -> Array:
+        function = self.arithmetic.function
+        large = function("log", np.maximum(abs(u), self.one)) * 2
+        return (large + function("log1p", self._folded(u) ** 2)).sum(axis=-1)
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        return expm1_above(height).sqrt()  # as Σ log(1 + uᵢ²) ≥ log(1 + ‖u‖²)
+
+    def _slopes(self, u: Array) -> Array:
+        t = self._folded(u)
+        return signed(t * 2 / (1 + t * t), u)

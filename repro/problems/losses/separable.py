@@ -1,0 +1,100 @@
+"""Two sums over the entries of x: one flat at 0, and one periodic."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import exact_number
+from repro.problems.functions import Loss, lipschitz_constant, signed
+from theorems.arithmetic import Array, Number
+from theorems.bounded import Bounded
+from theorems.setting import Lipschitz
+
+MAX_POWER = 1000
+
+
+class Power(Loss):
+    """Σ |xᵢ|^p / (p(p − 1)) on [−1, 1], continued with second derivative 1."""
+
+    kind = "power"
+    p: Number
+
+    def __init__(self, p: Any) -> None:
+        super().__init__(p=exact_number(p, "p"))
+        if not 2 <= self.parameters["p"] <= MAX_POWER:
+            raise InputError("p", f"must be from 2 to {MAX_POWER}, not {p}")
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @property
+    def coercive(self) -> bool:
+        return True
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        return self._length(self.one, size) + (2 * height).sqrt()  # h ≥ ½·dist(x, [−1, 1]ⁿ)²
+
+    def _pieces(self, x: Array) -> tuple[Array, Array, Array]:
+        """The parts of |x| inside and outside [0, 1], and the slope at the first."""
+        inside, exponent = np.minimum(abs(x), self.one), self.parameters["p"] - 1
+        if exponent.denominator == 1:
+            power = inside**exponent.numerator
+        else:
+            power = self.arithmetic.function("power", inside, self.p - 1)
+        return inside, abs(x) - inside, power / (self.p - 1)
+
+    def value(self, points: Array, /) -> Array:
+        inside, outside, slope = self._pieces(self._real(points, "x"))
+        return (slope * (inside / self.p + outside) + outside**2 / 2).sum(axis=-1)
+
+    def gradient(self, x: Array, /) -> Array:
+        x = self._real(x, "x")
+        _, outside, slope = self._pieces(x)
+        return signed(slope + outside, x)
+
+    @cached_property
+    def lipschitz(self) -> Lipschitz:
+        return lipschitz_constant(Bounded(self.one, self.zero, self.arithmetic))
+
+    @property
+    def magnitudes(self) -> tuple[Number, Number]:
+        return self.zero, self.zero
+
+
+class Cosine(Loss):
+    """w Σ cos xᵢ."""
+
+    kind = "cosine"
+    weight: Number
+
+    def __init__(self, weight: Any = 1) -> None:
+        super().__init__(weight=exact_number(weight, "weight"))
+
+    @property
+    def convex(self) -> bool:
+        return bool(self.weight == 0)
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(-abs(self.weight)) * size
+
+    def value(self, points: Array, /) -> Array:
+        return self.arithmetic.function("cos", self._real(points, "x")).sum(axis=-1) * self.weight
+
+    def gradient(self, x: Array, /) -> Array:
+        return self.arithmetic.function("sin", self._real(x, "x")) * -self.weight
+
+    @cached_property
+    def lipschitz(self) -> Lipschitz:
+        return lipschitz_constant(Bounded.of(abs(self.weight), self.arithmetic))
+
+    @property
+    def magnitudes(self) -> tuple[Number, Number]:
+        return self.zero, self.zero  # a negative term has |xᵢ| > 1, so L‖x‖² covers what cancels
