@@ -42,30 +42,36 @@ def rows():
                 solver.u += np.diff(x - old)
         return x
 
-    def floor(steps):
+    def floor(steps, stored=False):
+        trace = np.empty((steps * stored, 3 * n - 2))
         diagonal = np.r_[1 + R, np.full(n - 2, 1.0 + 2 * R), 1 + R]
         *factors, _ = dpttrf(diagonal, np.full(n - 1, -1.0 * R))
         Ax = y = np.zeros(n - 1)
-        for _ in range(steps):
+        for k in range(steps):
             v = Ax + y / R
             z = v - v.clip(-WEIGHT / R, WEIGHT / R)
             x = dpttrs(*factors, b + adjoint(R * z - y))[0]
             Ax = np.diff(x)
             y = y + R * (Ax - z)
+            if stored:
+                np.concatenate([x, z, y], out=trace[k])
         return x
 
     race = {
         "peer": peer,
         "floor": floor,
+        "floor, storing": lambda steps: floor(steps, stored=True),
         "iterates": lambda steps: deque(repro.iterates(regime(b, steps)), maxlen=1)[0].x,
-        "solve": lambda steps: repro.solve(regime(b, steps)).x[-1],  # which alone stores them all
+        "solve": lambda steps: repro.solve(regime(b, steps)).x[-1],  # which stores them all
     }
     ours, *others = race["solve"](5), race["iterates"](5), floor(5), peer(5, mended=True)
-    cost = costs(race, steps=21, repeats=3)
+    # Memory that was freed a moment ago is cheaper to fill, which would favour the next in line.
+    cost = costs(race, steps=21, repeats=3, pause=5)
     yield {
         **{name: f"{duration(c.setup)} + {duration(c.step)}" for name, c in cost.items()},
         "peer / iterates": f"{cost['peer'].step / cost['iterates'].step:.1f}",
         "floor / iterates": f"{cost['floor'].step / cost['iterates'].step:.2f}",
         "peer / solve": f"{cost['peer'].step / cost['solve'].step:.1f}",
+        "floor, storing / solve": f"{cost['floor, storing'].step / cost['solve'].step:.2f}",
         "iterates differ by": agreement(ours, others, 1e-4),  # the peer's LSQR is inexact
     }

@@ -18,11 +18,12 @@ def seconds(function, *arguments):
     return time.process_time() - start
 
 
-def costs(contenders, steps, repeats):
+def costs(contenders, steps, repeats, pause=0):
     """Each contender takes a number of steps. They take turns, and the best time counts."""
     times = {name: [] for name in contenders}
     for _ in range(repeats):
         for name, contender in contenders.items():
+            time.sleep(pause)
             times[name].append([seconds(contender, count) for count in (1, steps)])
     best = {name: np.min(pairs, axis=0) for name, pairs in times.items()}
     return {
