@@ -7,6 +7,7 @@ the descent lemma, always lowers the value, so the result is a stationary point 
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable
 
@@ -38,14 +39,16 @@ class Minimiser:
 
         history: deque[tuple[Array, Array, Number]] = deque(maxlen=_MEMORY)
         value, gradient = evaluate(x)
-        best, least, stalled, start = x, norm(gradient), 0, norm(x)
+        best, least, stalled, start = x, math.inf, 0, norm(x)
         for _ in range(100 * (arithmetic.digits or 16)):
             forces = self.stiffness * max(start, norm(x)) + size_b + h1
             size = norm(gradient)
-            best, least, stalled = (x, size, 0) if size <= least else (best, least, stalled + 1)
             if not size > forces * arithmetic.unit + arithmetic.tiny:  # converged, or NaN
                 return x
-            if stalled > _PATIENCE and least <= forces * gamma:
+            # Against the forces at that point: those at a distant one would excuse too much.
+            share = size / (forces + arithmetic.tiny)
+            best, least, stalled = (x, share, 0) if share <= least else (best, least, stalled + 1)
+            if stalled > _PATIENCE and least <= gamma:
                 return best
 
             direction = self._direction(gradient, history)
@@ -70,7 +73,7 @@ class Minimiser:
             if curvature > 0:
                 history.append((direction, gradient - new_gradient, 1 / curvature))
             x, value, gradient = x - direction, new_value, new_gradient
-        if least <= forces * gamma:
+        if least <= gamma:
             return best
         raise Undefined("no stationary point of its subproblem was found")
 

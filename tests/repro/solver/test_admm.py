@@ -183,3 +183,21 @@ def test_digits_are_refused_for_a_float_only_operator():
 def test_exact_is_refused_for_an_irrational_run():
     with pytest.raises(repro.InputError, match="no rational run"):
         repro.solve(small(h=repro.Cosine(1)), exact=True)
+
+
+def test_an_x_step_that_is_singular_to_rounding_still_meets_its_condition():
+    B = [
+        [3.67488e-05, -8.1664e-05, 1.70016e-05],
+        [9.5744e-05, 3.168e-05, 1.9008e-05],
+        [-3.8016e-06, 8.448e-06, 9.30688e-05],
+    ]
+    problem = {"A": "difference", "h": repro.Logistic(B, [1, -1, 1]), "g": repro.Lp(180)}
+    start = {"x0": [0.00512, 0.0064, -0.0032], "y0": [1160000, -40000], "iterations": 12}
+    M1 = [
+        [1.88492e-09, 1.93536e-10, 2.58048e-10],
+        [1.93536e-10, 1.9719088e-09, 7.58784e-11],
+        [2.58048e-10, 7.58784e-11, 2.0161712e-09],
+    ]
+    method = {"r": 3.6e8, "rho": 1.999996, "M1": M1, "M2": [1e7, 0]}
+    regime = repro.Regime(**problem, **method, **start, z0=[-0.00072, 0.00046])
+    assert repro.audit(regime)["step.x"].verdict == "holds"
