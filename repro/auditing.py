@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 
+from repro import limits
 from repro.conclusion import conclude, guarantee
 from repro.interruption import Interrupted
 from repro.outside.diagnosis import explain_trace
@@ -41,7 +42,8 @@ def audit(
     """
     solver = None
     if trace is None:
-        solver = Solver(regime, choose_arithmetic(regime, digits, exact), progress)
+        arithmetic = choose_arithmetic(regime, digits, exact)
+        solver = Solver(regime, arithmetic, progress, limits.most_audited_steps(arithmetic.digits))
         premises, blocks = solver.premises, iter(solver)
     else:
         regime, premises, blocks = read_trace(regime, trace, digits, exact)

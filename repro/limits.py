@@ -19,12 +19,17 @@ MAX_EXPONENT = 150  # beyond it, squares overflow float64
 MIN_EXPONENT = -10_000  # beyond it, the fraction alone is costly to write down
 
 _COPIES = 3  # an array is held this often while it is joined, converted or checked
+_KEPT_FOR_A_STEP = 520  # numbers, by an audit: the sides and errors of every claim
 
 
 def most_entries(digits: int | None = None) -> int:
     """How many numbers one array or trace may hold on this machine, in float64 or with `digits`."""
     bytes_each = 8 if digits is None else 250 + digits // 2
     return min(8 * MAX_ENTRIES, memory() // _COPIES) // bytes_each
+
+
+def most_audited_steps(digits: int | None = None) -> int:
+    return most_entries(digits) // _KEPT_FOR_A_STEP
 
 
 @cache

@@ -70,8 +70,8 @@ def _read(
     if arithmetic is not trace.arithmetic:
         arrays = {key: arithmetic.array(rows) for key, rows in arrays.items()}
     longest = max(map(len, arrays.values()))
-    if longest - 1 > limits.MAX_ITERATIONS:
-        raise InputError("trace", f"has more steps than the limit of {limits.MAX_ITERATIONS:,}")
+    if longest - 1 > (most := limits.most_audited_steps(arithmetic.digits)):
+        raise InputError("trace", f"has more than the {most:,} steps that an audit can hold here")
 
     def reading(no_start: bool) -> Reading:
         whole, supplied = {}, ""

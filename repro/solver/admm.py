@@ -43,9 +43,15 @@ class Solver:
     """A run, as blocks of iterates from the start on. Afterwards `stopped` says why it was cut."""
 
     def __init__(
-        self, regime: Regime, arithmetic: Arithmetic, progress: Progress | None = None
+        self,
+        regime: Regime,
+        arithmetic: Arithmetic,
+        progress: Progress | None = None,
+        room: int = limits.MAX_ITERATIONS,
     ) -> None:
+        """`room` is the most steps that the reader of the blocks has memory for."""
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
+        self.room = room
         self.stopped: str | None = None
         self.interrupted = False
         self.done = 0
@@ -67,7 +73,7 @@ class Solver:
         largest, converged = max(1, min(256, entries // regime.n)), False
         while self.done < regime.iterations and not (self.stopped or converged):
             # Blocks grow with the run, so that little is computed past a stop.
-            count = min(largest, self.done // 4 + 4, regime.iterations - self.done)
+            count = min(largest, self.done // 4 + 4, min(regime.iterations, self.room) - self.done)
             previous = Iterates(*(v[-1:] for v in block))
             with np.errstate(all="ignore"):
                 block = take(count)
@@ -78,6 +84,8 @@ class Solver:
                 yield block
             if self.interrupted and not self.stopped:
                 self.stopped = f"the run was interrupted after {self.done:,} steps"
+            if self.done == self.room < regime.iterations and not (self.stopped or converged):
+                self.stopped = f"the run was cut after {self.done:,} steps, for lack of memory"
             if self.progress:
                 self.progress(self.done, regime.iterations)
 

@@ -36,3 +36,12 @@ def test_iterates_that_diverge_end_with_the_reason():
     regime = repro.Regime(A="identity", h=h, g=repro.Zero(), algorithm=2, r=0.01, M1=0)
     with pytest.raises(ArithmeticError, match="diverged"):
         list(repro.iterates(regime))
+
+
+def test_an_audit_keeps_to_the_steps_that_fit(monkeypatch):
+    monkeypatch.setattr(limits, "most_audited_steps", lambda digits: 20)
+    report = repro.audit(small())
+    assert (report.iterations, "lack of memory" in report.conclusion) == (20, True)
+    assert repro.audit(small(iterations=20)).stopped is None
+    with pytest.raises(repro.InputError, match="the 20 steps"):
+        repro.audit(small(), repro.solve(small(iterations=21)))
