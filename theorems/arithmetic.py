@@ -241,14 +241,32 @@ class _Multiprecision(Arithmetic):
         return list(self.context.eigsy(self.context.matrix(matrix.tolist()), eigvals_only=True))
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
-        rows, fdot = matrix.tolist(), self.context.fdot
+        """As `fdot` for each row, an exact sum rounded once, but summed in integers."""
+        from mpmath.libmp import from_man_exp
+
+        context, whole = self.context, self._integers(matrix)
+
+        def product(vector: Array) -> list[Number]:
+            if whole is None or (scaled := self._integers(vector)) is None:
+                return [context.fdot(row, vector) for row in matrix]
+            sums, exponent = whole[0] @ scaled[0], whole[1] + scaled[1]
+            return [context.make_mpf(from_man_exp(s, exponent, context.prec, "n")) for s in sums]
 
         def multiply(x: Array) -> Array:
-            vectors = x.reshape(-1, x.shape[-1]).tolist()
-            products = [[fdot(row, vector) for row in rows] for vector in vectors]
-            return np.array(products, dtype=object).reshape(*x.shape[:-1], len(rows))
+            products = list(map(product, x.reshape(-1, x.shape[-1])))
+            return np.array(products, dtype=object).reshape(*x.shape[:-1], len(matrix))
 
         return multiply
+
+    def _integers(self, values: Array) -> tuple[Array, int] | None:
+        """The values as integers times one power of 2, if they are finite and not far apart."""
+        parts = [self.context.convert(value)._mpf_ for value in values.flat]
+        exponents = [exponent for _, mantissa, exponent, _ in parts if mantissa] or [0]
+        least, special = min(exponents), any(part[2] and not part[1] for part in parts)
+        if special or max(exponents) - least > 8 * self.context.prec:
+            return None
+        shifted = ((-man if sign else man) << max(e - least, 0) for sign, man, e, _ in parts)
+        return np.fromiter(shifted, object, len(parts)).reshape(values.shape), least
 
     def __reduce__(self) -> tuple[Any, ...]:
         return multiprecision, (self.digits,)
