@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from repro.cli.options import Json, RegimeName
-from repro.cli.output import print_json, progress_bar, tell
+from repro.cli.output import check_outputs, print_json, progress_bar, tell
 from repro.errors import InputError
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -45,13 +45,15 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Audit a grid over two parameters, and draw the map."""
+    from repro.files.reading import noting_inputs
     from repro.files.regimes import load
     from repro.sweeps import sweeping
 
-    regime = load(source)
+    with noting_inputs() as inputs:
+        regime = load(source)
     if bare := [entry for entry in vary if "=" not in entry]:
         raise InputError("--vary", f"{bare[0]!r} needs a name and values, as in rho=0.5,1,1.5")
-    picture = _check_files(out, picture, overwrite)
+    picture = _check_files(out, picture, inputs, overwrite)
     replaced = [str(path) for path in (out, picture)[not overwrite :] if path.exists()]
     try:
         with progress_bar("Sweeping") as progress:
@@ -86,16 +88,13 @@ def sweep(
     raise typer.Exit(int(any(cell.status == "fail" for cell in result.cells)))
 
 
-def _check_files(out: Path, picture: Path | None, overwrite: bool) -> Path:
-    from repro.files.atomic import check_writable
-
+def _check_files(out: Path, picture: Path | None, inputs: list[Path], overwrite: bool) -> Path:
     if out.suffix.lower() != ".csv":
         raise InputError("--out", f"must name a .csv file, not {out}")
     picture = picture or out.with_suffix(".png")
     if picture.suffix.lower() not in _PICTURES:
         raise InputError("--map", f"must end in one of {', '.join(_PICTURES)}, not {picture}")
-    check_writable(out)
-    check_writable(picture)
+    check_outputs({"--out": out, "--map": picture}, inputs)
     if picture.exists() and not (overwrite or out.exists()):
         problem = "exists, and is not this sweep's; name another with --map, or pass --overwrite"
         raise InputError(None, problem, str(picture))

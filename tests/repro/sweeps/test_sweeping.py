@@ -69,6 +69,15 @@ def test_the_table_of_another_sweep_is_left_alone(tmp_path):
     assert out.read_bytes() == before
 
 
+def test_even_overwrite_spares_the_regimes_own_data(tmp_path):
+    (data := tmp_path / "b.csv").write_text("1\n2\n")
+    h = '{ kind = "least_squares", B = "identity", b = "b.csv" }'
+    (path := tmp_path / "r.toml").write_text(f'[problem]\nA="identity"\nh={h}\ng={{kind="l1"}}')
+    result = run("sweep", path, "--vary", "rho=1", "--vary", "r=9", "--out", data, "--overwrite")
+    assert (result.exit_code, "one of the inputs" in result.stderr) == (2, True)
+    assert data.read_text() == "1\n2\n"
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path):
     with cluster(tmp_path) as (address, workers):
 
