@@ -92,6 +92,8 @@ CONSTANTS = {
     "C2 dropped": ({"C2": 0}, "lemma8.membership"),
     "C3 and C4 swapped": ({"C3": lambda c: c.C4, "C4": lambda c: c.C3}, "lemma5.iii"),
     "μ1 understated": ({"mu1": lambda c: c.mu1 / 10}, "lemma5.iii"),
+    "μ1 dropped": ({"mu1": 0}, "step.x"),
+    "μ2 dropped": ({"mu2": 0}, "step.z"),
     "C6 dropped": ({"C6": 0}, "lemma8.bound"),
     "‖A‖ halved": ({"norm_A": lambda c: c.norm_A / 2}, "lemma5.i"),
     "C7 without 1/(ρr)": ({"C7": lambda c: 1 + c.norm_A}, "lemma8.bound"),
