@@ -56,9 +56,7 @@ _SPELLINGS = {
     r"\\mathrm\{([A-Za-z]{2,})\}": r"\\text{\1}",
     r"\|\|\|": "⦀",
 }
-# The combining accents are the ones that a font places over a letter.
 _SYMBOLS = {"*": "∗", "-": "−"}
-_ACCENTS = {"^": "\u0302", "~": "\u0303", "¯": "\u0304"}
 
 
 @cache
@@ -125,9 +123,6 @@ def _space(element: Element, script: bool) -> None:
         element.set("mathvariant", "normal")
     if element.text in ("′", "″"):
         element.set("class", "prime")
-    if element.tag == "mover" and (accent := _ACCENTS.get(children[1].text or "")):
-        element.set("accent", "true")
-        children[1].text, children[1].attrib = accent, {}
     for i, child in enumerate(children):
         _space(child, script or (i > 0 and element.tag in _SCRIPTED))
     if element.tag not in _ROWS:
