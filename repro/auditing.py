@@ -43,7 +43,9 @@ def audit(
     solver = None
     if trace is None:
         arithmetic = choose_arithmetic(regime, digits, exact)
-        solver = Solver(regime, arithmetic, progress, limits.most_audited_steps(arithmetic.digits))
+        room = limits.most_audited_steps(arithmetic.digits)
+        full = f"the run was cut after {room:,} steps, for lack of memory"
+        solver = Solver(regime, arithmetic, progress, room, full)
         premises, blocks = solver.premises, iter(solver)
     else:
         regime, premises, blocks = read_trace(regime, trace, digits, exact)
@@ -56,7 +58,7 @@ def audit(
     outcomes = settle(regime, trace, run, check_claims(run, ids))
     status, conclusion = conclude(premises, outcomes, stopped)
     found, law = list(outcomes.values()), rate(run).to_json()
-    report = Report(status, conclusion, regime, found, _solution(run), law, run, stopped, (), trace)
+    report = Report(status, conclusion, regime, found, _solution(run), law, run, stopped)
     notes = guarantee(report)
     if explain and trace is not None:
         notes += explain_trace(report, trace)

@@ -17,7 +17,7 @@ import numpy as np
 from repro.problems.losses import Power
 from repro.problems.penalties import Box, QuadraticPenalty
 from repro.problems.penalties.separable import Even
-from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Number, Undefined
+from theorems.arithmetic import EXACT, FLOAT64, Array, Number, Undefined
 from theorems.bounded import Bounded
 from theorems.constants import Constants
 from theorems.lojasiewicz import Limit
@@ -29,7 +29,7 @@ MAX_UNKNOWNS = 24  # n + 2m, for the inverse in fractions
 _SAFETY = 1 + 1e-9  # far above the rounding in C_L
 
 
-def known_limit(regime: Regime, arithmetic: Arithmetic = FLOAT64) -> Limit | None:
+def known_limit(regime: Regime) -> Limit | None:
     """For a quadratic h with a g that is quadratic or pins z, and for `power` with g = 0.
 
     The point is exact, and so serves every arithmetic.

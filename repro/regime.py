@@ -220,7 +220,7 @@ class Regime:
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """All that the claims are given, for a trace of that precision."""
         given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
-        return Premises(*given, self.certificate, known_limit(self, arithmetic))
+        return Premises(*given, self.certificate, known_limit(self))
 
     def _horizon(self, key: str) -> tuple[str, ...]:
         unseen = varies_freely(self.arguments[key])

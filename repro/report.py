@@ -8,7 +8,6 @@ from enum import StrEnum
 from typing import Any
 
 from repro.regime import Regime
-from repro.trace import Trace
 from theorems.arithmetic import Arithmetic, Array, Number, as_float
 from theorems.assumptions import Assumptions
 from theorems.constants import Constants
@@ -23,6 +22,10 @@ class Status(StrEnum):
     FAIL = "fail"
     UNCOVERED = "uncovered"
     INCONCLUSIVE = "inconclusive"
+
+    @property
+    def exit_code(self) -> int:
+        return _EXIT_CODES[self]
 
 
 _EXIT_CODES = {Status.PASS: 0, Status.FAIL: 1, Status.UNCOVERED: 3, Status.INCONCLUSIVE: 4}
@@ -58,11 +61,10 @@ class Report:
     run: Run = field(repr=False)  # every measured series, for plots
     stopped: str | None = None
     notes: tuple[Note, ...] = field(default=(), repr=False)
-    trace: Trace | None = field(default=None, repr=False)  # None if the audit made the run itself
 
     @property
     def exit_code(self) -> int:
-        return _EXIT_CODES[self.status]
+        return self.status.exit_code
 
     @property
     def arithmetic(self) -> Arithmetic:

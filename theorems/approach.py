@@ -118,9 +118,8 @@ class Approach:
         elif limit.declared:
             finding = replace(finding, caveats=("the declared θ, C_L and limit",))
         if limit is None or not (local or limit.everywhere):
-            if verdict is Verdict.HOLDS:
-                finding = replace(finding, verdict=Verdict.CONSISTENT)
-            elif verdict is Verdict.VIOLATED:
+            finding = finding.of_a_limit()
+            if verdict is Verdict.VIOLATED:
                 message = f"it fails at k = {finding.first_violation}, but k₀ may lie later"
                 finding = Finding(Verdict.INCONCLUSIVE, message, caveats=finding.caveats)
         return finding.noting(f"with {self._source}")

@@ -46,6 +46,12 @@ class Finding:
     def noting(self, note: str | None) -> Finding:
         return replace(self, message=f"{self.message}; {note}") if note else self
 
+    def of_a_limit(self, message: str | None = None) -> Finding:
+        """What holds on a finite trace is only consistent, with this `message` if one is given."""
+        if self.verdict is not Verdict.HOLDS:
+            return self
+        return replace(self, verdict=Verdict.CONSISTENT, message=message or self.message)
+
 
 def jointly(*findings: Finding) -> Finding:
     """Of a statement that says all of these at once. It shows the steps of the first."""

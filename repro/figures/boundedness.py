@@ -16,6 +16,7 @@ from repro.regime import Regime
 from repro.solver.admm import solve
 from repro.trace import Trace
 from theorems.arithmetic import FLOAT64, Array
+from theorems.claims.boundedness import height
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,16 @@ class Confined:
         return getattr(self.trace, self.variable)
 
     @classmethod
-    def by_g(cls, regime: Regime, inf_h: float) -> Confined:
-        """(B-I). By (14), h − (T0/r)‖∇h‖² ≥ (h + inf h)/2 ≥ inf h."""
-        return cls(solve(regime), "z", regime.g.over(FLOAT64).value, _F1(regime) - inf_h)
+    def by_g(cls, regime: Regime) -> Confined:
+        """(B-I): g is at most H above its infimum."""
+        g, H = regime.g.over(FLOAT64), height(passed(regime, "theorem6.b1").run)
+        return cls(solve(regime), "z", g.value, float(g.floor(regime.m) + H))
 
     @classmethod
-    def by_h(cls, regime: Regime, inf_g: float, inf_h: float) -> Confined:
-        """(B-II)."""
-        h, level = regime.h.over(FLOAT64), 2 * (_F1(regime) - inf_g) - inf_h
-        return cls(solve(regime), "x", lambda x: h.value_and_gradient(x)[0], level)
-
-
-def _F1(regime: Regime) -> float:
-    return float(passed(regime, "eq48").run.F[1])
+    def by_h(cls, regime: Regime) -> Confined:
+        """(B-II): h is at most 2H above its own."""
+        h, H = regime.h.over(FLOAT64), height(passed(regime, "theorem6.b2").run)
+        return cls(solve(regime), "x", h.value, float(h.floor(regime.n) + 2 * H))
 
 
 def _plane(axes: Axes, case: Confined) -> None:

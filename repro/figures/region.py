@@ -11,6 +11,7 @@ from repro.admissible import least_r
 from repro.figures import style
 from repro.parameters import regime_of_class
 from theorems.arithmetic import Array
+from theorems.assumptions import penalty_condition
 from theorems.constants import Constants
 
 _TOP = 3000
@@ -27,11 +28,12 @@ def admissible(titled: dict[str, dict[str, Any]]) -> Figure:
     figure, grid = style.panels(*titled, sharey=True)
     ends = np.geomspace(0.001, 0.1, 9)[:-1]  # the boundary is steep there
     rhos = np.concatenate([ends, np.arange(2, 39) / 20, 2 - ends[:3:-1]])
+    constants = (Constants(regime_of_class(rho=rho, r=1).over()) for rho in rhos)
+    floor = [float(penalty_condition(c).lhs) for c in constants]
     for axes, description in zip(grid, titled.values(), strict=True):
         first, second = (boundary(rhos, assumption, **description) for assumption in (1, 2))
         axes.fill_between(rhos, second, _TOP, color=style.BLUE, lw=0, label="Assumptions 1 and 2")
         axes.fill_between(rhos, first, second, color=style.ORANGE, lw=0, label="Assumption 1 only")
-        floor = [4 * float(Constants(regime_of_class(rho=rho, r=1).over()).T0) for rho in rhos]
         axes.plot(rhos, floor, **style.THEORY, label="$r = 4T_0L$, from (14)")
         axes.set(xlabel=r"relaxation $\rho$", xlim=(0, 2), yscale="log", ylim=(1, _TOP))
     grid[0].set_ylabel(r"penalty $r$, in units of $L/\lambda_{\min}(AA^*)$")

@@ -55,7 +55,7 @@ class Hunt:
 
     @property
     def exit_code(self) -> int:
-        return {Status.PASS: 0, Status.FAIL: 1, Status.INCONCLUSIVE: 4}[self.status]
+        return self.status.exit_code
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -48,10 +48,11 @@ class Solver:
         arithmetic: Arithmetic,
         progress: Progress | None = None,
         room: int = limits.MAX_ITERATIONS,
+        when_full: str = "",
     ) -> None:
-        """`room` is the most steps that the reader of the blocks has memory for."""
+        """`room` is the most steps that the reader has memory for, and `when_full` says so."""
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
-        self.room = room
+        self.room, self.when_full = room, when_full
         self.stopped: str | None = None
         self.interrupted = False
         self.done = 0
@@ -72,6 +73,9 @@ class Solver:
         entries = 2**15 if arithmetic is FLOAT64 else 2**8 if arithmetic.digits else 1
         largest, converged = max(1, min(256, entries // regime.n)), False
         while self.done < regime.iterations and not (self.stopped or converged):
+            if self.done >= self.room:
+                self.stopped = self.when_full
+                return
             # Blocks grow with the run, so that little is computed past a stop.
             count = min(largest, self.done // 4 + 4, min(regime.iterations, self.room) - self.done)
             previous = Iterates(*(v[-1:] for v in block))
@@ -84,8 +88,6 @@ class Solver:
                 yield block
             if self.interrupted and not self.stopped:
                 self.stopped = f"the run was interrupted after {self.done:,} steps"
-            if self.done == self.room < regime.iterations and not (self.stopped or converged):
-                self.stopped = f"the run was cut after {self.done:,} steps, for lack of memory"
             if self.progress:
                 self.progress(self.done, regime.iterations)
 
@@ -174,19 +176,17 @@ def solve(
     limit = f"a trace holds at most {entries:,} numbers, so {most - 1:,} steps here"
     if regime.iterations >= most and regime.tolerance is None:
         raise InputError("iterations", f"{limit}; an audit without a trace stores none")
-    solver = Solver(regime, arithmetic, progress)
+    full = f"the run stopped before its tolerance: {limit}"
+    solver = Solver(regime, arithmetic, progress, most - 1, full)
     rows, room = 0, regime.iterations + 1 if regime.tolerance is None else 1
     stored = [np.empty((room, size), arithmetic.dtype) for size in (regime.n, regime.m, regime.m)]
     with solver.interruptible():
         for block in solver:
-            first, rows = rows, min(rows + len(block.x), most)
+            first, rows = rows, rows + len(block.x)
             for array, new in zip(stored, block, strict=True):
                 if rows > len(array):
                     array.resize((min(2 * rows, most), array.shape[1]), refcheck=False)
-                array[first:rows] = new[: rows - first]
-            if first + len(block.x) > most:
-                solver.stopped = f"the run stopped before its tolerance: {limit}"
-                break
+                array[first:rows] = new
     for array in stored:
         array.resize((rows, array.shape[1]), refcheck=False)
     trace = Trace(stored[0], stored[1], stored[2], arithmetic, regime, solver.stopped)

@@ -7,8 +7,6 @@ Let H be the height of F₁ above inf g + inf h. Proposition 1(ii) and (14) give
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from theorems.arithmetic import Undefined
 from theorems.bounded import Bounded, Relation, maximum
 from theorems.claim import Relations, claim
@@ -44,7 +42,8 @@ def floor(s: Run) -> Bounded:
     return s.setting.g.floor(m) + s.setting.h.floor(n)
 
 
-def _height(s: Run) -> Bounded:
+def height(s: Run) -> Bounded:
+    """H."""
     H = s.F[1] - floor(s)
     return maximum(H, H * 0)
 
@@ -74,7 +73,7 @@ _BALL = (
 def theorem6_b1(s: Run, c: Constants, k: Index) -> Relations:
     if not B1.established(s.premises):
         raise Undefined("(B-I) needs an invertible A and a coercive g")
-    H = _height(s)
+    H = height(s)
     z = s.setting.g.level_radius(H, s.setting.A.shape[0])
     return _within(s, k + 1, H, (z + _largest_gap(c, H)) / c.lambda_min.sqrt(), z)
 
@@ -90,7 +89,7 @@ def theorem6_b1(s: Run, c: Constants, k: Index) -> Relations:
 def theorem6_b2(s: Run, c: Constants, k: Index) -> Relations:
     if not B2.established(s.premises):
         raise Undefined("(B-II) needs a coercive h")
-    H = _height(s)
+    H = height(s)
     x = s.setting.h.level_radius(2 * H, s.setting.A.shape[1])
     return _within(s, k + 1, H, x, c.norm_A * x + _largest_gap(c, H))
 
@@ -108,9 +107,7 @@ def theorem6(s: Run) -> Finding:
     balls = {"(B-I)": theorem6_b1.check(s), "(B-II)": theorem6_b2.check(s)}
     balls = {case: f for case, f in balls.items() if f.verdict is not Verdict.NOT_APPLICABLE}
     finding = jointly(bound, *balls.values())
-    if finding.verdict is not Verdict.HOLDS:
-        return finding
-    if not balls:
+    if finding.verdict is Verdict.HOLDS and not balls:
         return jointly(finding, stays_bounded(s)).noting("(49) holds, but no radius is known")
-    message = f"(49) holds, and the iterates stay within the radius of {' and '.join(balls)}"
-    return replace(finding, verdict=Verdict.CONSISTENT, message=message)
+    cases = " and ".join(balls)
+    return finding.of_a_limit(f"(49) holds, and the iterates stay within the radius of {cases}")

@@ -50,11 +50,9 @@ def section3(s: Run) -> Approach:
 def lemma13(s: Run) -> Finding:
     a = section3(s)
     finding = a.report(a.eq70, local=True)
-    if finding.verdict is Verdict.HOLDS:  # on the trace; the lemma speaks of a neighbourhood
-        return replace(finding, verdict=Verdict.CONSISTENT)
     if finding.verdict is Verdict.VIOLATED and a.limit and a.limit.declared:
         return finding.noting("so those are wrong, or the limit is")
-    return finding
+    return finding.of_a_limit()  # the lemma speaks of a whole neighbourhood
 
 
 @with_classical(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from theorems.bounded import Bounded, Relation
 from theorems.claim import Relations, claim
 from theorems.constants import Constants
@@ -11,7 +9,7 @@ from theorems.hypotheses import Hypothesis
 from theorems.measurements import measured
 from theorems.run import Run
 from theorems.series import Index
-from theorems.verdicts import Finding, Verdict, judge
+from theorems.verdicts import Finding, judge
 from theorems.window import Iterates, Window
 
 SMOOTH = Hypothesis("an L-Lipschitz gradient", lambda p: p.assumptions["smooth"].holds)
@@ -73,7 +71,5 @@ def proposition1_i(w: Window, c: Constants, k: Index) -> Relations:
 def proposition1_ii(s: Run) -> Finding:
     k, L = Index(0, min(s.index.last, _LAST_PROBE)), s.constants.L
     finding = judge([gradient_step(_probes.of(s)[k], s.h[k], s.grad[k], L, L)], k)
-    if finding.verdict is not Verdict.HOLDS:
-        return finding
     message = f"a gradient step lowers h as promised from each iterate up to k = {k.last}"
-    return replace(finding, verdict=Verdict.CONSISTENT, message=message)
+    return finding.of_a_limit(message)

@@ -6,7 +6,6 @@ Each statement holds from some k₀ on. The proofs name it: the step from which 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -89,10 +88,7 @@ def _rate(s: Run, linear: bool, check: Callable[[Approach], Finding]) -> Finding
     if linear != (a.theta == Fraction(1, 2)):
         known = "estimated to be " * (a.limit is None)
         raise Undefined(f"θ is {known}{'above ' * linear}1/2, which is the other case")
-    finding = a.report(check(a)).noting(repair(s))
-    if finding.verdict is Verdict.HOLDS:  # a rate is a statement about the limit
-        return replace(finding, verdict=Verdict.CONSISTENT)
-    return finding
+    return a.report(check(a)).noting(repair(s)).of_a_limit()
 
 
 def _theorem18(a: Approach) -> Finding:

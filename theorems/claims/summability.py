@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from theorems.bounded import Bounded, maximum
@@ -13,7 +12,7 @@ from theorems.run import Run
 from theorems.sequences import Contraction, telescoped
 from theorems.sequences.terms import leading, tails
 from theorems.series import Index, Series, TooShort
-from theorems.verdicts import Finding, Verdict, judge
+from theorems.verdicts import Finding, judge
 
 
 @claim(
@@ -29,10 +28,8 @@ def lemma2(s: Run) -> Finding:
     k = steps(s, 1)
     xi = s.constants.repaired.gain * s.dx[k + 1] ** 2 + s.dz2_M2[k + 1] / 2
     finding = judge(telescoped(s.F, Series(xi, k), k), k)
-    if finding.verdict is not Verdict.HOLDS:
-        return finding
-    message = f"{finding.message}; no finite trace proves that the series converges"
-    return replace(finding, verdict=Verdict.CONSISTENT, message=message)
+    caution = "no finite trace proves that the series converges"
+    return finding.of_a_limit(f"{finding.message}; {caution}")
 
 
 class Theorem14(NamedTuple):
