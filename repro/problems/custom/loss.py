@@ -1,0 +1,76 @@
+"""A user's own h."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from repro.problems.custom.callables import Custom
+from repro.problems.data import positive_number, whole_number
+from repro.problems.functions import Loss
+from theorems.arithmetic import Array, Number
+from theorems.bounded import Bounded
+from theorems.setting import Lipschitz
+
+
+class CustomLoss(Custom, Loss):
+    """h, from `value(x)` and `gradient(x)`. `L` is a Lipschitz constant of the gradient.
+
+    With `multiprecision`, both also take arrays of mpmath numbers, and keep their precision.
+    """
+
+    symbol = "h"
+
+    def __init__(
+        self,
+        *,
+        value: Callable[[Array], Number],
+        gradient: Callable[[Array], Array],
+        L: Any = None,
+        dimension: int | None = None,
+        bounded_below: bool = False,
+        coercive: bool = False,
+        convex: bool = False,
+        tame: bool = False,
+        multiprecision: bool = False,
+    ) -> None:
+        super().__init__(
+            {"value": value, "gradient": gradient},
+            L=None if L is None else positive_number(L, "L", or_zero=True),
+            dimension=None if dimension is None else whole_number(dimension, "dimension", 1, 10**9),
+            bounded_below=bounded_below,
+            coercive=coercive,
+            convex=convex,
+            tame=tame,
+            multiprecision=multiprecision,
+        )
+
+    @property
+    def dimension(self) -> int | None:
+        n: int | None = self.parameters["dimension"]
+        return n
+
+    def sized(self, n: int, /) -> Loss:
+        if self.dimension is not None:
+            return self
+        parameters: dict[str, Any] = {**self.parameters, "dimension": n}
+        return type(self)(**parameters).over(self.arithmetic)
+
+    def gradient(self, x: Array, /) -> Array:
+        return self._rows(lambda row: self._call("gradient", row.shape, row), self._real(x, "x"))
+
+    @cached_property
+    def lipschitz(self) -> Lipschitz | None:
+        L = self.parameters["L"]
+        return None if L is None else Lipschitz(Bounded.of(L, self.arithmetic), ("the declared L",))
+
+    @cached_property
+    def magnitudes(self) -> tuple[Number, Number]:
+        """Those of a least-squares loss with the same L, and the same value and gradient at 0."""
+        if self.dimension is None:
+            return self.zero, self.zero
+        arithmetic = self.arithmetic
+        value, gradient = self.value_and_gradient(arithmetic.zeros(self.dimension))
+        L = arithmetic.number(self.parameters["L"] or 0)
+        return abs(value), arithmetic.norm(gradient) + arithmetic.sqrt(2 * L * abs(value))

@@ -1,0 +1,138 @@
+"""A user's own g."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from repro.problems.custom.callables import Custom
+from repro.problems.functions import Penalty
+from theorems.arithmetic import Array, Number, Undefined, dot, is_finite
+
+_PROBED = 24  # the most entries that a search varies
+_REFINEMENTS = 12  # each halves the spacing of the search
+
+
+class CustomPenalty(Custom, Penalty):
+    """g, from `value(z)`, `prox(v, step)` and, if known, `distance(z, v)` = dist(v, ∂g(z)).
+
+    If g is `separable`, a sum over the entries, `prox` may be given a step for each entry.
+    With `multiprecision`, all also take arrays of mpmath numbers, and keep their precision.
+    """
+
+    symbol = "g"
+
+    def __init__(
+        self,
+        *,
+        value: Callable[[Array], Number],
+        prox: Callable[[Array, Array], Array],
+        distance: Callable[[Array, Array], Number] | None = None,
+        separable: bool = False,
+        bounded_below: bool = False,
+        coercive: bool = False,
+        convex: bool = False,
+        tame: bool = False,
+        multiprecision: bool = False,
+    ) -> None:
+        super().__init__(
+            {"value": value, "prox": prox} | ({} if distance is None else {"distance": distance}),
+            separable=separable,
+            bounded_below=bounded_below,
+            coercive=coercive,
+            convex=convex,
+            tame=tame,
+            multiprecision=multiprecision,
+        )
+
+    @property
+    def exhaustive(self) -> bool:
+        return False
+
+    @property
+    def takes_vector_step(self) -> bool:
+        return bool(self.parameters["separable"])
+
+    def prox(self, v: Array, step: Array, /) -> Array:
+        return self._each_problem(lambda row, s: self._call("prox", row.shape, row, s), v, step)
+
+    def rival(self, v: Array, step: Array, /) -> Array:
+        return self._each_problem(self._search, v, step)
+
+    def _each_problem(self, solve: Callable[..., Array], v: Array, step: Array) -> Array:
+        v, step = self._real(v, "v"), self._step(step)
+        if np.ndim(step):
+            return self._rows(solve, v, np.broadcast_to(step, v.shape))
+        return self._rows(lambda row: solve(row, step), v)
+
+    def distance(self, z: Array, v: Array, /) -> Array:
+        if "distance" not in self.parameters:
+            raise Undefined("g has no `distance`")
+        z, v = self._real(z, "z"), self._real(v, "v")
+        return self._rows(lambda *rows: self._call("distance", (), *rows), z, v)
+
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        return self.distance(z, v) ** 2
+
+    def curvature(self, z: Array, /) -> Array:
+        """An estimate: a secant of dist(0, ∂g) along the ray through z, which keeps its zeros."""
+        if "distance" not in self.parameters:
+            return self.zero
+        return self._rows(self._secant, self._real(z, "z"))
+
+    def _secant(self, z: Array) -> Number:
+        move = z / 2**16
+        slopes = [self.distance(point, z * 0) for point in (z - move, z, z + move)]
+        length = self.arithmetic.norm(move)
+        if not (length > 0 and is_finite(slopes).all()):
+            return self.zero
+        # The lesser side, because a kink on the other is no curvature.
+        return min(abs(slopes[1] - slopes[0]), abs(slopes[2] - slopes[1])) / length
+
+    def snap(self, z: Array, radius: Array, /) -> Array:
+        z = self._real(z, "z")
+        return self._rows(self._into_domain, z, np.broadcast_to(radius, z.shape[:-1])[..., None])
+
+    def _into_domain(self, z: Array, radius: Array) -> Array:
+        if self.value(z) != self.infinity:
+            return z
+        nearest = self.prox(z, self.one / 2**200)  # as the step vanishes, the prox projects
+        return nearest if abs(nearest - z).max() <= radius[0] else z
+
+    def _search(self, v: Array, step: Array) -> Array:
+        """The best of some multiples of v and the user's prox, then improved entry by entry.
+
+        Only `value` judges a point, so the prox is a point to beat and has no say.
+        """
+
+        def cost(z: Array) -> Number:
+            total = self.value(z) + dot(z - v, (z - v) / step) / 2
+            return total if total == total else self.infinity
+
+        with np.errstate(all="ignore"):  # a probe may leave the domain of the user's formula
+            best = min([*(v * i / 4 for i in range(5)), self.prox(v, step)], key=cost)
+            probed = np.argsort(-abs(v))[:: -(-len(v) // _PROBED)]
+            for i in probed:
+                best = self._vary(best, i, v[i], cost)
+        return best
+
+    def _vary(self, z: Array, i: int, target: Number, cost: Callable[[Array], Number]) -> Array:
+        """z with a better entry i: from a grid, which is refined if g is separable."""
+        z = z.copy()
+
+        def cost_with(entry: Number) -> Number:
+            z[i] = entry
+            return cost(z)
+
+        start, spacing = z[i], (target - z[i]) / 4
+        grid = [start + spacing * j for j in (0, -1, 1, 2)] + [target * j / 4 for j in range(5)]
+        least, best = min((cost_with(entry), entry) for entry in dict.fromkeys(grid))
+        spacing = abs(target - best) / 4 or abs(target) / 4
+        for _ in range(_REFINEMENTS if self.takes_vector_step and spacing else 0):
+            spacing /= 2
+            least, best = min(
+                (least, best), *((cost_with(e), e) for e in (best - spacing, best + spacing))
+            )
+        z[i] = best
+        return z
