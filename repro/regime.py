@@ -129,9 +129,11 @@ class Regime:
         return operator
 
     def _check_splitting(self, r: Fraction, most: float) -> None:
-        known = self.A.spectrum  # an estimate of ‖A‖ errs high on purpose
-        if r > most * (1 + (1e-5 if known.caveats else 2 * FLOAT64.accumulated(self.m * self.n))):
-            least = float(r) * float(known.norm_squared)
+        known = self.A.spectrum
+        attained = float(known.gram.attained.greatest)
+        rounding = 1 + 2 * FLOAT64.accumulated(self.m * self.n)
+        if float(r) * attained > most * float(known.norm_squared) * rounding:
+            least = float(r) * attained
             problem = f"t·Id − rA*A is not positive semidefinite: it needs t ≥ r‖A‖² = {least:.8g}"
             raise InputError("M1", problem)
 
@@ -200,7 +202,11 @@ class Regime:
         L = Bounded.of(self.L, arithmetic)
         if known is not None and not known.caveats and known.value.upper <= L.lower:
             return Lipschitz(L, (), known.least)
-        return Lipschitz(L, ("the declared L",), known.least if known else None)
+        least = known and known.least
+        if known and least is None:
+            with np.errstate(all="ignore"):
+                least = Bounded.of(self.h.steepest_found, arithmetic)
+        return Lipschitz(L, ("the declared L",), least)
 
     def over(self, arithmetic: Arithmetic = FLOAT64, *, r: Any = None) -> Setting:
         """The problem and the method as `theorems` sees them, with this r or the regime's own."""

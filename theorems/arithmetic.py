@@ -145,7 +145,8 @@ class _Float64(Arithmetic):
     unit, tiny = 2.0**-53, 1e-150
 
     def number(self, value: Number) -> Number:
-        return np.float64(as_float(value))
+        # What underflows keeps its sign, on which convexity and definiteness turn.
+        return np.float64(as_float(value) or (value != 0) * math.ulp(0) * (-1 if value < 0 else 1))
 
     def array(self, values: Array) -> Array:
         try:

@@ -9,6 +9,7 @@ from theorems.bounded import Bounded, Relation, minimum
 from theorems.constants import Constants
 
 _TIE = 10**9  # a tie counts as equality if the sides agree to one part in this many
+_ROUNDING = 1e-12  # of an estimated eigenvalue, relative to the norm
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _smooth(c: Constants) -> Part:
         return Part("smooth", statement, True, caveats=L.caveats)
     part = _decide("smooth", statement, L.least <= c.L)
     remedy = f"h needs L ≥ {float(L.least):.6g}: raise L or leave it out"
-    return part if part.holds else replace(part, remedy=remedy)
+    return replace(part, caveats=L.caveats) if part.holds else replace(part, remedy=remedy)
 
 
 def _bounded_below(c: Constants) -> Part:
@@ -113,7 +114,16 @@ def _bounded_metrics(c: Constants) -> Part:
     caveats = [caveat for M in metrics for caveat in M.caveats]
     caveats += [caveat for M in metrics for form in M.members for caveat in form.extremes.caveats]
     statement = f"the metrics are bounded: μ1 = {float(c.mu1):.4g}, μ2 = {float(c.mu2):.4g}"
-    return Part("bounded_metrics", statement, True, caveats=tuple(dict.fromkeys(caveats)))
+    part = Part("bounded_metrics", statement, True, caveats=tuple(dict.fromkeys(caveats)))
+    for name, M in zip(("M1", "M2"), metrics, strict=True):
+        for known in (form.extremes for form in M.members):
+            if not known.converged and known.least.upper < -known.norm.value * _ROUNDING:
+                remedy = (
+                    f"{name} is too large to be shown positive semidefinite, and may have the "
+                    f"eigenvalue {float(known.least):.2g}: add that much of the identity to it"
+                )
+                return replace(part, holds=False, remedy=remedy)
+    return part
 
 
 def _eq14(c: Constants) -> Part:

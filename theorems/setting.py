@@ -130,7 +130,7 @@ class Lipschitz:
 
     value: Bounded
     caveats: tuple[str, ...] = ()
-    least: Bounded | None = None  # the least valid constant, where that is known
+    least: Bounded | None = None  # no constant below it is valid
 
 
 @dataclass(frozen=True)

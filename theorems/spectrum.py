@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, as_fraction, multiprecision
+from theorems.arithmetic import (
+    EXACT,
+    FLOAT64,
+    Arithmetic,
+    Array,
+    Number,
+    as_fraction,
+    multiprecision,
+)
 from theorems.bounded import Bounded, maximum
 
 _ENCLOSURE_DIGITS = 80
@@ -21,10 +29,30 @@ class Extremes:
     least: Bounded
     greatest: Bounded
     caveats: tuple[str, ...] = ()  # what they rest on, where they were not computed
+    # An estimate errs outwards. Vectors are known whose Rayleigh quotients lie this far inside.
+    inside: tuple[Number, Number] = (0, 0)
+    converged: bool = True  # if not, each end may lie anywhere between the two
 
     @property
     def norm(self) -> Bounded:
         return maximum(abs(self.least), abs(self.greatest))
+
+    @property
+    def attained(self) -> Extremes:
+        """λ_min is at most its `least`, and λ_max at least its `greatest`: these can refute."""
+        low, high = self.inside
+        return Extremes(self.least + low, self.greatest - high) if low or high else self
+
+    def widened(self, error: Number) -> Extremes:
+        return replace(self, least=self.least.widened(error), greatest=self.greatest.widened(error))
+
+    def affine(self, shift: Bounded, factor: Number) -> Extremes:
+        """Of shift·Id + factor times the operator."""
+        ends = shift + self.least * factor, shift + self.greatest * factor
+        low, high = (gap * abs(factor) for gap in self.inside)
+        if factor > 0:
+            return Extremes(*ends, self.caveats, (low, high), self.converged)
+        return Extremes(*ends[::-1], self.caveats, (high, low), self.converged)
 
 
 @dataclass(frozen=True)
@@ -34,17 +62,18 @@ class Spectrum:
     lambda_min: Bounded  # λ_min(AA*)
     sigma_min: Bounded  # λ_min(A*A)
     norm_squared: Bounded  # ‖A‖²
-    caveats: tuple[str, ...] = ()
+    gram: Extremes  # of the smaller of AA* and A*A. The larger one is singular.
 
     @classmethod
     def of(cls, gram: Extremes, shape: tuple[int, int]) -> Spectrum:
-        """From the smaller of AA* and A*A. The larger one is singular."""
         m, n = shape
         zero = Bounded.of(0, gram.least.arithmetic)
         least = gram.least if gram.least.lower > 0 else zero.widened(abs(gram.least).upper)
-        return cls(
-            least if m <= n else zero, least if n <= m else zero, gram.greatest, gram.caveats
-        )
+        return cls(least if m <= n else zero, least if n <= m else zero, gram.greatest, gram)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return self.gram.caveats
 
     @property
     def surjective(self) -> bool:
@@ -80,8 +109,7 @@ def spectrum(A: Array, product: Array, arithmetic: Arithmetic) -> Spectrum:
         least, greatest = (Bounded(values[i], error, arithmetic) for i in (-1, 0))
         gram = Extremes(least**2, greatest**2)
     else:
-        rounding = gram.greatest.value * arithmetic.accumulated(max(A.shape))
-        gram = Extremes(gram.least.widened(rounding), gram.greatest.widened(rounding))
+        gram = gram.widened(gram.greatest.value * arithmetic.accumulated(max(A.shape)))
     return Spectrum.of(gram, A.shape)
 
 

@@ -71,6 +71,11 @@ class Data:
 
     def __init__(self, floats: Array, source: Array | None = None) -> None:
         self.floats, self.source = floats, source  # source: fractions, or decimals as text
+        if source is not None and not floats.all():
+            self.floats = floats = np.array(floats)
+            zeros = source[floats == 0].tolist()
+            signs = {e: FLOAT64.number(_parse(e) if isinstance(e, str) else e) for e in set(zeros)}
+            floats[floats == 0] = [signs[entry] for entry in zeros]
         self.floats.setflags(write=False)
 
     @classmethod
@@ -157,7 +162,7 @@ class Exact:
         if arithmetic not in self._twins:
             twin = copy.copy(self)
             twin._bind(arithmetic)
-            self._twins[arithmetic] = twin
+            self._twins.setdefault(arithmetic, twin)  # another thread may have been quicker
         found: Self = self._twins[arithmetic]
         return found
 

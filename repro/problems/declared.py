@@ -5,8 +5,6 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from repro.errors import InputError
 from repro.problems.operators import Operator
 from theorems.arithmetic import Array, Number
@@ -27,13 +25,10 @@ class Declared(Operator):
         self._refute()
 
     def _refute(self) -> None:
-        """A declaration is trusted only where nothing cheap contradicts it."""
-        m, n = self.shape
-        y = np.random.default_rng(0).standard_normal(m)
-        low = high = np.sum(self.adjoint(y) ** 2) / (y @ y)  # a Rayleigh quotient of AA*
-        if max(m, n) <= 500:
-            known = self.operator.spectrum
-            low, high = known.norm_squared.value, known.lambda_min.value
+        """A declaration is trusted only where no vector is found that contradicts it."""
+        (m, n), found = self.shape, self.operator.spectrum.gram.attained
+        low, high = found.greatest.lower, max(found.least.upper, 0)
+
         if self.norm is not None and self.norm**2 < low * (1 - 1e-5):
             raise InputError("norm_A", f"must bound ‖A‖, which is at least {low**0.5:.6g}")
         if self.lambda_min is not None and (m > n or self.lambda_min > high * (1 + 1e-5)):

@@ -103,15 +103,11 @@ class Form:
             return Extremes(shift, shift)
         if len(self.terms) == 1:
             [(term, factor)] = self.terms.items()
-            known = term.extremes
-            ends = [shift + known.least * factor, shift + known.greatest * factor]
-            least, greatest = ends if factor > 0 else reversed(ends)
-            return Extremes(least, greatest, known.caveats)
+            return term.extremes.affine(shift, factor)
+
         if self.arithmetic is FLOAT64 and not isinstance(self.explicit, np.ndarray):
             found = estimate_extremes(self.apply, self.n, self.explicit)
         else:
             found = extremes(self.explicit, self.arithmetic)
         size = abs(self.shift) + sum(abs(f) * t.extremes.norm.value for t, f in self.terms.items())
-        rounding = size * self.arithmetic.accumulated(self.n)  # of the sum, which may cancel
-        least, greatest = found.least.widened(rounding), found.greatest.widened(rounding)
-        return Extremes(least, greatest, found.caveats)
+        return found.widened(size * self.arithmetic.accumulated(self.n))  # the sum may cancel

@@ -14,6 +14,7 @@ from repro.problems.forms import Form
 from theorems.arithmetic import Arithmetic, Array, Number, Undefined
 from theorems.bounded import Bounded
 from theorems.setting import Lipschitz
+from theorems.spectrum import Extremes
 
 _LARGEST_EXPONENT = 200
 
@@ -42,10 +43,11 @@ def expm1_above(t: Bounded) -> Bounded:
     return Bounded(value, abs(value) * t.arithmetic.accumulated(1), t.arithmetic)
 
 
-def lipschitz_constant(
-    value: Bounded, caveats: tuple[str, ...] = (), *, sharp: bool = True
-) -> Lipschitz:
-    return Lipschitz(value, caveats, value if sharp and not caveats else None)
+def lipschitz_constant(hessian: Extremes, *, sharp: bool = True) -> Lipschitz:
+    """From bounds on the Hessian, which it attains if they are `sharp`."""
+    L = hessian.norm
+    least = hessian.attained.norm if any(hessian.inside) else L
+    return Lipschitz(L, hessian.caveats, least if sharp else None)
 
 
 class Function(Exact, ABC):
@@ -128,7 +130,12 @@ class Loss(Function):
     @property
     @abstractmethod
     def lipschitz(self) -> Lipschitz | None:
-        """A Lipschitz constant of ∇h, with `least` set if no smaller one is valid."""
+        """A Lipschitz constant of ∇h, with `least` set if none below that is valid."""
+
+    @property
+    def steepest_found(self) -> Number:
+        """A curvature that h has somewhere, for a loss whose `lipschitz` has no `least`."""
+        return 0
 
     @property
     @abstractmethod

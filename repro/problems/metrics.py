@@ -69,12 +69,10 @@ def _read_member(value: Any, key: str) -> Member:
             raise InputError(key, f"must be positive semidefinite, but is {value}·Id")
         return positive_number(value, key, or_zero=True)
     operator = as_symmetric(value, key)
-    known = operator.extremes
-    # An estimate of λ_min errs low on purpose, so only a clear shortfall refutes it.
-    allowance = 1e-3 * known.norm.value if known.caveats else 0
-    if known.least.upper < -allowance:
-        problem = f"must be positive semidefinite, but has the eigenvalue {float(known.least):.6g}"
+    if (least := operator.extremes.attained.least).upper < 0:
+        problem = f"must be positive semidefinite, but has the eigenvalue {float(least):.6g}"
         raise InputError(key, problem)
+
     return operator
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -90,7 +91,7 @@ class Identity(Operator):
     @cached_property
     def spectrum(self) -> Spectrum:
         one = Bounded(self.arithmetic.number(1), 0, self.arithmetic)
-        return Spectrum(one, one, one)
+        return Spectrum.of(Extremes(one, one), self.shape)
 
 
 class Difference(Operator):
@@ -277,7 +278,7 @@ class Gram(Operator):
     @cached_property
     def extremes(self) -> Extremes:
         known = self.factor.spectrum
-        return Extremes(known.sigma_min, known.norm_squared, known.caveats)
+        return replace(known.gram, least=known.sigma_min)
 
 
 def is_sparse(value: Any) -> bool:

@@ -49,7 +49,7 @@ class Quadratic(Loss):
 
     @cached_property
     def lipschitz(self) -> Lipschitz:
-        return lipschitz_constant(self.Q.extremes.norm, self.Q.extremes.caveats)
+        return lipschitz_constant(self.Q.extremes)
 
     @cached_property
     def magnitudes(self) -> tuple[Number, Number]:

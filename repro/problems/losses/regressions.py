@@ -18,6 +18,8 @@ from theorems.arithmetic import FLOAT64, Array, Number, Undefined, dot
 from theorems.bounded import Bounded
 from theorems.setting import Lipschitz
 
+_STARTS = 12
+
 
 class Regression(Loss):
     """Σ ℓ(uᵢ), where u is the misfit of the prediction Bx to the data b."""
@@ -83,10 +85,10 @@ class Regression(Loss):
 
     @cached_property
     def lipschitz(self) -> Lipschitz:
-        known = self.B.spectrum
-        return lipschitz_constant(
-            known.norm_squared * self.steepest, known.caveats, sharp=self._sharp
+        hessian = self.B.spectrum.gram.affine(
+            self._bounded(0), self.arithmetic.number(self.steepest)
         )
+        return lipschitz_constant(hessian, sharp=self._sharp)
 
     @cached_property
     def magnitudes(self) -> tuple[Number, Number]:
@@ -172,6 +174,38 @@ class Cauchy(Regression):
     @property
     def _sharp(self) -> bool:
         return self.B.spectrum.surjective or not self.b.any()  # then Bx = b somewhere
+
+    @cached_property
+    def steepest_found(self) -> Number:
+        """The curvature is greatest where many misfits vanish.
+
+        So start from the least-squares fit, and from there on the planes of some single rows,
+        and go downhill by reweighted least squares.
+        """
+        from scipy.sparse.linalg import LinearOperator, lsqr
+
+        B, b = self.B.over(FLOAT64), self.parameters["b"].floats
+
+        def refitted(x: Array, root: Array) -> Array:
+            maps = (lambda v: root * B.apply(v)), (lambda v: B.adjoint(root * v))
+            weighted = LinearOperator(B.shape, matvec=maps[0], rmatvec=maps[1], dtype=float)
+            return x + lsqr(weighted, root * (b - B.apply(x)), 1e-12, 1e-12, iter_lim=100)[0]
+
+        def curvature(x: Array) -> float:
+            t = 1 / (1 + (B.apply(x) - b) ** 2)
+            bends, v = 2 * t * (2 * t - 1), B.adjoint(np.random.default_rng(0).random(len(b)))
+            for _ in range(30):  # the power method, whose ratios never exceed the norm
+                v = B.adjoint(bends * B.apply(v / (np.linalg.norm(v) or 1)))
+            return float(np.linalg.norm(v))
+
+        fit, found = refitted(np.zeros(B.shape[1]), np.ones(len(b))), [0.0]
+        leverage = abs(B.apply(B.adjoint(np.random.default_rng(0).standard_normal(len(b)))))
+        rows = [np.arange(len(b)) == i for i in np.argsort(-leverage)[:_STARTS]]
+        for x in (fit, *(refitted(fit, row * 1.0) for row in rows)):
+            for _ in range(4):
+                found.append(curvature(x))
+                x = refitted(x, 1 / np.hypot(1, B.apply(x) - b))
+        return np.nanmax(found) * (1 - 1e-9)
 
     def _folded(self, u: Array) -> Array:
         """min(|u|, 1/|u|), whose square cannot overflow."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import exact_number
-from repro.problems.functions import Loss, lipschitz_constant, signed
+from repro.problems.functions import Loss, signed
 from theorems.arithmetic import Array, Number
 from theorems.bounded import Bounded
 from theorems.setting import Lipschitz
@@ -62,7 +62,8 @@ class Power(Loss):
 
     @cached_property
     def lipschitz(self) -> Lipschitz:
-        return lipschitz_constant(Bounded(self.one, self.zero, self.arithmetic))
+        L = Bounded(self.one, self.zero, self.arithmetic)
+        return Lipschitz(L, least=L)
 
     @property
     def magnitudes(self) -> tuple[Number, Number]:
@@ -93,7 +94,8 @@ class Cosine(Loss):
 
     @cached_property
     def lipschitz(self) -> Lipschitz:
-        return lipschitz_constant(Bounded.of(abs(self.weight), self.arithmetic))
+        L = self._bounded(abs(self.weight))
+        return Lipschitz(L, least=L)
 
     @property
     def magnitudes(self) -> tuple[Number, Number]:
