@@ -8,7 +8,7 @@ import pytest
 import repro
 from tests.commands import run, run_json
 
-STORED = Path(__file__).with_name("format-1.json")
+STORED = Path(__file__).parents[2] / "released/files/certificate.json"
 
 
 def test_certify_then_verify(tmp_path):
