@@ -92,6 +92,11 @@ def _mend(regime: Regime, part: Part) -> Part:
     try:
         r = least_r(regime, assumption)
     except Undefined as reason:
+        if part.id == "eq14" and part.margin is not None and part.margin < 0:
+            least = rounded(float(regime.r) - part.margin, 6)
+            return replace(
+                part, remedy=f"it needs r ≥ {float(least):g}, and (15) needs more than r"
+            )
         return replace(part, remedy=f"no r can mend this: {reason}")
     shown = float(rounded(r, 6))
     if r < regime.r:

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from contextlib import nullcontext
 from dataclasses import replace
 
+import numpy as np
+
 from repro import limits
+from repro.arrival import arrival
 from repro.conclusion import conclude, guarantee
-from repro.interruption import Interrupted
+from repro.interruption import Interrupted, Patience
 from repro.outside.diagnosis import explain_trace
 from repro.outside.reading import read_trace
+from repro.outside.reconsidering import reconsider
 from repro.regime import Regime
-from repro.report import Report, Solution
+from repro.report import Note, Report, Solution
 from repro.settling import settle
 from repro.solver.admm import Progress, Solver, choose_arithmetic
 from repro.trace import Trace
 from repro.witnesses import explain_class
 from theorems.lojasiewicz import Limit
-from theorems.outcomes import check_claims, deciding
+from theorems.outcomes import Outcome, check_claims, deciding
+from theorems.rates import Rate
 from theorems.run import Run
 from theorems.tendencies import rate
+from theorems.verdicts import Verdict
 
 
 def audit(
@@ -40,38 +45,56 @@ def audit(
     those that decide the status are always checked. `limit` is the limit with its Łojasiewicz
     data, if you know them. Without `explain`, no cause or witness is searched for.
     """
-    solver = None
+    solver = reading = None
     if trace is None:
         arithmetic = choose_arithmetic(regime, digits, exact)
         room = limits.most_audited_steps(arithmetic.digits)
         full = f"the run was cut after {room:,} steps, for lack of memory"
         solver = Solver(regime, arithmetic, progress, room, full)
-        premises, blocks = solver.premises, iter(solver)
+        patience, premises, blocks = solver.patience, solver.premises, iter(solver)
     else:
-        regime, premises, blocks = read_trace(regime, trace, digits, exact)
+        patience, reading = Patience(), read_trace(regime, trace, digits, exact)
+        regime, premises, blocks = reading.regime, reading.trial.premises, reading.blocks(patience)
     premises = premises if limit is None else replace(premises, limit=limit)
-    with solver.interruptible() if solver else nullcontext():
-        run = Run(premises, blocks)
-    stopped = solver.stopped if solver else trace.stopped if trace else None
-
     ids = None if claims is None else (*deciding(premises), *claims)
-    outcomes = settle(regime, trace, run, check_claims(run, ids))
-    status, conclusion = conclude(premises, outcomes, stopped)
-    found, law = list(outcomes.values()), rate(run).to_json()
-    report = Report(status, conclusion, regime, found, _solution(run), law, run, stopped)
-    notes = guarantee(report)
-    if explain and trace is not None:
-        notes += explain_trace(report, trace)
-    if explain:
-        notes += explain_class(report)
+    with patience:
+        run = Run(premises, blocks)
+        outcomes = check_claims(run, ids, patience.is_spent)
+        if reading and trace:
+            run, outcomes = reconsider(reading, trace, run, outcomes)
+        if not patience.asked:
+            outcomes = settle(regime, trace, run, outcomes)
+        stopped = (
+            solver.stopped if solver else reading and trace and (reading.stopped or trace.stopped)
+        )
+        if patience.asked and not stopped:
+            stopped = f"the audit was interrupted after {run.index.last:,} steps"
+        report = _report(regime, run, outcomes, stopped or None)
+        notes = guarantee(report)
+        if regime.hint:
+            notes.append(Note("hint", "Hint", f"{regime.hint}."))
+        if explain and not patience.asked:
+            notes += explain_trace(report, trace) if trace else []
+            notes += explain_class(report)
     report = replace(report, notes=tuple(notes))
-    if solver and solver.interrupted:
+    if patience.asked:
         raise Interrupted(report)
     return report
 
 
-def _solution(run: Run) -> Solution:
+def _report(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
     last, x = run.index.last, run.window.iterates.x[-1].copy()
-    if last == 0:
-        return Solution(x, None, None)
-    return Solution(x, run.objective[last].value, run.kkt[last].value)
+    x_step, y_step = (outcomes[id].verdict for id in ("step.x", "step.y"))
+    objective, kkt, residuals = None, None, None
+    law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
+    with np.errstate(all="ignore"):
+        if last:
+            objective = run.objective[last].value
+        if x_step is not Verdict.VIOLATED or y_step is Verdict.HOLDS:
+            law = rate(run)
+            if last:
+                kkt, residuals = run.kkt[last].value, (run.kkt.terms, run.grad.terms)
+        arrived = arrival(residuals, regime.tolerance, stopped)
+    status, conclusion = conclude(run, outcomes, arrived)
+    found = list(outcomes.values()), Solution(x, objective, kkt), law.to_json()
+    return Report(status, conclusion, regime, *found, run, stopped, arrival=arrived)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import pickle
-import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
@@ -16,8 +15,6 @@ R = TypeVar("R")
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 120.0  # for the first worker, which a cluster may start only on demand
-
-_TURN = threading.Lock()  # the limit on BLAS threads belongs to the whole process
 
 
 def on_cluster(
@@ -53,8 +50,7 @@ def on_cluster(
 
 
 def run_pickled(function: bytes, task: bytes) -> Any:
-    with _TURN:
-        return on_one_thread(pickle.loads(function), pickle.loads(task))
+    return on_one_thread(pickle.loads(function), pickle.loads(task))
 
 
 def _distributed() -> Any:

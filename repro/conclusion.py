@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from repro.arrival import Arrival, Kind
 from repro.certificates.files import to_json
 from repro.report import Note, Report, Status
 from theorems.certificate import REPLACED
-from theorems.outcomes import STEPS, UPDATES, Outcome, deciding
+from theorems.claims.steps import blur_z
+from theorems.outcomes import FACTS, STEPS, UNSEEN, UPDATES, Outcome, deciding
 from theorems.premises import Premises
+from theorems.rivals import is_decisive
+from theorems.run import Run
 from theorems.verdicts import Verdict
 
 _CERTIFIED = (
@@ -22,15 +28,37 @@ _NOT_CERTIFIED = (
 )
 
 
-def conclude(
-    premises: Premises, outcomes: dict[str, Outcome], stopped: str | None
-) -> tuple[Status, str]:
-    status, sentence = _conclude(premises, outcomes)
-    return status, f"{sentence} {stopped[0].upper()}{stopped[1:]}." if stopped else sentence
+_BLURRED = 1e-3  # of a force: an error that large should be seen, so the headline owns up to it
+
+
+def conclude(run: Run, outcomes: dict[str, Outcome], arrival: Arrival) -> tuple[Status, str]:
+    status, sentence = _conclude(run.premises, outcomes)
+    lost = arrival.kind is Kind.DIVERGED or "no solution" in arrival.message
+    if status is Status.PASS and lost:
+        status = Status.INCONCLUSIVE
+        sentence = "The regime is covered and no claim is violated, but a covered run goes on."
+        sentence += " Check what was declared, or use more digits."
+    doubts = _doubts(run, outcomes) if status in (Status.PASS, Status.UNCOVERED) else []
+    return status, " ".join([sentence, *doubts, arrival.message])
+
+
+def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
+    """What could be wrong with the z-step although nothing was seen."""
+    if outcomes["step.z"].verdict is not Verdict.HOLDS:
+        return ["A wrong prox could not be told from a right one here."] * bool(run.index.last)
+    doubts = []
+    if not is_decisive(run.setting):
+        doubts.append("z was tested only against a search, so a wrong prox may go unseen.")
+    if (blur := np.nanmin(blur_z.of(run).terms.value)) > _BLURRED:
+        doubts.append(f"At this precision, a prox that is wrong by {blur:.1%} may go unseen.")
+    return doubts
 
 
 def guarantee(report: Report) -> list[Note]:
     """Which guarantee covers the regime. Only a certificate's needs more than the conclusion."""
+    if refuted := [fact for id, fact in FACTS.items() if report[id].verdict is Verdict.VIOLATED]:
+        text = f"No guarantee applies without {refuted[0]}."
+        return [Note("guarantee", "", text, {"kind": "none"})]
     certificate, assumptions = report.run.premises.certificate, report.assumptions
     if certificate is not None:
         convex = " It uses that h is convex." if certificate.parameters.convex else ""
@@ -61,14 +89,21 @@ def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status,
         return Status.FAIL, _failure(premises, broken)
     if not assumptions.assumption1 and premises.certificate is None:
         part = next(part for part in assumptions.parts if not part.holds)
-        searched = (
-            " No certificate was found for this r; padmm params gives the least that has one."
-        )
+        remedies = (assumptions[id].remedy or "" for id in REPLACED)
+        hopeless = any(remedy.startswith("no r") for remedy in remedies)
+        searched = " No certificate was found for this r"
+        searched += "." if hopeless else "; padmm params gives the least that has one."
         return Status.UNCOVERED, (
             f"No guarantee covers this regime, and no promise is broken. "
             f"It lacks “{part.statement}”: {part.remedy}."
             f"{searched if assumptions.hold_except(*REPLACED) else ''}"
         )
+    for outcome in outcomes.values():
+        if outcome.missing == (UNSEEN,) and not outcome.claim.printed:
+            return Status.INCONCLUSIVE, (
+                f"{outcome.id} {outcome.message}. A wrong prox could not be told from a right one "
+                "here, so check that before the paper."
+            )
     for id in (*STEPS, *deciding(premises)):
         outcome = outcomes[id]
         excused = id == "step.y" and outcome.verdict is Verdict.NOT_APPLICABLE
@@ -96,6 +131,8 @@ def _failure(premises: Premises, broken: list[Outcome]) -> str:
         )
     if first.id == "lipschitz":
         return f"The L in use is too small for this h: lipschitz {first.message}."
+    if first.id == "convexity":
+        return f"h is not convex, as ⟨Δx, Δ∇h⟩ < 0 or its like shows: convexity {first.message}."
     sentence = f"A covered claim is violated: {first.id} ({first.claim.place}) {first.message}."
     certificate = premises.certificate
     if certificate and certificate.parameters.convex and premises.constants.setting.h.declared:

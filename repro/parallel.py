@@ -31,6 +31,7 @@ MAX_WORKERS = 1024
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _START = "import sys; sys.path[:] = sys.argv[1:]; from repro.parallel import serve; serve()"
+_TURN = threading.RLock()  # the limit on BLAS threads belongs to the whole process
 _DONE, _RAISED, _UNSENT = range(3)
 
 
@@ -69,7 +70,7 @@ def usable_cores() -> int:
 
 
 def on_one_thread(function: Callable[[T], R], task: T) -> R:
-    with _thread_pools().limit(limits=1):
+    with _TURN, _thread_pools().limit(limits=1):
         return function(task)
 
 

@@ -36,6 +36,16 @@ _NAMED_OPERATORS: dict[str, Callable[[int], Operator]] = {
 }
 
 
+_OTHER_RHO = "what other libraries call rho, the penalty, is r here, and rho relaxes the dual step"
+
+
+class _Default(str):
+    """Equal to the word, but known not to have been typed."""
+
+
+_AUTO = _Default("auto")
+
+
 class Regime:
     """Minimise g(Ax) + h(x) by Algorithm 1 or 2. The keywords are the keys of a regime file.
 
@@ -53,7 +63,7 @@ class Regime:
         norm_A: Any = None,
         lambda_min: Any = None,
         algorithm: Any = 1,
-        r: Any = "auto",
+        r: Any = _AUTO,
         rho: Any = 1,
         M1: Any = None,
         M2: Any = 0,
@@ -77,7 +87,7 @@ class Regime:
         self.algorithm = whole_number(algorithm, "algorithm", 1, 2)
         self.rho = exact_number(rho, "rho")
         if not 0 < FLOAT64.number(self.rho) < 2:
-            raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}")
+            raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}; {_OTHER_RHO}")
         self._r = r.lower() if isinstance(r, str) and r.isalpha() else positive_number(r, "r")
         if isinstance(self._r, str) and self._r not in ("auto", "certified"):
             raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
@@ -149,6 +159,13 @@ class Regime:
     @cached_property
     def M1(self) -> tuple[Member, ...]:
         return self._M1 or (default_M1(self),)
+
+    @property
+    def hint(self) -> str | None:
+        """A likely misunderstanding."""
+        if self.rho == 1 or not isinstance(self.arguments["r"], _Default):
+            return None
+        return f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
 
     @property
     def seeks_certified_r(self) -> bool:
@@ -227,6 +244,12 @@ class Regime:
         """All that the claims are given, for a trace of that precision."""
         given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
         return Premises(*given, self.certificate, known_limit(self))
+
+    def lasting(self, iterations: int, **changes: Any) -> Regime:
+        """With another length, and the same r: a metric that varies freely would move "auto"."""
+        if any(varies_freely(self.arguments[key]) for key in ("M1", "M2")):
+            changes["r"] = self.r
+        return self.replace(iterations=iterations, **changes)
 
     def _horizon(self, key: str) -> tuple[str, ...]:
         unseen = varies_freely(self.arguments[key])

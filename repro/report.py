@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from repro.arrival import Arrival, arrival
 from repro.regime import Regime
 from theorems.arithmetic import Arithmetic, Array, Number, as_float
 from theorems.assumptions import Assumptions
@@ -33,7 +34,7 @@ _EXIT_CODES = {Status.PASS: 0, Status.FAIL: 1, Status.UNCOVERED: 3, Status.INCON
 
 @dataclass(frozen=True)
 class Solution:
-    """The last iterate. The two numbers are None if no step was taken."""
+    """The last iterate. The two numbers are None if no step was taken, or y is not known."""
 
     x: Array
     objective: Number | None
@@ -61,6 +62,7 @@ class Report:
     run: Run = field(repr=False)  # every measured series, for plots
     stopped: str | None = None
     notes: tuple[Note, ...] = field(default=(), repr=False)
+    arrival: Arrival = field(default=arrival(None, None, None), repr=False)
 
     @property
     def exit_code(self) -> int:
@@ -117,6 +119,7 @@ class Report:
             "arithmetic": self.arithmetic.name,
             "iterations": self.iterations,
             "stopped": self.stopped,
+            "arrival": self.arrival.to_json(),
             "assumptions": assumptions_json(self.assumptions),
             "constants": self.constants,
             "claims": [_outcome_json(outcome, steps) for outcome in self.claims],

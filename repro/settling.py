@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from repro.errors import InputError
-from repro.outside.reconsidering import reconsider
 from repro.regime import Regime
 from repro.solver.admm import Solver, solve
 from repro.trace import Trace
@@ -23,8 +22,6 @@ def settle(
     regime: Regime, trace: Trace | None, run: Run, outcomes: dict[str, Outcome]
 ) -> dict[str, Outcome]:
     """Confirm each violation, or withdraw it. Without a rerun, the error bound decides."""
-    if trace is not None:
-        outcomes = reconsider(regime, trace, run, outcomes)
     arithmetic = run.setting.arithmetic
     suspects = {
         id: outcome.first_violation
@@ -33,9 +30,7 @@ def settle(
     }
     if not suspects or arithmetic is EXACT or not regime.refinable:
         return outcomes
-    short = regime.replace(
-        iterations=min(max(suspects.values()) + 3, run.index.last), tolerance=None
-    )
+    short = regime.lasting(min(max(suspects.values()) + 3, run.index.last), tolerance=None)
     if trace is not None and not _is_own(short, trace):
         return outcomes
     solver = Solver(short, multiprecision(2 * (arithmetic.digits or 20)))

@@ -1,9 +1,6 @@
 """Two seeded profiles: quick, and with `--thorough` ten times the examples."""
 
-import pytest
 from hypothesis import HealthCheck, settings
-
-from repro.strategies.seeded import without_harvested_constants
 
 settings.register_profile(
     "quick",
@@ -22,9 +19,3 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     settings.load_profile("thorough" if config.getoption("thorough") else "quick")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _the_same_examples_whichever_tests_are_selected():
-    with without_harvested_constants():
-        yield

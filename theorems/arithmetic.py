@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copyreg
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
@@ -19,6 +20,10 @@ import numpy as np
 # The type of an entry is chosen at run time, so these two names only document intent.
 Number: TypeAlias = Any
 Array: TypeAlias = Any
+
+
+# mpmath's functions change their context's precision as they work, and share tables of constants.
+MPMATH = threading.RLock()
 
 
 class Undefined(ArithmeticError):
@@ -217,7 +222,8 @@ class _Multiprecision(Arithmetic):
 
         self.name, self.digits = f"{digits} digits", digits
         self.context = context = mpmath.MPContext()
-        context.dps = digits
+        self._scratch = mpmath.MPContext()  # so that other threads never see the precision change
+        context.dps = self._scratch.dps = digits
         self.unit = context.ldexp(1, -context.prec)
         convert = context.convert
 
@@ -236,10 +242,14 @@ class _Multiprecision(Arithmetic):
         return self.context.mpf(value.item() if isinstance(value, np.generic) else value)
 
     def function(self, name: str, *values: Array) -> Array:
-        return _entrywise(getattr(self.context, name), *values)
+        function, convert = getattr(self._scratch, name), self.context.convert
+        with MPMATH:
+            return _entrywise(lambda *entries: convert(function(*entries)), *values)
 
     def eigenvalues(self, matrix: Array) -> Array:
-        return list(self.context.eigsy(self.context.matrix(matrix.tolist()), eigvals_only=True))
+        with MPMATH:
+            found = self._scratch.eigsy(self._scratch.matrix(matrix.tolist()), eigvals_only=True)
+        return list(map(self.number, found))
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         """As `fdot` for each row, an exact sum rounded once, but summed in integers."""
@@ -284,7 +294,10 @@ FLOAT64: Arithmetic = _Float64()
 EXACT: Arithmetic = _Exact()
 
 
-@cache
+_multiprecision = cache(_Multiprecision)
+
+
 def multiprecision(digits: int) -> _Multiprecision:
-    """mpmath with that many decimal digits."""
-    return _Multiprecision(digits)
+    """mpmath with that many decimal digits: the same object for every thread."""
+    with MPMATH:
+        return _multiprecision(digits)

@@ -21,6 +21,7 @@ from theorems.window import Iterates, Window
 T = TypeVar("T")
 
 BLOCK_ENTRIES = 2**18  # numbers in one block of one vector
+_SLOW_ENTRIES = 2**12  # the same, with more digits
 _KEPT_BYTES = 31 * 2**20
 
 MEASUREMENTS: list[Measurement[Any]] = []
@@ -44,7 +45,12 @@ def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
     # Once so large an array has been freed, glibc keeps a window's memory for the next window.
     np.empty(_KEPT_BYTES, np.uint8)
     overlap = max(measurement.reach for measurement in MEASUREMENTS)
-    size = overlap + max(2, BLOCK_ENTRIES // max(premises.constants.setting.A.shape))
+    s = premises.constants.setting
+    size = overlap + max(2, BLOCK_ENTRIES // max(s.A.shape))
+    if s.arithmetic.dtype is object:  # a window is checked whole, so Ctrl-C waits for it
+        size = min(
+            size, max(8 * overlap, _SLOW_ENTRIES // max(s.A.shape) * bool(s.arithmetic.digits))
+        )
     pending: list[Iterates] = []
     first, rows = 0, 0
     for block in blocks:

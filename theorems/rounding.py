@@ -50,7 +50,7 @@ class Radii:
 
 
 def radii(
-    c: Constants, precision: Precision, x: Array, z: Array, y: Array, first: int = 0
+    c: Constants, precision: Precision, x: Array, z: Array, y: Array, h1: Number, first: int = 0
 ) -> Radii:
     """From the norms x, z and y of consecutive iterates, which begin with iterate `first`."""
     s, number = c.setting, c.setting.arithmetic.number
@@ -59,19 +59,21 @@ def radii(
     a, r, rho = c.norm_A.upper, s.r, s.rho
     stiffness = c.L.upper + c.mu1.upper + r * a**2
 
-    X, Z, Y = (np.maximum(v, np.concatenate([v[:1], v[:-1]])) for v in (x, z, y))  # a step's two
+    X, Z, Y = map(_of_both_ends, (x, z, y))
     primal = X * a + Z + Y / r  # the terms of the z-step
-    forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + s.h.magnitudes[1]  # of the x-step
+    forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + h1  # of the x-step
 
     radius_x = x * stored + forces * (gamma + inner) / (stiffness or 1) + floor
     radius_z = z * stored + primal * (gamma + inner) + floor
     radius_y = y * stored + (Y + (X * a + Z) * (rho * r)) * gamma + floor
     if precision.dual is not None:
         radius_y = radius_y + precision.dual[first : first + len(y)]
-    force = radius_x * stiffness + (radius_y + radius_z * r) * a
-    drift = radius_y
+    # The most that `step.x` and `step.y` let pass, which every other claim must then forgive.
+    dX, dZ, dY = map(_of_both_ends, (radius_x, radius_z, radius_y))
+    force = dX * (stiffness + c.mu1.upper) + (dY + dZ * r) * a + forces * (2 * gamma)
+    drift = slip = dY * 2 + (dX * a + dZ + X * (a * gamma)) * (rho * r)
     if s.A.spectrum.surjective:
-        drift = (force * rho + radius_y * a) / (c.lambda_min.sqrt() * c.damping).value
+        drift = (force * rho + slip * a) / (c.lambda_min.sqrt() * c.damping).value
     if not precision.residuals:
         force = drift = 0 * y
     return Radii(radius_x, radius_z, radius_y, force, drift, stored + gamma + inner)
@@ -92,6 +94,11 @@ def least_radius(c: Constants, precision: Precision) -> Number:
     """The error of an iterate however small."""
     arithmetic, entries = c.setting.arithmetic, max(c.setting.A.shape)
     return arithmetic.number(precision.absolute) * (math.isqrt(entries - 1) + 1) + arithmetic.tiny
+
+
+def _of_both_ends(values: Array) -> Array:
+    """For each iterate, the larger of its own and the one before."""
+    return np.maximum(values, np.concatenate([values[:1], values[:-1]]))
 
 
 def _gamma(c: Constants, precision: Precision) -> Number:

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from theorems import rivals
 from theorems.bounded import Bounded
 from theorems.measurements import MEASUREMENTS, Measurement, Tally, measured, windows
 from theorems.premises import Premises
@@ -51,7 +52,7 @@ class Run(Span):
             return super()._compute(quantity)
 
     magnitude = measured(first=0)(lambda w, k: w.magnitude[k])
-    kkt = measured(first=1)(lambda w, k: w.kkt[k])
+    kkt = measured(first=1)(rivals.kkt)
 
     h = measured(first=0)(lambda w, k: w.h[k])
     g = measured(first=1)(lambda w, k: w.g[k])

@@ -44,9 +44,8 @@ class Function(Protocol):
 class Loss(Function, Protocol):
     """h, with a Lipschitz gradient."""
 
-    @property
-    def magnitudes(self) -> tuple[Number, Number]:
-        """(h₀, h₁), which size the terms that may cancel.
+    def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
+        """(h₀, h₁), which size the terms that may cancel at these points.
 
         h(x) is computed to within γ(|h(x)| + h₀ + h₁‖x‖ + L‖x‖²), and ∇h(x) to within
         γ(‖∇h(x)‖ + h₁ + L‖x‖).
@@ -76,6 +75,12 @@ class Penalty(Function, Protocol):
     def curvature(self, z: Array, /) -> Array:
         """A bound on the positive curvature of g near z: how fast ∂g grows as z is rounded."""
 
+    def turning(self, z: Array, /) -> Array:
+        """How fast ∂g turns as z is rounded: 1/radius on a sphere, and 0 for a separable g."""
+
+    def magnitude_near(self, points: Array, /) -> Number:
+        """g₀: at these points, g(z) is computed to within γ(|g(z)| + g₀)."""
+
     def rival(self, v: Array, step: Array, /) -> Array:
         """The best point for g(z) + Σ (zᵢ − vᵢ)²/(2·stepᵢ) on a route that is not the prox."""
 
@@ -103,7 +108,11 @@ class Form(Protocol):
     def diagonal(self) -> Array | None:
         """Its diagonal, or one number for a multiple of the identity; None if it is neither."""
 
+    @property
+    def is_zero(self) -> bool: ...
+
     def apply(self, x: Array, /) -> Array: ...
+
     def dense(self) -> Array: ...
     def __add__(self, other: Self, /) -> Self: ...
     def __mul__(self, factor: Number, /) -> Self: ...

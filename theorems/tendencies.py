@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from theorems.arithmetic import as_float, is_finite
+from theorems.arithmetic import Array, as_float, is_finite
 from theorems.bounded import Bounded
 from theorems.claim import once
-from theorems.rates import estimate_rate
+from theorems.rates import Rate, estimate_rate, logarithms, step_lengths
 from theorems.run import Run
 from theorems.series import Index, TooShort
 from theorems.verdicts import Finding, Unsettled, Verdict
@@ -18,7 +18,50 @@ from theorems.verdicts import Finding, Unsettled, Verdict
 FEWEST = 8  # steps
 FALL = 10  # from the largest term to the largest of the last quarter
 
-rate = once(estimate_rate)
+_SETTLED = 100  # a residual lost in rounding has arrived if it is this far below the forces
+
+
+def has_settled(kkt: Bounded, gradient: Bounded) -> bool:
+    """Whether the KKT residual ends in rounding, and is small. With a huge r, anything rounds."""
+    last, forces = kkt.value[-1], max(kkt.value.max(), gradient.value.max())
+    return bool(last <= kkt.error[-1] and last * _SETTLED <= forces)
+
+
+def has_stalled(kkt: Bounded, gradient: Bounded) -> bool:
+    """Whether the last quarter of a run is no nearer to a KKT point than the quarter before."""
+    if len(kkt) < FEWEST or has_settled(kkt, gradient):
+        return False
+    quarter = len(kkt) // 4
+    earlier, recent = kkt.value[-2 * quarter : -quarter].max(), kkt.value[-quarter:].max()
+    return not recent * 100 < earlier * 99
+
+
+@once
+def kkt_stalls(s: Run) -> str | None:
+    """The evidence that the run is not converging, whatever its steps do."""
+    if s.index.last == 0 or not has_stalled(s.kkt.terms, s.grad.terms):
+        return None
+    return f"the KKT residual does not fall, and ends at {as_float(s.kkt.terms.value[-1]):.2g}"
+
+
+@once
+def rate(s: Run) -> Rate:
+    """The rate of the steps, if the KKT residual follows them: a slow mode hides behind a fast."""
+    law = estimate_rate(s)
+    if law.kind == "undetermined" or has_settled(s.kkt.terms, s.grad.terms):
+        return law
+    if law.first and law.last and not kkt_stalls(s):
+        fitted = slice(law.first - 1, law.last)
+        steps, residuals = step_lengths(s)[0][fitted], logarithms(s.kkt.terms.value)[fitted]
+        if 2 * _fall(residuals) >= _fall(steps):
+            return law
+    end = as_float(s.kkt.terms.value[-1])
+    return Rate("undetermined", f"the KKT residual does not follow the steps down from {end:.2g}")
+
+
+def _fall(logs: Array) -> float:
+    quarter = max(1, len(logs) // 4)
+    return float(logs[:quarter].max() - logs[-quarter:].max())
 
 
 def whole(s: Run) -> Index:

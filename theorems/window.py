@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from theorems.arithmetic import Array, Undefined
+from theorems.arithmetic import Array, Number, Undefined
 from theorems.bounded import Bounded, Relation, maximum
 from theorems.premises import Premises
 from theorems.rounding import Radii, radii
@@ -44,8 +44,12 @@ class Window(Span):
 
     @cached_property
     def radii(self) -> Radii:
-        x, z, y = self._norms
-        return radii(self.constants, self.premises.precision, x, z, y, self.index.first)
+        (x, z, y), h1 = self._norms, self._magnitudes[1]
+        return radii(self.constants, self.premises.precision, x, z, y, h1, self.index.first)
+
+    @cached_property
+    def _magnitudes(self) -> tuple[Number, Number]:
+        return self.setting.h.magnitudes_near(self.iterates.x)
 
     def each(self, values: Array, k: Index) -> Array:
         """The entries at k of an array that has one for each iterate."""
@@ -139,7 +143,7 @@ class Window(Span):
     def grad(self, k: Index) -> Vectors:
         """∇h(xᵏ)."""
         x, L, rows = self.x[k], self.constants.L.upper, self._value_and_gradient[1]
-        size = self.arithmetic.norm(rows) + x.size * L + self.setting.h.magnitudes[1]
+        size = self.arithmetic.norm(rows) + x.size * L + self._magnitudes[1]
         return Vectors(rows, x.error * L + size * x.gamma, size, self.arithmetic)
 
     @quantity(first=1)
@@ -149,7 +153,7 @@ class Window(Span):
     @quantity(first=0)
     def h(self, k: Index) -> Bounded:
         x, grad, value = self.x[k], self.grad[k], self._value_and_gradient[0]
-        size = abs(value) + x.size * grad.size + self.setting.h.magnitudes[0]
+        size = abs(value) + x.size * grad.size + self._magnitudes[0]
         return Bounded(value, grad.norm.upper * x.error + size * x.gamma, self.arithmetic)
 
     @quantity(first=1)
@@ -176,15 +180,25 @@ class Window(Span):
 
     @quantity(first=1)
     def g(self, k: Index) -> Bounded:
-        z, value = self.z[k], self.setting.g.value(self.snapped[k])
+        z = self.z[k]
         slope = self.q[k].norm.upper + z.error * self.setting.g.curvature(self.snapped[k])
-        return Bounded(value, slope * z.error + abs(value) * z.gamma, self.arithmetic)
+        return self.penalty(self.snapped[k]).widened(slope * z.error)
+
+    def penalty(self, points: Array) -> Bounded:
+        """g at points near the iterates, taken as they stand."""
+        value, gamma = self.setting.g.value(points), self.z.terms.gamma
+        return Bounded(value, (abs(value) + self._g0) * gamma, self.arithmetic)
+
+    @cached_property
+    def _g0(self) -> Number:
+        return self.setting.g.magnitude_near(self.iterates.z)
 
     def distance(self, k: Index, v: Vectors) -> Bounded:
         """dist(v, ∂g(zᵏ)). As z is rounded, ∂g grows by g's curvature, or turns as on a sphere."""
         g, z = self.setting.g, self.snapped[k]
         value, rounding = self.arithmetic.root(g.squared_distance(z, v.rows))
-        moved = self.z[k].error * g.curvature(z) + v.size * self.radii.relative
+        bend = g.curvature(z) + v.length.upper * g.turning(z)
+        moved = self.z[k].error * bend + v.size * self.radii.relative
         return Bounded(value, rounding + v.error + moved + self.arithmetic.tiny, self.arithmetic)
 
     def is_subgradient(self, k: Index, v: Vectors) -> Relation:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -91,7 +90,6 @@ class Program:
         return guess
 
     def _solve(self, guess: Array) -> Hint | None:
-        cp: Any = import_module("cvxpy")  # slow, and only partly typed
 
         weights = abs(np.append(1, guess))
         sizes = [weights @ abs(block.diagonal(axis1=1, axis2=2)) for block in self.blocks]
@@ -99,20 +97,8 @@ class Program:
         units = 1 / np.max([abs(block[1:]).max(axis=(1, 2)) for block in blocks], axis=0)
         if not all(np.isfinite(array).all() for array in (*blocks, units)):
             return None
-        x, margin = cp.Variable(self.count), cp.Variable()
-        constraints = [x[: self.signed] >= 0, x[0] >= margin]
-        for block in blocks:
-            n = block.shape[1]
-            terms = block[1:].reshape(self.count, -1).T * units
-            matrix = block[0] + cp.reshape(terms @ x, (n, n), order="C")
-            constraints.append(matrix >> margin * np.eye(n))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # an inaccurate hint is still a hint
-            try:
-                cp.Problem(cp.Maximize(margin), constraints).solve(solver=cp.CLARABEL)
-            except cp.SolverError:
-                return None
-        return None if x.value is None else Hint(float(margin.value), x.value * units, units)
+        solution = _maximise_margin(blocks, units, self.signed)
+        return None if solution is None else Hint(solution[-1], solution[:-1] * units, units)
 
     @property
     def margin(self) -> float:
@@ -142,3 +128,26 @@ class Program:
         except np.linalg.LinAlgError:
             return False
         return True
+
+
+def _maximise_margin(blocks: list[Array], units: Array, signed: int) -> Array | None:
+    """The unknowns and then the margin. Clarabel keeps each b − Ax in its cone."""
+    from scipy.sparse import csc_matrix
+
+    clarabel: Any = import_module("clarabel")
+    axes = np.eye(len(units) + 1)
+    A, b = [-axes[:signed], axes[-1:] - axes[:1]], [np.zeros(signed + 1)]
+    cones = [clarabel.NonnegativeConeT(signed + 1)]
+    for block in blocks:
+        i, j = np.tril_indices(block.shape[1])
+        packed = block[:, i, j] * np.where(i == j, 1, math.sqrt(2))
+        A.append(np.column_stack([-packed[1:].T * units, i == j]))
+        b.append(packed[0])
+        cones.append(clarabel.PSDTriangleConeT(block.shape[1]))
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    problem = csc_matrix(0 * axes), -axes[-1], csc_matrix(np.vstack(A)), np.concatenate(b), cones
+    solution = clarabel.DefaultSolver(*problem, settings).solve()
+    # An inaccurate hint is still a hint.
+    usable = str(solution.status) in ("Solved", "AlmostSolved", "MaxIterations")
+    return np.array(solution.x) if usable else None

@@ -36,6 +36,8 @@ def solve(
     with located(source):
         r = float(regime.r)
         covered = regime.covered
+        if regime.hint:
+            tell("note", regime.hint)
         if not covered:
             tell("warning", f"no guarantee covers this regime; padmm params {source} says why")
         try:
@@ -43,15 +45,23 @@ def solve(
                 trace, code = admm.solve(regime, digits=digits, exact=exact, progress=progress), 0
         except Interrupted as interruption:
             trace, code = interruption.partial, INTERRUPTED
-    save_trace(trace, out)
+    try:
+        save_trace(trace, out)
+    except KeyboardInterrupt:  # which waited for the write
+        if not out.exists():
+            raise
+        code = INTERRUPTED
     if trace.stopped:
         tell("warning", trace.stopped)
+    arrival = admm.arrival_of(trace, regime)
     if as_json:
         run = {"iterations": trace.iterations, "arithmetic": trace.arithmetic.name, "r": r}
+        run |= {"arrival": arrival.to_json()}
         print_json({"out": str(out), "covered": covered, "stopped": trace.stopped} | run)
     else:
         page = Page()
         page.paragraph(f"Saved {trace.iterations:,} iterations ({trace.arithmetic}) to {out}.")
+        page.paragraph(arrival.message)
         page.paragraph(f"Check them with: padmm audit {source} --trace {out}")
         page.show()
     raise typer.Exit(code)

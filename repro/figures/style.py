@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -54,13 +55,14 @@ RC: dict[str, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "padmm",
 }
+_TURN = threading.RLock()  # matplotlib's settings belong to the whole process
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
 def publication() -> Iterator[None]:
     """Draw within it, or decorate a function with `@publication()`. No user's setting gets in."""
-    with matplotlib.style.context(RC, after_reset=True):
+    with _TURN, matplotlib.style.context(RC, after_reset=True):
         yield
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from repro.errors import InputError
+from repro.interruption import shielded
 
 
 def check_writable(path: Path) -> None:
@@ -32,13 +33,14 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with draft.open("xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        with shielded():
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
     except OSError as error:
         raise _unwritable(path, error) from None
     finally:

@@ -33,6 +33,7 @@ from repro.files.foreign_traces import from_table, from_variables
 from repro.files.reading import check_format, reading
 from repro.files.regime_writer import NotWritable, dumps
 from repro.files.regimes import loads
+from repro.interruption import shielded
 from repro.limits import MAX_DIGITS
 from repro.outside.precision import stated
 from repro.problems.data import Data
@@ -47,6 +48,7 @@ _OPTIONS = ("inner_tolerance", "scaled_dual", "opposite_sign", "no_start", "layo
 _LARGEST_EXPONENT = 2**24  # of 2; a larger one is costly to write down as a fraction
 
 
+@shielded()
 def save_trace(trace: Trace, path: str | Path) -> None:
     """Write it whole or not at all. A regime that holds Python code is left out."""
     members: dict[str, Any] = {"format": FORMAT, "arithmetic": _bytes(trace.arithmetic.name)}

@@ -77,7 +77,7 @@ def slack_plot(outcome: Outcome) -> Plot:
 
 
 def rate_plots(report: Report) -> list[Plot]:
-    if report.iterations == 0:
+    if report.solution.kkt_residual is None:
         return []
     run, rate = report.run, report.rate
     k, log_k = np.arange(1, report.iterations + 1), rate["kind"] == "sublinear"

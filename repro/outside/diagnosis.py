@@ -13,9 +13,8 @@ from repro.outside.trials import Trial
 from repro.report import Note, Report
 from repro.trace import Trace
 from theorems.arithmetic import FLOAT64
-from theorems.claims.steps import best_z, prox_point
 from theorems.outcomes import UPDATES
-from theorems.series import Index
+from theorems.rivals import rival
 from theorems.verdicts import Verdict
 from theorems.window import Iterates, Window
 
@@ -103,9 +102,8 @@ def _suspect(report: Report, reading: Reading, failed: list[str], k: int) -> str
 def _rival(trial: Trial, k: int) -> str:
     """The entry in which a better z differs most."""
     w = Window(trial.given, Iterates(*(v[k : k + 2] for v in trial.iterates)), k)
-    step = Index(k, k)
     with np.errstate(all="ignore"):
-        best, found = best_z(w, step, prox_point(w, step).rows)[0], w.iterates.z[1]
+        best, found = rival.of(w).terms.rows[0], w.iterates.z[1]
         i = int(abs(best - found).argmax())
     if not abs(best[i] - found[i]) > 1e-4 * abs(best[i]):
         return ""

@@ -10,6 +10,7 @@ import numpy as np
 
 from repro import limits
 from repro.errors import InputError
+from repro.interruption import Patience
 from repro.outside.layout import Arrays, readings
 from repro.outside.precision import apparent, stated
 from repro.outside.trials import OPENING, Trial
@@ -18,7 +19,6 @@ from repro.regime import Regime
 from repro.solver.admm import choose_arithmetic
 from repro.trace import Trace
 from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, as_fraction
-from theorems.premises import Premises
 from theorems.rounding import Precision
 from theorems.window import Iterates
 
@@ -35,16 +35,24 @@ class Reading:
     supplied: str  # those of x, z and y whose start was taken from the regime
     square: bool = False  # whether the other layout suits the regime, too
 
+    stopped: str | None = None  # why only a part of it was read
 
-def read_trace(
-    regime: Regime, trace: Trace, digits: int | None, exact: bool
-) -> tuple[Regime, Premises, Iterator[Iterates]]:
+    def blocks(self, patience: Patience) -> Iterator[Iterates]:
+        """Its iterates, until Ctrl-C."""
+        iterates = self.trial.iterates
+        size = len(iterates.x) if iterates.x.dtype != object else 8
+        for first in range(0, len(iterates.x), size):
+            if first and patience.asked:
+                return
+            yield Iterates(*(v[first : first + size] for v in iterates))
+
+
+def read_trace(regime: Regime, trace: Trace, digits: int | None, exact: bool) -> Reading:
     if not isinstance(trace, Trace):
         raise InputError("trace", "must be a Trace: see repro.Trace and repro.load_trace")
     if digits is None and not exact:
         digits, exact = trace.arithmetic.digits, trace.arithmetic is EXACT
-    reading = understand(regime, trace, choose_arithmetic(regime, digits, exact))
-    return reading.regime, reading.trial.premises, iter([reading.trial.iterates])
+    return understand(regime, trace, choose_arithmetic(regime, digits, exact))
 
 
 def understand(regime: Regime, trace: Trace, arithmetic: Arithmetic) -> Reading:
@@ -66,6 +74,7 @@ def _read(
     regime: Regime, trace: Trace, arithmetic: Arithmetic, layout: str, arrays: Arrays
 ) -> Reading:
     """Arrays with a row too few, or a first row of NaN, get the regime's start."""
+    arrays, stopped = _before_overflow(arrays, trace)
     precision = _precision(trace, arrays, arithmetic)
     if arithmetic is not trace.arithmetic:
         arrays = {key: arithmetic.array(rows) for key, rows in arrays.items()}
@@ -87,7 +96,8 @@ def _read(
         y0 = regime.y0.over(arithmetic)
         conventions = trace.scaled_dual, trace.opposite_sign
         trial = Trial(fitted.premises(arithmetic, precision), whole, y0, *conventions)
-        return Reading(fitted, replace(trial, y0_recorded="y" not in supplied), layout, supplied)
+        trial = replace(trial, y0_recorded="y" not in supplied)
+        return Reading(fitted, trial, layout, supplied, stopped=stopped)
 
     found = reading(trace.no_start)
     # Any iterate can serve as a start, unless y is rebuilt or the metrics count the steps.
@@ -99,6 +109,25 @@ def _read(
     # By the size of the misfit, so that a solver with a fault of its own is read rightly, too.
     as_it_is, shifted = (each.trial.until(OPENING).misfit for each in (found, later))
     return later if shifted * _CLEARLY < as_it_is else found
+
+
+def _before_overflow(arrays: Arrays, trace: Trace) -> tuple[Arrays, str | None]:
+    """Past a ceiling our squares overflow, or the solver's numbers do. A leap there is a fault."""
+    if trace.arithmetic is not FLOAT64:
+        return arrays, None
+    rows = min(map(len, arrays.values()))
+    tails = (v[len(v) - rows :] for v in arrays.values())
+    size = np.max([np.maximum(v.max(axis=1), -v.min(axis=1)) for v in tails], axis=0)
+    overflowed = size[np.isfinite(size)].max(initial=0) < 4e38 and not np.isfinite(size[-1])
+    ceiling = 1e30 if overflowed else 1e100  # as float32 ends at 3e38
+    past = np.flatnonzero(~(size[1:] <= ceiling))
+    if not len(past) or not size[past[0]] > ceiling**0.5:
+        return arrays, None
+    cut = past[0] + 1
+    stopped = (
+        f"the run diverged: iterate {cut} exceeds {ceiling:g}, and what diverges is read no further"
+    )
+    return {key: v[: len(v) - rows + cut] for key, v in arrays.items()}, stopped
 
 
 def _precision(trace: Trace, arrays: Arrays, arithmetic: Arithmetic) -> Precision:
@@ -125,6 +154,5 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
             continue
         with suppress(InputError):  # the claims will report a start that is no number
             changes[f"{key}0"] = Data.of(start, key)
-    if len(arrays["x"]) - 1 > regime.iterations:
-        changes["iterations"] = len(arrays["x"]) - 1
-    return regime.replace(**changes) if changes else regime
+    steps = max(len(arrays["x"]) - 1, regime.iterations)
+    return regime.lasting(steps, **changes) if changes or steps > regime.iterations else regime

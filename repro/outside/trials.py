@@ -10,7 +10,7 @@ import numpy as np
 
 from repro.outside.layout import Arrays
 from repro.outside.precision import possible
-from theorems.arithmetic import Array, as_float
+from theorems.arithmetic import FLOAT64, Array, as_float
 from theorems.claims import CLAIMS
 from theorems.constants import Constants
 from theorems.premises import Premises
@@ -47,10 +47,11 @@ class Trial:
 
     def roundings(self, least: int = 1) -> list[Precision]:
         """If it is taken as unrounded: the formats that `least` of its numbers suggest."""
-        used, x, z = self.given.precision, self.arrays["x"], self.arrays["z"]
-        if used.stored or used.absolute:
+        used = self.given.precision
+        if used.stored or used.absolute > FLOAT64.tiny:
             return []
-        return [replace(p, inner=used.inner) for p in possible(x, z, self.arrays.get("y"), least)]
+        x, z, *y = map(FLOAT64.array, self.arrays.values())
+        return [replace(p, inner=used.inner) for p in possible(x, z, y[0] if y else None, least)]
 
     @cached_property
     def iterates(self) -> Iterates:

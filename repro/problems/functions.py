@@ -124,7 +124,7 @@ class Loss(Function):
         return self.value(x), self.gradient(x)
 
     def sized(self, n: int, /) -> Loss:
-        """The same loss on ℝⁿ, for one whose `magnitudes` depend on knowing n."""
+        """The same loss on ℝⁿ, for one that needs to know n."""
         return self
 
     @property
@@ -140,6 +140,9 @@ class Loss(Function):
     @property
     @abstractmethod
     def magnitudes(self) -> tuple[Number, Number]: ...
+
+    def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
+        return self.magnitudes
 
     @property
     def quadratic(self) -> tuple[Form, Array] | None:
@@ -177,6 +180,12 @@ class Penalty(Function):
         return z
 
     def curvature(self, z: Array, /) -> Array:
+        return 0
+
+    def turning(self, z: Array, /) -> Array:
+        return 0
+
+    def magnitude_near(self, points: Array, /) -> Number:
         return 0
 
     def rival_in_metric(self, v: Array, metric: Array, /) -> Array | None:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from repro import limits
+from repro.arrival import Arrival, arrival
 from repro.errors import InputError
-from repro.interruption import Interrupted, deferring
+from repro.interruption import Interrupted, Patience
 from repro.problems.data import whole_number
 from repro.regime import Regime
 from repro.solver.iteration import iterate
@@ -37,6 +37,7 @@ Progress: TypeAlias = Callable[[int, int], None]
 Steps: TypeAlias = Iterator[tuple[Array, Array, Array]]
 
 _DIVERGED = 1e100  # well before squares overflow
+_SAMPLED = 32  # steps
 
 
 class Solver:
@@ -54,12 +55,8 @@ class Solver:
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
         self.room, self.when_full = room, when_full
         self.stopped: str | None = None
-        self.interrupted = False
+        self.patience = Patience()  # within it, Ctrl-C ends the run after the current step
         self.done = 0
-
-    def interruptible(self) -> AbstractContextManager[None]:
-        """Within it, Ctrl-C ends the run after the current step."""
-        return deferring(lambda: setattr(self, "interrupted", True))
 
     @cached_property
     def premises(self) -> Premises:
@@ -86,7 +83,7 @@ class Solver:
             self.done += len(block.x)
             if len(block.x):
                 yield block
-            if self.interrupted and not self.stopped:
+            if self.patience.asked and not self.stopped:
                 self.stopped = f"the run was interrupted after {self.done:,} steps"
             if self.progress:
                 self.progress(self.done, regime.iterations)
@@ -114,8 +111,10 @@ class Solver:
         try:
             for step in steps:
                 taken.append(step)
-                if len(taken) == count or self.interrupted:
+                if len(taken) == count or self.patience.asked:
                     break
+        except KeyboardInterrupt:  # a second one, in a step that takes long
+            self.patience.ask()
         except Irrational as reason:
             raise InputError("exact", f"this regime has no rational run: {reason}") from None
         except Undefined as reason:
@@ -158,6 +157,10 @@ def choose_arithmetic(regime: Regime, digits: int | None, exact: bool) -> Arithm
     if max(regime.m, regime.n) > limits.MAX_PRECISE_DIMENSION:
         raise InputError(key, f"needs at most {limits.MAX_PRECISE_DIMENSION} entries in x and z")
     if exact:
+        try:
+            regime.h.over(EXACT).value(regime.x0.over(EXACT) + 1)
+        except Undefined as reason:
+            raise InputError(key, f"this regime has no rational run: {reason}") from None
         return EXACT
     return multiprecision(whole_number(digits, key, limits.MIN_DIGITS, limits.MAX_DIGITS))
 
@@ -180,7 +183,7 @@ def solve(
     solver = Solver(regime, arithmetic, progress, most - 1, full)
     rows, room = 0, regime.iterations + 1 if regime.tolerance is None else 1
     stored = [np.empty((room, size), arithmetic.dtype) for size in (regime.n, regime.m, regime.m)]
-    with solver.interruptible():
+    with solver.patience:
         for block in solver:
             first, rows = rows, rows + len(block.x)
             for array, new in zip(stored, block, strict=True):
@@ -190,7 +193,7 @@ def solve(
     for array in stored:
         array.resize((rows, array.shape[1]), refcheck=False)
     trace = Trace(stored[0], stored[1], stored[2], arithmetic, regime, solver.stopped)
-    if solver.interrupted:
+    if solver.patience.asked:
         raise Interrupted(trace)
     return trace
 
@@ -209,3 +212,15 @@ def iterates(
         yield from map(Iterates, *block)
     if solver.stopped:
         raise ArithmeticError(solver.stopped)
+
+
+def arrival_of(trace: Trace, regime: Regime) -> Arrival:
+    """Of a run of ours, from a sample of its steps."""
+    steps = np.unique(np.linspace(1, trace.iterations, _SAMPLED).astype(int))
+    if trace.stopped or not trace.iterations:
+        return arrival(None, regime.tolerance, trace.stopped)
+    rows = np.column_stack([steps - 1, steps]).ravel()
+    premises = Solver(regime, trace.arithmetic)._bare
+    w = Window(premises, Iterates(trace.x[rows], trace.z[rows], trace.y[rows]))
+    with np.errstate(all="ignore"):
+        return arrival((w.kkt.terms[::2], w.grad.terms.norm), regime.tolerance, None)

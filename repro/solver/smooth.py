@@ -10,8 +10,10 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import cache
 
 from repro.problems.forms import Form
+from repro.problems.functions import Loss
 from repro.solver.linear import factor
 from theorems.arithmetic import EXACT, Array, Irrational, Number, Undefined
 
@@ -20,18 +22,19 @@ _PATIENCE = 12  # steps without a smaller gradient, at the rounding level, befor
 
 
 class Minimiser:
-    def __init__(self, H: Form, norm: Number, L: Number, magnitudes: tuple[Number, Number]) -> None:
-        """`norm` bounds ‖H‖; `L` and `magnitudes` are those of f."""
+    def __init__(self, H: Form, norm: Number, L: Number, h: Loss) -> None:
+        """`norm` bounds ‖H‖; `L` and the rounding of f are those of h."""
         if H.arithmetic is EXACT:
             raise Irrational("its x-step is not a positive definite linear system")
-        self.H, self.arithmetic, self.magnitudes = H, H.arithmetic, magnitudes
+        self.H, self.arithmetic, self.h = H, H.arithmetic, h
         self.stiffness = (norm + L) or H.arithmetic.number(1)
         self.majorant = factor(H.shifted(max(L, self.stiffness * H.arithmetic.unit**0.5)))
 
     def __call__(self, f: Callable[[Array], tuple[Number, Array]], b: Array, x: Array) -> Array:
         """`f` gives its value and its gradient; `x` is the start."""
         arithmetic, norm = self.arithmetic, self.arithmetic.norm
-        gamma, (h0, h1), size_b = arithmetic.accumulated(len(x)), self.magnitudes, norm(b)
+        gamma, (h0, h1), size_b = arithmetic.accumulated(len(x)), self.h.magnitudes, norm(b)
+        rounding = cache(lambda: self.h.magnitudes_near(x[None]))  # dear for a user's own h
 
         def evaluate(x: Array) -> tuple[Number, Array]:
             (value, gradient), Hx = f(x), self.H.apply(x)
@@ -48,14 +51,18 @@ class Minimiser:
             # Against the forces at that point: those at a distant one would excuse too much.
             share = size / (forces + arithmetic.tiny)
             best, least, stalled = (x, share, 0) if share <= least else (best, least, stalled + 1)
+            if stalled > _PATIENCE // 2:
+                h0, h1 = rounding()
             if stalled > _PATIENCE and least <= gamma:
                 return best
 
             direction = self._direction(gradient, history)
-            noise = (abs(value) + h0 + forces * norm(x)) * gamma
             for _ in range(30):
                 new_value, new_gradient = evaluate(x - direction)
-                if new_value <= value - (gradient @ direction) / 10**4 + noise:
+                excess = new_value - value + (gradient @ direction) / 10**4
+                if excess > (abs(value) + forces * norm(x)) * gamma:
+                    h0, h1 = rounding()
+                if excess <= (noise := (abs(value) + h0 + forces * norm(x)) * gamma):
                     break
                 direction = direction / 4
             else:

@@ -36,7 +36,7 @@ def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
             solve = factor(H + Q)
             return lambda x, b: solve(b - c)
 
-    general = Minimiser(H, H.extremes.norm.upper, setting.L.value.upper, h.magnitudes)
+    general = Minimiser(H, H.extremes.norm.upper, setting.L.value.upper, h)
     if setting.algorithm == 2:
         return lambda x, b: general(lambda w: (0, 0), b - h.gradient(x), x)
     return lambda x, b: general(h.value_and_gradient, b, x)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import ExitStack
+from importlib import import_module
 from itertools import combinations
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ from repro.problems.forms import Form
 from repro.problems.functions import Penalty
 from repro.problems.penalties import L0, QuadraticPenalty, Zero
 from repro.solver.linear import factor
-from theorems.arithmetic import EXACT, Array, Irrational, Undefined
+from theorems.arithmetic import EXACT, MPMATH, Array, Irrational, Undefined
 
 Step: TypeAlias = Callable[[Array, Array], Array]
 
@@ -53,14 +54,12 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
 
 def _users(own: Callable[..., Array], r: Any, M2: Form) -> Step:
     matrix, arithmetic = M2.dense(), M2.arithmetic
-    precision: Callable[[], Any] = nullcontext
-    if arithmetic.digits:
-        import mpmath
-
-        precision = lambda: mpmath.workdps(arithmetic.digits)  # noqa: E731
 
     def step(v: Array, z: Array) -> Array:
-        with precision():
+        with ExitStack() as precision:
+            if arithmetic.digits:
+                precision.enter_context(MPMATH)
+                precision.enter_context(import_module("mpmath").workdps(arithmetic.digits))
             new = np.asarray(own(v.copy(), z.copy(), r, matrix.copy()))
         if new.shape != z.shape or np.iscomplexobj(new):
             raise InputError("z_step", f"must return a real vector of {len(z)} entries")

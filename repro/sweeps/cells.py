@@ -96,11 +96,8 @@ def _zone(regime: Regime) -> tuple[Zone, str | None]:
 
 
 def _ending(report: Report) -> Ending:
-    if report.stopped:
-        return Ending.DIVERGED if "diverged" in report.stopped else Ending.STOPPED
-    residual, tolerance = report.solution.kkt_residual, report.regime.tolerance
-    reached = residual is not None and residual <= json_number(tolerance)
-    return Ending.REACHED if reached else Ending.UNFINISHED
+    kind = report.arrival.kind
+    return Ending(kind) if kind in list(Ending) else Ending.UNFINISHED
 
 
 def _line(message: object) -> str | None:

@@ -7,23 +7,66 @@ from dataclasses import replace
 
 import numpy as np
 
-from theorems.arithmetic import Array, Undefined
+from theorems.arithmetic import FLOAT64, Array, Undefined
 from theorems.bounded import Bounded, Relation
-from theorems.claim import Relations, claim
+from theorems.claim import Relations, claim, once
 from theorems.constants import Constants
+from theorems.hypotheses import Case
+from theorems.measurements import measured
+from theorems.rates import logarithms
+from theorems.rivals import cost_of_rival, cost_taken, is_decisive, prox_point, rival
 from theorems.rounding import Precision
 from theorems.run import Run
-from theorems.series import Index
-from theorems.setting import Form, Setting
+from theorems.series import Index, quantity
 from theorems.vectors import Vectors
 from theorems.window import Window
 
-_LARGEST_SEARCH = 12  # entries of z for which a search in a dense metric is tried
+# An update is seen only where rounding is this small a part of the forces that it balances. The
+# terms of its equation are no measure: with a large r they cancel, and dwarf those forces.
+SIGHT = 1 / 20
+
+
+def _ratio(error: Array, force: Array) -> Bounded:
+    """In float64, and 0 where there is no error."""
+    share = np.exp(logarithms(error) - logarithms(force))
+    return Bounded(np.where(error == 0, 0, share), np.zeros(len(share)), FLOAT64)
+
+
+@measured(first=1)
+def blur_z(w: Window, k: Index) -> Bounded:
+    """The part of g's force, a subgradient, by which the z-step could be wrong unseen."""
+    c, v, best = w.constants, prox_point.of(w)[k], rival.of(w)[k]
+    force = ((v - best) * c.r - w.M2(k - 1, best - w.z[k - 1])).length.value
+    # Where g exerts none, the prox is the identity, and is measured against the other forces.
+    others = w.y[k].size + w.grad[k].length.value / (c.norm_A.value or 1)
+    idle = force <= v.size * (c.r.value + c.mu2.value) * v.gamma
+    force = np.where(idle, others + w.gap[k].length.value * c.r.value, force)
+    unseen = cost_taken.of(w)[k].error + cost_of_rival.of(w)[k].error
+    error = w.arithmetic.root(unseen * (2 * c.r.value))[0]  # near a minimiser the cost is flat
+    with suppress(Undefined):
+        error = np.minimum(error, subgradient_gap.of(w)[k].error)
+    return _ratio(error, force)
+
+
+@quantity(first=1)
+def subgradient_gap(w: Window, k: Index) -> Bounded:
+    return w.distance(k, w.q[k])
+
+
+@measured(first=1)
+def blur_x(w: Window, k: Index) -> Bounded:
+    """The same for the x-step."""
+    forces = w.grad_used[k], w.M1dx[k], w.Aty[k - 1], w.Atgap[k] * w.constants.r
+    error = sum(force.error for force in forces)
+    return _ratio(error, sum(force.length.value for force in forces))
+
+
+def _if_seen(relation: Relation, blur: Bounded, most: float = SIGHT) -> Relation:
+    return relation.at_scale(np.where(blur.value <= most, relation.scale, 0 * relation.scale))
 
 
 def _necessary_only(run: Run) -> str | None:
-    s = run.setting
-    if s.g.exhaustive and (s.g.convex or all(_searchable(s, M2) for M2 in s.M2.members)):
+    if is_decisive(run.setting):
         return None
     return "only necessary conditions were tested, as no search for a global minimiser is at hand"
 
@@ -36,21 +79,14 @@ def _necessary_only(run: Run) -> str | None:
     note=_necessary_only,
 ).on_vectors
 def step_z(w: Window, c: Constants, k: Index) -> Relations:
-    v = prox_point(w, k)
-
-    def cost(z: Vectors, g: Bounded) -> Bounded:  # the subproblem, up to a constant
-        step = z - w.z[k]
-        return g + c.r / 2 * (z - v).norm ** 2 + w.M2(k, step) @ step / 2
-
-    z = w.z[k + 1]
-    rival = Vectors(best_z(w, k, v.rows), z.error, z.size + v.size, w.arithmetic)
-    g = w.setting.g.value(w.setting.g.snap(rival.rows, rival.error))
-    least = cost(rival, Bounded(g, abs(g) * rival.gamma, w.arithmetic))
-    relations = [(cost(z, w.g[k + 1]) <= least).at_scale(abs(g) + rival.size**2 * c.r.value)]
-    # Near a minimiser the value is flat, so a small error shows only in the optimality condition.
-    with suppress(Undefined):
-        relations.append(w.is_subgradient(k + 1, w.q[k + 1]))
-    return tuple(relations)
+    best, least = rival.of(w)[k + 1], cost_of_rival.of(w)[k + 1]
+    scale = abs(least.value) + best.size**2 * c.r.value
+    minimal, blur = (cost_taken.of(w)[k + 1] <= least).at_scale(scale), blur_z.of(w)[k + 1]
+    try:  # near a minimiser the cost is flat, so a small error shows only in the subgradient
+        stationary = (subgradient_gap.of(w)[k + 1] <= 0).at_scale(w.q[k + 1].size)
+    except Undefined:
+        return _if_seen(minimal, blur, (4 * SIGHT) ** 0.5)
+    return _if_seen(minimal, blur), stationary
 
 
 @claim(
@@ -60,7 +96,7 @@ def step_z(w: Window, c: Constants, k: Index) -> Relations:
     r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
 ).on_vectors
 def step_x(w: Window, c: Constants, k: Index) -> Relations:
-    condition = w.u[k + 1].equals(x_force(w, c, k))
+    condition = _if_seen(w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1])
     if not w.premises.precision.rebuilt:
         return condition
     # A rebuilt y gathers error as k grows. The difference of two conditions is free of it.
@@ -91,8 +127,7 @@ def step_y(w: Window, c: Constants, k: Index) -> Relation:
     r"\|\nabla h(x^{k+1}) - \nabla h(x^k)\| \le L \|x^{k+1} - x^k\|",
 ).on_vectors
 def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
-    if w.premises.precision.lossy:  # it holds between any two points, so take them as they stand
-        w = Window(replace(w.premises, precision=Precision()), w.iterates, w.index.first)
+    w = _as_it_stands(w)
     dx = w.dx[k + 1]
     return (
         w.dgrad[k + 1].norm <= c.L * dx.norm,
@@ -102,9 +137,28 @@ def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
     )
 
 
-def prox_point(w: Window, k: Index) -> Vectors:
-    """What the z-step of (12a) pulls z towards."""
-    return w.Ax[k] + w.y[k] / w.constants.r
+@claim(
+    "convexity",
+    "(1), for a convex h",
+    "No step contradicts that h is convex",
+    r"\langle \nabla h(x^{k+1}) - \nabla h(x^k), x^{k+1} - x^k \rangle \ge 0",
+    cases=(Case("a convex h", lambda c: c.setting.h.convex),),
+).on_vectors
+def convexity(w: Window, c: Constants, k: Index) -> Relations:
+    w = _as_it_stands(w)
+    dx = w.dx[k + 1]
+    monotone = (w.dgrad[k + 1] @ dx >= 0).at_scale((c.L * dx.norm**2).value)
+    return monotone, w.h[k] + w.grad[k] @ dx <= w.h[k + 1]
+
+
+def _as_it_stands(w: Window) -> Window:
+    """A fact about h holds between any two points, so what the trace lost does not matter."""
+    return _lossless(w) if w.premises.precision.lossy else w
+
+
+@once
+def _lossless(w: Window) -> Window:
+    return Window(replace(w.premises, precision=Precision()), w.iterates, w.index.first)
 
 
 def x_force(w: Window, c: Constants, k: Index) -> Vectors:
@@ -115,36 +169,3 @@ def x_force(w: Window, c: Constants, k: Index) -> Vectors:
 def next_y(w: Window, c: Constants, k: Index) -> Vectors:
     """(12c)."""
     return w.y[k] + w.gap[k + 1] * c.rho_r
-
-
-def _is_prox(s: Setting, M2: Form) -> bool:
-    return M2.diagonal is not None and (np.ndim(M2.diagonal) == 0 or s.g.takes_vector_step)
-
-
-def _searchable(s: Setting, M2: Form) -> bool:
-    return _is_prox(s, M2) or _search(s, M2, s.arithmetic.zeros(s.A.shape[0])) is not None
-
-
-def _search(s: Setting, M2: Form, centre: Array) -> Array | None:
-    if len(centre) > _LARGEST_SEARCH:
-        return None
-    return s.g.rival_in_metric(centre, M2.dense() + s.arithmetic.array(np.eye(len(centre))) * s.r)
-
-
-def best_z(w: Window, k: Index, v: Array) -> Array:
-    """For each step, the best z that a route other than the solver's can find."""
-    s, old, new = w.setting, w.z[k].rows, w.z[k + 1].rows
-    rivals = np.empty_like(v)
-    for M2, rows in s.M2.groups(k.first, len(k)):
-        # The subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩.
-        pull = v[rows] * s.r + M2.apply(old[rows])
-        if _is_prox(s, M2):
-            rivals[rows] = s.g.rival(pull / (M2.diagonal + s.r), 1 / (M2.diagonal + s.r))
-        elif _searchable(s, M2):
-            metric = M2.dense() + s.arithmetic.array(np.eye(v.shape[1])) * s.r
-            rivals[rows] = [_search(s, M2, p) for p in s.arithmetic.solver(metric)(pull)]
-        else:  # a minimiser also minimises the majorant that touches the subproblem there
-            step = 1 / (M2.extremes.norm.upper + s.r)
-            descent = pull - new[rows] * s.r - M2.apply(new[rows])
-            rivals[rows] = s.g.rival(new[rows] + descent * step, step)
-    return rivals

@@ -11,7 +11,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.functions import Function
-from theorems.arithmetic import FLOAT64, Arithmetic, Array, Undefined
+from theorems.arithmetic import FLOAT64, MPMATH, Arithmetic, Array, Undefined
 
 _FLAGS = ("bounded_below", "coercive", "convex", "tame", "multiprecision", "separable")
 
@@ -78,7 +78,7 @@ class Custom(Function):
         else:
             import mpmath
 
-            with mpmath.workdps(digits):
+            with MPMATH, mpmath.workdps(digits):
                 result = function(*map(np.frompyfunc(mpmath.mpf, 1, 1), arguments))
         return self._checked(result, f"{self.symbol}.{name}", shape)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from repro.problems.custom.callables import Custom
+from repro.problems.custom.noise import magnitude
 from repro.problems.data import positive_number, whole_number
 from repro.problems.functions import Loss
 from theorems.arithmetic import Array, Number
@@ -65,12 +66,10 @@ class CustomLoss(Custom, Loss):
         L = self.parameters["L"]
         return None if L is None else Lipschitz(Bounded.of(L, self.arithmetic), ("the declared L",))
 
-    @cached_property
+    @property
     def magnitudes(self) -> tuple[Number, Number]:
-        """Those of a least-squares loss with the same L, and the same value and gradient at 0."""
-        if self.dimension is None:
-            return self.zero, self.zero
-        arithmetic = self.arithmetic
-        value, gradient = self.value_and_gradient(arithmetic.zeros(self.dimension))
-        L = arithmetic.number(self.parameters["L"] or 0)
-        return abs(value), arithmetic.norm(gradient) + arithmetic.sqrt(2 * L * abs(value))
+        return self.zero, self.zero  # nothing is known of the formula
+
+    def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
+        h0, h1 = (magnitude(f, points, self.arithmetic) for f in (self.value, self.gradient))
+        return h0, h1

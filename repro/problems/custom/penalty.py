@@ -7,11 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from repro.problems.custom.callables import Custom
+from repro.problems.custom.noise import magnitude
+from repro.problems.custom.search import Search
 from repro.problems.functions import Penalty
-from theorems.arithmetic import Array, Number, Undefined, dot, is_finite
-
-_PROBED = 24  # the most entries that a search varies
-_REFINEMENTS = 12  # each halves the spacing of the search
+from theorems.arithmetic import Array, Number, Undefined, is_finite
 
 
 class CustomPenalty(Custom, Penalty):
@@ -58,7 +57,18 @@ class CustomPenalty(Custom, Penalty):
         return self._each_problem(lambda row, s: self._call("prox", row.shape, row, s), v, step)
 
     def rival(self, v: Array, step: Array, /) -> Array:
-        return self._each_problem(self._search, v, step)
+        with np.errstate(all="ignore"):  # a probe may leave the domain of the user's formula
+            g0 = self.magnitude_near(np.atleast_2d(self.prox(v, step)))
+            return self._each_problem(lambda row, s: Search(self, row, s, g0).best(), v, step)
+
+    def magnitude_near(self, points: Array, /) -> Number:
+        return magnitude(self.value, points, self.arithmetic)
+
+    def turning(self, z: Array, /) -> Array:
+        """As if each nonzero entry could be the norm of a group."""
+        if self.takes_vector_step:
+            return self.zero
+        return 1 / np.where(z == 0, self.infinity, abs(z)).min(axis=-1)
 
     def _each_problem(self, solve: Callable[..., Array], v: Array, step: Array) -> Array:
         v, step = self._real(v, "v"), self._step(step)
@@ -99,40 +109,3 @@ class CustomPenalty(Custom, Penalty):
             return z
         nearest = self.prox(z, self.one / 2**200)  # as the step vanishes, the prox projects
         return nearest if abs(nearest - z).max() <= radius[0] else z
-
-    def _search(self, v: Array, step: Array) -> Array:
-        """The best of some multiples of v and the user's prox, then improved entry by entry.
-
-        Only `value` judges a point, so the prox is a point to beat and has no say.
-        """
-
-        def cost(z: Array) -> Number:
-            total = self.value(z) + dot(z - v, (z - v) / step) / 2
-            return total if total == total else self.infinity
-
-        with np.errstate(all="ignore"):  # a probe may leave the domain of the user's formula
-            best = min([*(v * i / 4 for i in range(5)), self.prox(v, step)], key=cost)
-            probed = np.argsort(-abs(v))[:: -(-len(v) // _PROBED)]
-            for i in probed:
-                best = self._vary(best, i, v[i], cost)
-        return best
-
-    def _vary(self, z: Array, i: int, target: Number, cost: Callable[[Array], Number]) -> Array:
-        """z with a better entry i: from a grid, which is refined if g is separable."""
-        z = z.copy()
-
-        def cost_with(entry: Number) -> Number:
-            z[i] = entry
-            return cost(z)
-
-        start, spacing = z[i], (target - z[i]) / 4
-        grid = [start + spacing * j for j in (0, -1, 1, 2)] + [target * j / 4 for j in range(5)]
-        least, best = min((cost_with(entry), entry) for entry in dict.fromkeys(grid))
-        spacing = abs(target - best) / 4 or abs(target) / 4
-        for _ in range(_REFINEMENTS if self.takes_vector_step and spacing else 0):
-            spacing /= 2
-            least, best = min(
-                (least, best), *((cost_with(e), e) for e in (best - spacing, best + spacing))
-            )
-        z[i] = best
-        return z

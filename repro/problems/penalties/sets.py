@@ -198,6 +198,9 @@ class Sphere(Penalty):
         v = v / abs(v).sum(axis=-1, keepdims=True)
         return v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius
 
+    def turning(self, z: Array, /) -> Array:
+        return 1 / self.radius
+
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         z, v = self._real(z, "z"), self._real(v, "v")
         value = self.value(z)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import repro
 from repro.errors import InputError
 from repro.problems.custom import CustomLoss, CustomPenalty
 from repro.problems.penalties import L0, L1, QuadraticPenalty
@@ -43,9 +44,14 @@ def test_properties_are_the_users_word():
     assert type(h)(**h.parameters).convex
 
 
-def test_magnitudes_come_from_the_origin():
-    h = loss(value=lambda x: (x - 1) @ (x - 1) / 2, gradient=lambda x: x - 1, L=1)
-    assert h.sized(4).magnitudes == (2, 4)
+def test_magnitudes_are_measured_where_the_run_goes():
+    points = np.array([[1e-9, 2e-9]])
+    cancelling = loss(value=lambda x: (1 - np.cos(x)).sum(), gradient=lambda x: (x + 1e3) - 1e3)
+    h0, h1 = cancelling.magnitudes_near(points)
+    assert (0.1 < h0 < 100, 100 < h1 < 1e5) == (True, True)
+    assert max(loss().magnitudes_near(points)) < 1e-6
+    for jumping in (L0(), repro.MCP(1, 3), repro.CappedL1(1, 1)):
+        assert penalty(jumping).magnitude_near(V) < 1000
 
 
 def test_multiprecision_has_all_its_digits_and_leaves_mpmath_alone():

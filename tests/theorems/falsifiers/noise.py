@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from tests.instances import small
+import repro
+from tests.instances import scalar, small
+from tests.theorems.runs import run_of
 from theorems.arithmetic import FLOAT64
 from theorems.claims import CLAIMS
 from theorems.run import Run
@@ -33,4 +35,12 @@ def on_noise(id):
     return CLAIMS[id].check(noise(**WRONG_CONSTANTS.get(id, {})))
 
 
-FALSIFIERS = {id: partial(on_noise, id) for id in (*ANY_NOISE.split(), *WRONG_CONSTANTS)}
+def cosine_called_convex():
+    class Mislabelled(repro.Cosine):
+        convex = True
+
+    return CLAIMS["convexity"].check(run_of(scalar(h=Mislabelled(1), g=repro.Zero(), x0=[1])))
+
+
+FALSIFIERS = {"convexity": cosine_called_convex}
+FALSIFIERS |= {id: partial(on_noise, id) for id in (*ANY_NOISE.split(), *WRONG_CONSTANTS)}
