@@ -71,8 +71,8 @@ def audit(
             stopped = f"the audit was interrupted after {run.index.last:,} steps"
         report = _report(regime, run, outcomes, stopped or None)
         notes = guarantee(report)
-        if regime.hint:
-            notes.append(Note("hint", "Hint", f"{regime.hint}."))
+        if remarks := [*regime.remarks, *(trace.remarks if trace else ())]:
+            notes.append(Note("remarks", "Note", ". ".join(remarks) + ".", {"each": remarks}))
         if explain and not patience.asked:
             notes += explain_trace(report, trace) if trace else []
             notes += explain_class(report)

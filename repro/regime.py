@@ -74,6 +74,7 @@ class Regime:
         y0: Any = None,
         z_step: Callable[..., Array] | None = None,
         name: str | None = None,
+        remarks: tuple[str, ...] = (),
     ) -> None:
         self.arguments = {key: value for key, value in locals().items() if key != "self"}
         self.h, self.g, self.z_step, self.name = h, g, z_step, name
@@ -161,11 +162,11 @@ class Regime:
         return self._M1 or (default_M1(self),)
 
     @property
-    def hint(self) -> str | None:
-        """A likely misunderstanding."""
-        if self.rho == 1 or not isinstance(self.arguments["r"], _Default):
-            return None
-        return f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
+    def remarks(self) -> tuple[str, ...]:
+        """What the readers of its files left out, and a likely misunderstanding."""
+        hint = f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
+        likely = self.rho != 1 and isinstance(self.arguments["r"], _Default)
+        return (*self.arguments["remarks"], *[hint] * likely)
 
     @property
     def seeks_certified_r(self) -> bool:
@@ -219,7 +220,7 @@ class Regime:
         L = Bounded.of(self.L, arithmetic)
         if known is not None and not known.caveats and known.value.upper <= L.lower:
             return Lipschitz(L, (), known.least)
-        least = known and known.least
+        least = known.least if known else None
         if known and least is None:
             with np.errstate(all="ignore"):
                 least = Bounded.of(self.h.steepest_found, arithmetic)

@@ -50,6 +50,7 @@ class Trace:
     no_start: bool = False
     layout: str | None = None
     ignored: tuple[str, ...] = ()  # the other columns or variables of its file
+    remarks: tuple[str, ...] = ()  # what its reader left out
 
     def __post_init__(self) -> None:
         assign = partial(object.__setattr__, self)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from repro.cli.options import REGIME_HELP
+from repro.cli.output import tell_remarks
 from repro.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def described(source: str | None, wide: bool, convex: bool, **options: Any) -> I
         flag = "--wide" if wide else "--convex"
         raise InputError(flag, "is decided by the regime; leave out one or the other")
     regime = None if source is None else load(source)
+    tell_remarks(regime.remarks if regime else ())
     with located(source):
         try:
             if regime is None:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from repro.cli import description as d
 from repro.cli.options import Json
-from repro.cli.output import print_json, tell
+from repro.cli.output import print_json
 
 
 def params(
@@ -31,8 +31,6 @@ def params(
     options = {"algorithm": algorithm, "L": L, "rho": rho, "mu": mu, "lambda_min": lambda_min}
     with d.described(source, wide, convex, r=r, **options) as regime:
         advice = parameters(regime)
-    if regime.hint and source is not None:
-        tell("note", regime.hint)
     if as_json:
         print_json(advice.to_json())
     else:

@@ -9,7 +9,7 @@ import typer
 
 from repro.cli.failures import INTERRUPTED
 from repro.cli.options import Digits, Exact, Json, RegimeName
-from repro.cli.output import check_outputs, print_json, progress_bar, tell
+from repro.cli.output import check_outputs, print_json, progress_bar, tell, tell_remarks
 from repro.errors import InputError
 
 
@@ -30,14 +30,13 @@ def solve(
 
     with noting_inputs() as inputs:
         regime = load(source)
+    tell_remarks(regime.remarks)
     check_outputs({"--out": out}, inputs)
     if out.suffix.lower() in (".toml", ".csv", ".txt", ".mat", ".npy", ".mtx"):
         raise InputError("--out", f"a trace is an .npz file; try {out.with_suffix('.npz')}")
     with located(source):
         r = float(regime.r)
         covered = regime.covered
-        if regime.hint:
-            tell("note", regime.hint)
         if not covered:
             tell("warning", f"no guarantee covers this regime; padmm params {source} says why")
         try:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from repro.cli.options import Json, RegimeName
-from repro.cli.output import check_outputs, print_json, progress_bar, tell
+from repro.cli.output import check_outputs, print_json, progress_bar, tell, tell_remarks
 from repro.errors import InputError
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -51,6 +51,7 @@ def sweep(
 
     with noting_inputs() as inputs:
         regime = load(source)
+    tell_remarks(regime.remarks)
     if bare := [entry for entry in vary if "=" not in entry]:
         raise InputError("--vary", f"{bare[0]!r} needs a name and values, as in rho=0.5,1,1.5")
     picture = _check_files(out, picture, inputs, overwrite)

@@ -1,37 +1,29 @@
-"""Binary files of named arrays: .npz and MATLAB's .mat. Sizes are checked before allocating."""
+"""Files of named arrays: .npz, MATLAB's .mat, and Octave's text."""
 
 from __future__ import annotations
 
 import math
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.limits import MAX_DIMENSION, most_entries
+from repro.files.octave import SIGNATURE, octave_variables
+from repro.files.reading import read_text
+from repro.files.variables import SEQUENCE, Variables, check_size, checked_sparse, stacked
+from repro.limits import most_entries
 from theorems.arithmetic import Array
 
-Variables: TypeAlias = dict[str, Callable[[], Array]]  # each is read when it is called
-
 _DEFLATION = 1100  # deflate packs by a factor of at most 1032
+_DEPTH = 3  # of structs within structs
 _NUMERIC = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-
-
-def check_size(shape: Sequence[int], stored: int | None = None) -> None:
-    """`stored` is the number of entries of a sparse matrix."""
-    if max(shape, default=0) > MAX_DIMENSION:
-        raise InputError(None, f"has shape {tuple(shape)}, past the limit of {MAX_DIMENSION:,}")
-    entries = math.prod(shape) if stored is None else stored
-    if entries > most_entries():
-        raise InputError(None, f"has {entries:,} entries, past the limit of {most_entries():,}")
 
 
 def _check_claim(claimed: int, held: int) -> None:
@@ -55,17 +47,6 @@ def read_npy(stream: IO[bytes], size: int, *, text: bool = False) -> Array:
     return npy.read_array(stream, allow_pickle=False)
 
 
-def checked_sparse(layout: str, parts: tuple[Any, ...], shape: Sequence[int]) -> Array:
-    """SciPy trusts indices, so a damaged one would crash it."""
-    import scipy.sparse
-
-    check_size(shape, len(parts[0]))
-    matrix = getattr(scipy.sparse, f"{layout}_array")(parts, shape=tuple(map(int, shape)))
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-    return matrix.tocsr()
-
-
 def is_container(path: Path) -> bool:
     return _opener(path) is not None
 
@@ -87,8 +68,12 @@ def _opener(path: Path) -> Any:
         return _npz
     if b"\x89HDF" in (start[:4], start[512:516]):
         return _hdf5
-    # Version 4 has no signature.
+    if SIGNATURE.search(start.decode("latin-1").replace("\0", "").lstrip("ï»¿ÿþ")):
+        return lambda path: nullcontext(octave_variables(read_text(path)))
+    # Version 4 has no signature. Its first number is below 2000 for the usual byte orders.
     binary = path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
+    if binary and min(int.from_bytes(start[:4]), int.from_bytes(start[:4], "little")) >= 2000:
+        raise InputError(None, "is damaged, or in a number format that is obsolete; save it again")
     return _matlab if binary or (start.startswith(b"MATLAB") and b"\0" in start) else None
 
 
@@ -131,16 +116,42 @@ def _matlab(path: Path) -> Iterator[Variables]:
     def read(name: str, shape: tuple[int, ...], kind: str) -> Array:
         check_size(shape, 0 if kind == "sparse" else None)
         _check_claim(shape[-1] if kind == "sparse" else math.prod(shape), path.stat().st_size)
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", UserWarning)  # SciPy only warns of some damage
-            value: Any = loadmat(str(path), appendmat=False, variable_names=[name])[name]
+        return checked(loadmat(str(path), appendmat=False, variable_names=[name])[name])
+
+    def checked(value: Any) -> Array:
+        if isinstance(value, str):  # SciPy's complaint, in place of a variable that it cannot read
+            raise ValueError(value)
         if isinstance(value, np.ndarray):
             return value
         value = value.tocsc()
-        return checked_sparse("csc", (value.data, value.indices, value.indptr), shape)
+        return checked_sparse("csc", (value.data, value.indices, value.indptr), value.shape)
 
+    def cells(name: str, load: Callable[[], Array]) -> Array:
+        return stacked(name, list(map(checked, load().ravel(order="F"))))
+
+    def fields(name: str, struct: Array) -> Iterator[tuple[str, Callable[[], Array]]]:
+        for key in struct.dtype.names or ():
+            inner, value = f"{name}.{key}", struct[key].flat[0]
+            if struct.size > 1:
+                yield inner + SEQUENCE, partial(cells, inner, partial(struct.__getitem__, key))
+            elif value.dtype.names:
+                yield from fields(inner, value)
+            elif value.dtype == object:
+                yield inner + SEQUENCE, partial(cells, inner, value.copy)
+            elif value.dtype.kind != "U":
+                yield inner, partial(checked, value)
+
+    found: Variables = {}
     listed: Any = whosmat(str(path), appendmat=False)
-    yield {entry[0]: partial(read, *entry) for entry in listed if entry[2] in _NUMERIC}
+    for name, shape, kind in listed:
+        load = partial(read, name, shape, kind)
+        if kind in _NUMERIC:
+            found[name] = load
+            continue
+        found[name + SEQUENCE] = partial(cells, name, load) if kind == "cell" else load
+        with suppress(Exception):  # a struct that nobody asks for may hold anything
+            found |= dict(fields(name, load())) if kind == "struct" else {}
+    yield found
 
 
 @contextmanager
@@ -164,10 +175,23 @@ def _hdf5(path: Path) -> Iterator[Variables]:
         shape = (int(node.attrs["MATLAB_sparse"]), len(starts) - 1)
         return checked_sparse("csc", (data, rows.astype(np.int64), starts), shape)
 
-    def is_numeric(node: Any) -> bool:
-        kind = str(np.asarray(node.attrs.get("MATLAB_class", "double")).astype(str))
-        return kind in _NUMERIC and (isinstance(node, h5py.Dataset) or "jc" in node)
+    def cells(name: str, node: Any) -> Array:
+        if not isinstance(node, h5py.Dataset) or node.dtype != object:
+            raise InputError(name, "is no array of numbers; save a matrix")
+        return stacked(name, [read(node.file[cell]) for cell in dense(node).ravel()])
+
+    def members(group: Any, prefix: str) -> Iterator[tuple[str, Callable[[], Array]]]:
+        for key in group:
+            if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
+                continue
+            name, node = prefix + key, group[key]
+            kind = str(np.asarray(node.attrs.get("MATLAB_class", "double")).astype(str))
+            if isinstance(node, h5py.Group) and "jc" not in node:
+                yield from members(node, f"{name}.") if name.count(".") < _DEPTH else ()
+            elif kind in _NUMERIC and getattr(node, "dtype", None) != object:  # noqa: E721
+                yield name, partial(read, node)
+            else:
+                yield name + SEQUENCE, partial(cells, name, node)
 
     with h5py.File(path, "r") as file:
-        own = [name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)]
-        yield {name: partial(read, file[name]) for name in own if is_numeric(file[name])}
+        yield dict(members(file, ""))

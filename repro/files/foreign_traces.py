@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from repro.errors import InputError
 from repro.files.arrays import check_real
-from repro.files.containers import Variables, check_size
-from repro.files.reading import read_text
-from repro.files.tables import Table, parse_table
+from repro.files.reading import mention, read_text
+from repro.files.tables import COUNTERS, DECIMAL, Table, parse_table
+from repro.files.variables import SEQUENCE, Variables, check_size, find
 from repro.problems.operators import is_sparse
 from repro.trace import Trace
 from theorems.arithmetic import Array
 
 _ENTRY = re.compile(r"([xzy])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
-_COUNTERS = ("k", "iter", "iteration", "step")
 _LABEL = re.compile(r'[ ]*"?([^\W\d][\w.\[\](){}]*|)"?(?:[ ]*[,;\t|]|[ ]+)(?=.*\d)')
+_LISTED = 8  # names
 _HEADER = "a trace in text needs the header x1, x2, …, z1, z2, …, and y1, y2, … if it has y"
 
 
@@ -30,18 +33,41 @@ def from_variables(variables: Variables, path: Path) -> Trace:
             check_size(array.shape)
         return array
 
-    arrays = {}
+    options: dict[str, dict[str, Array]] = {}
     for key in "xzy":
-        found = [read(name) for name in (key, key.upper()) if name in variables]
-        if found:  # a whole workspace may hold the last iterate as x, and all of them as X
-            arrays[key] = max(found, key=lambda array: np.prod(array.shape))
+        names = filter(None, (find(variables, key), find(variables, key.upper())))
+        if found := {name: read(name) for name in _readable(names)}:
+            options[key] = found
         elif key != "y":
-            held = ", ".join(variables) or "no plain array (save a struct with -struct)"
+            held = ", ".join(variables) or "no array"
             raise InputError(key, f"is missing; a trace has arrays x, z and y, and this has {held}")
-    others = tuple(name for name in variables if name.lower() not in arrays)
+    chosen = min(product(*(found.items() for found in options.values())), key=_unlikeliness)
+    arrays = {key: array for key, (_, array) in zip(options, chosen, strict=True)}
+    others = (name for name in variables if name not in dict(chosen))
     # An .npz has rows by convention, and MATLAB has none.
     layout = None if path.suffix.lower() == ".npz" else "either"
-    return Trace(**arrays, layout=layout, ignored=others)
+    if all(name.endswith(SEQUENCE) for name, _ in chosen):
+        layout = "rows"
+    return Trace(**arrays, layout=layout, ignored=_ignoring(others))
+
+
+def _readable(names: Iterable[str]) -> list[str]:
+    """An X that is no array is of no concern beside an x."""
+    return [name for i, name in enumerate(names) if not (i and name.endswith(SEQUENCE))]
+
+
+def _unlikeliness(named: tuple[tuple[str, Array], ...]) -> tuple[bool, int]:
+    """The exact names win, unless they hold the last iterate, and the capitals all of them."""
+    shapes = [array.shape for _, array in named]
+    agree = any(all(any(abs(k - n) <= 1 for n in s) for s in shapes) for k in shapes[0] if k > 1)
+    return not agree, sum(math.prod(shape) in shape for shape in shapes)
+
+
+def _ignoring(names: Iterable[str]) -> tuple[str, ...]:
+    ignored = tuple(name.removesuffix(SEQUENCE) for name in names)
+    if ignored:
+        mention(f"not used: {', '.join(ignored[:_LISTED])}{', …' * (len(ignored) > _LISTED)}")
+    return ignored
 
 
 def from_table(path: Path) -> Trace:
@@ -59,8 +85,12 @@ def from_table(path: Path) -> Trace:
         elif key != "y":
             raise InputError(key, f"is missing; {_HEADER}")
     others = (name for j, name in enumerate(names) if j not in used and name)
-    ignored = tuple(name for name in others if name.lower() not in _COUNTERS)
+    ignored = _ignoring(name for name in others if name.lower() not in COUNTERS)
     return Trace(**arrays, layout="rows", ignored=ignored)
+
+
+def _is_read(name: str) -> bool:
+    return bool(_ENTRY.fullmatch(name))
 
 
 def _named(text: str) -> tuple[list[str], Table, Array]:
@@ -68,7 +98,7 @@ def _named(text: str) -> tuple[list[str], Table, Array]:
     lines = text.split("\n")
     labels = {k: found for k, line in enumerate(lines) if (found := _LABEL.match(line))}
     if sum(bool(_ENTRY.fullmatch(label[1])) for label in labels.values()) < 2:
-        table = parse_table(text, gaps=True)
+        table = parse_table(text, gaps=True, wanted=_is_read)
         if table.names is None:
             raise InputError(f"line {table.lines[0]}", f"has no name for each column; {_HEADER}")
         return list(table.names), table, table.cells
@@ -104,8 +134,8 @@ def _check_gaps(names: list[str], cells: Array, table: Table, by_rows: bool) -> 
 
 
 def _check_counter(names: list[str], cells: Array) -> None:
-    for j in (j for j, name in enumerate(names) if name.lower() in _COUNTERS):
-        counts = np.where(cells[:, j] == "", "nan", cells[:, j]).astype(float)
+    for j in (j for j, name in enumerate(names) if name.lower() in COUNTERS):
+        counts = np.array([float(c) if DECIMAL.fullmatch(c) else math.nan for c in cells[:, j]])
         jumps = np.flatnonzero(counts[1:] != counts[:-1] + 1)
         # A column of that name may also be a parameter, or a step size.
         if len(jumps) and np.array_equal(counts, counts.round()) and len(set(counts)) > 1:

@@ -7,7 +7,9 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from repro.errors import InputError
 from repro.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
@@ -33,9 +35,47 @@ def noting_inputs() -> Iterator[list[Path]]:
         _inputs.reset(token)
 
 
+_remarks: ContextVar[list[str]] = ContextVar("remarks")
+_file: ContextVar[str] = ContextVar("file")
+_PACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
+
+
+def mention(remark: str) -> None:
+    """Say what a reader left out, or how it settled a doubt."""
+    _remarks.get([]).append(f"{_file.get('')}: {remark}")
+
+
+@contextmanager
+def noting_remarks() -> Iterator[list[str]]:
+    token = _remarks.set([])
+    try:
+        yield _remarks.get()
+    finally:
+        _remarks.reset(token)
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The file itself or, if it is compressed, a temporary one that holds its content."""
+    with path.open("rb") as stream:
+        start = stream.read(6)
+    packer = next((name for mark, name in _PACKERS.items() if start.startswith(mark)), None)
+    if packer is None:
+        yield path
+        return
+    with TemporaryDirectory() as folder, import_module(packer).open(path) as stream:
+        inner = Path(folder, path.stem if path.suffix in (".gz", ".bz2", ".xz") else path.name)
+        with inner.open("wb") as copy:
+            while chunk := stream.read(2**20):
+                if copy.write(chunk) and copy.tell() > 4 * MAX_TEXT_BYTES:
+                    raise InputError(None, "unpacks to more than 1 GB; unpack it yourself")
+        yield inner
+
+
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[None]:
     """Check that the file can be read, and turn what goes wrong into an error that names it."""
+    token = _file.set(path.name)
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -57,6 +97,8 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:  # each library has errors of its own for a damaged file
         problem = f"is damaged, cut short or not {kind} ({error}); save it again"
         raise InputError(None, problem, str(path)) from error
+    finally:
+        _file.reset(token)
 
 
 def _namesake(path: Path) -> str:
@@ -80,6 +122,8 @@ def read_text(path: Path) -> str:
             raise
         # Code pages agree on digits and keys, so a wrong guess alters only titles and comments.
         text = raw.decode("cp1252", errors="replace")
+    if raw.startswith(b"Octave-1-"):
+        raise InputError(None, "is in Octave's binary format; save it with -v7, or as text")
     if "\0" in text:
         raise InputError(None, "is not text, nor a format that padmm reads here")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -13,8 +13,8 @@ import tomli_w
 
 from repro.errors import InputError
 from repro.files.atomic import replacing
-from repro.files.containers import check_size
 from repro.files.regimes import FORMAT, TABLES
+from repro.files.sparse_text import dense
 from repro.problems.data import Data, exact_number
 from repro.problems.functions import Function
 from repro.problems.losses import LOSSES
@@ -25,7 +25,7 @@ from repro.regime import Regime
 
 INLINE_ENTRIES = 100  # with a `store`, a larger array is kept outside the text
 
-Store: TypeAlias = Callable[[Any], str]  # keeps `Data` or a sparse matrix, and returns its name
+Store: TypeAlias = Callable[[Any], str]  # keeps `Data` or `Sparse`, and returns its name
 
 
 class NotWritable(InputError):
@@ -78,7 +78,7 @@ def _toml(value: Any, key: str, store: Store | None) -> str:
         case Diagonal():
             return _array(Data.of(np.diag(value.parameters["entries"].fractions), key), store)
         case Sparse():
-            return _array(value.explicit, store)
+            return _array(value, store)
     if isinstance(value, Function) or hasattr(value, "apply") or callable(value):
         raise NotWritable(key, "is Python code, which a file cannot hold")
     if isinstance(value, Data) or is_sparse(value):
@@ -89,12 +89,10 @@ def _toml(value: Any, key: str, store: Store | None) -> str:
 
 
 def _array(array: Any, store: Store | None) -> str:
-    if store and (is_sparse(array) or array.floats.size > INLINE_ENTRIES):
+    array = Sparse(array, "") if is_sparse(array) else array
+    if store and (isinstance(array, Sparse) or array.floats.size > INLINE_ENTRIES):
         return _quoted(store(array))
-    if is_sparse(array):
-        check_size(array.shape)
-        array = Data.of(array.toarray(), "")
-    return _nested(array.fractions.tolist())
+    return _nested((dense(array) if isinstance(array, Sparse) else array).fractions.tolist())
 
 
 def _nested(entries: Any) -> str:

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 from repro.errors import InputError, suggestion
 from repro.examples import EXAMPLES
 from repro.files.arrays import read_array
-from repro.files.reading import check_format, read_text, reading
+from repro.files.reading import check_format, noting_remarks, read_text, reading
 from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.penalties import PENALTIES
@@ -49,8 +49,16 @@ def load(source: str | Path) -> Regime:
             raise InputError(None, f'"{name}" is no file and no word; {suggestion(name, words)}')
         return read_array(file, name=key, vector=key in _VECTORS)
 
-    with located(str(source)):
-        return loads(text, fetch, name=path.stem)
+    with located(str(source)), noting_remarks() as remarks:
+        try:
+            regime = loads(text, fetch, name=path.stem)
+        except InputError as error:  # sizes that do not fit may come from how a file was read
+            if not remarks or not re.search("entries|size|shape|labels", error.problem):
+                raise
+            raise InputError(error.key, f"{error.problem} ({'; '.join(remarks)})") from None
+    if path not in EXAMPLES.values():
+        regime.arguments["remarks"] = tuple(dict.fromkeys(remarks))
+    return regime
 
 
 def _find(path: Path) -> Path:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import csv
 import re
 import reprlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import dropwhile, product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.files.reading import read_text, reading
+from repro.files.reading import mention, read_text, reading
 from repro.limits import MAX_ENTRIES
 from repro.problems.data import Data
 from theorems.arithmetic import Array
@@ -37,6 +39,8 @@ _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")  # a spreadsheet's #DIV/0! 
 _GAPS = {"": "", "na": "nan"} | {
     sign + word: sign + word for sign in ("", "-", "+") for word in ("nan", "inf", "infinity")
 }
+COUNTERS = ("k", "iter", "iteration", "step")
+_LABELS = re.compile(r"|index|Unnamed: \d+|level_\d+|row\.?names?", re.IGNORECASE)
 _SPACE = " "  # as a delimiter: any run of blanks
 _NONE = "\x1f"  # the delimiter of a single column, which no line holds
 
@@ -44,6 +48,7 @@ _NONE = "\x1f"  # the delimiter of a single column, which no line holds
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+    labelled: bool = False  # whether the first cell alone is in quotes, as R writes a row's name
 
 
 @dataclass(frozen=True)
@@ -63,18 +68,31 @@ def read_table(path: Path, *, vector: bool = False) -> Table:
         return parse_table(read_text(path), vector=vector)
 
 
-def parse_table(text: str, *, vector: bool = False, gaps: bool = False) -> Table:
-    """With `gaps`, NaN and ∞ are numbers too, and an empty cell is kept as ""."""
+def parse_table(
+    text: str,
+    *,
+    vector: bool = False,
+    gaps: bool = False,
+    wanted: Callable[[str], bool] | None = None,
+) -> Table:
+    """With `gaps`, NaN and ∞ are numbers too, and an empty cell is kept as "".
+
+    A column whose name is not `wanted` may hold anything, and is kept as it is.
+    """
     lines = [(k, s) for k, s in enumerate(text.replace("−", "-").split("\n"), 1) if s.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?[,; ]*', lines[0][1], re.I) if lines else None
     lines = lines[1:] if declared else lines
     comments = [(k, s.lstrip("#% ")) for k, s in lines if _COMMENT.match(s.lstrip())]
     lines = [(k, s) for k, s in lines if not _COMMENT.match(s.lstrip())]
-    delimiter = declared[1] if declared else _delimiter(lines, vector)
+    delimiter = declared[1] if declared else _of_header(lines, wanted) or _delimiter(lines, vector)
     counts = (len(s.split()) if delimiter == _SPACE else s.count(delimiter) + 1 for _, s in lines)
     if sum(counts) > MAX_ENTRIES:
         raise InputError(None, f"has more than the limit of {MAX_ENTRIES:,} entries")
-    rows = [_Row(k, _split(s, delimiter)) for k, s in lines if s.strip(f" \t{delimiter}")]
+    rows = [
+        _Row(k, _split(s, delimiter), s.lstrip()[0] == '"' and s.rstrip()[-1] != '"')
+        for k, s in lines
+        if s.strip(f" \t{delimiter}")
+    ]
     start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells)), None)
     # A title may hold numbers, such as a year, if a header stands between it and the data.
     header = next((i for i, row in enumerate(rows) if not _is_title(row.cells)), len(rows))
@@ -86,10 +104,32 @@ def parse_table(text: str, *, vector: bool = False, gaps: bool = False) -> Table
         raise InputError(None, "has no row of numbers")
     # NumPy's savetxt writes its header as a comment.
     above = [_Row(k, _split(s, delimiter)) for k, s in comments if k < rows[0].line] + rows[:start]
-    names, rows = _columns(above[-1].cells if above else [], rows[start:])
-    _refuse_column_numbers(names, rows)
-    cells = np.array((_with_gaps if gaps else _decimals)(rows, delimiter), dtype=object)
-    return Table(names, cells.reshape(len(rows), -1), tuple(row.line for row in rows))
+    header_cells, data = _without_labels(above[-1].cells if above else [], rows[start:], delimiter)
+    names, data = _columns(header_cells, data, strict=wanted is None)
+    _mention_lines([k for k, _ in comments] + [row.line for row in rows[: start - bool(wanted)]])
+    _doubt_column_numbers(names, data)
+    cells = np.array([row.cells for row in data], dtype=object)
+    read = [j for j in range(cells.shape[1]) if not (wanted and names) or wanted(names[j])]
+    if len(read) < cells.shape[1]:  # the others stand as zeros, so that columns keep their numbers
+        kept = set(read)
+        data = [_Row(k, [c if j in kept else "0" for j, c in enumerate(row)]) for k, row, _ in data]
+    numbers = np.array((_with_gaps if gaps else _decimals)(data, delimiter), dtype=object)
+    cells[:, read] = numbers.reshape(cells.shape)[:, read]
+    return Table(names, cells, tuple(row.line for row in data))
+
+
+def _mention_lines(skipped: list[int]) -> None:
+    if len(skipped) == 1:
+        mention(f"line {skipped[0]} is a title, a header or a comment, and was left out")
+    elif skipped:
+        first = ", ".join(map(str, sorted(skipped)[:5])) + ", …" * (len(skipped) > 5)
+        mention(f"lines {first} are titles, a header or comments, and were left out")
+
+
+def _of_header(lines: list[tuple[int, str]], wanted: Callable[[str], bool] | None) -> str | None:
+    """The delimiter that sets two wanted names apart."""
+    tried = product(lines[:20], ";\t|, ") if wanted else ()
+    return next((d for (_, s), d in tried if wanted and sum(map(wanted, _split(s, d))) > 1), None)
 
 
 def _delimiter(lines: list[tuple[int, str]], vector: bool) -> str:
@@ -120,6 +160,7 @@ def _delimiter(lines: list[tuple[int, str]], vector: bool) -> str:
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == _SPACE:
         line = re.sub(r"[ \t]+", " ", line.strip())
+        line = re.sub(r"(\d-\d\d) (\d\d:)", r"\1T\2", line) if ":" in line else line  # a time
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -131,7 +172,8 @@ def _counts(cells: list[str], first: int) -> bool:
 
 
 def _is_heading(cells: list[str]) -> bool:
-    if len(cells) > 1 and not cells[0] and _counts(cells[1:], 0):
+    numbers = list(dropwhile(_LABELS.fullmatch, cells))
+    if 0 < len(numbers) < len(cells) and _counts(numbers, 0):
         return True  # pandas, for a frame without names
     return any(cells) and not any(map(_DATUM.fullmatch, cells))
 
@@ -140,35 +182,88 @@ def _is_title(cells: list[str]) -> bool:
     return not _DATUM.fullmatch(next(filter(None, cells), ""))
 
 
-def _columns(header: list[str], rows: list[_Row]) -> tuple[tuple[str, ...] | None, list[_Row]]:
-    """Without empty margins, and without the row labels that pandas and R write."""
+def _without_labels(
+    header: list[str], rows: list[_Row], delimiter: str
+) -> tuple[list[str], list[_Row]]:
+    """Without the row labels that pandas and R write."""
+    width, quoted = min(len(row.cells) for row in rows), all(row.labelled for row in rows)
+    for left in range(width - 1):
+        labels = [row.cells[left] for row in rows]
+        counting = _counts(labels, 0) or _counts(labels, 1)
+        words = all(labels) and not any(map(_DATUM.fullmatch, labels))
+        if left == 0 and len(header) == width - 1 and all(header) and rows[0].cells[-1]:
+            title = len(header) == 1 and delimiter not in " \t"  # R's header lacks the first name
+            if quoted or words or (_counts(labels, 1) and len(rows) > 2 and not title):
+                header = ["", *header]
+                continue
+        elif len(header) >= width and _LABELS.fullmatch(header[left]) and any(labels):
+            if not header[left] and not all(header[left + 1 : width - 1] or header[-1:]):
+                break  # a title with empty cells
+            whole = all(label.isdecimal() for label in labels) and len(set(labels)) == len(rows)
+            dates = all(re.match(r"\d{4}-\d\d-\d\d", label) for label in labels)
+            if counting or words or dates or quoted or (whole and header[left]):
+                continue
+            if not header[left]:
+                raise InputError(
+                    "column 1", "has no name and may hold row labels; name or delete it"
+                )
+        elif left == 0 and quoted and _counts(labels, 1) and len(header) != width:
+            header = []
+            continue
+        if counting and len(rows) > 3 and len(header) == width and not _is_counter(header[left]):
+            mention(f"the column {header[left]} counts the rows, and was kept as data")
+        break
+    else:
+        left = width - 1
+    if left > 0:
+        mention(f"the row labels in {'column 1' if left == 1 else f'{left} columns'} were left out")
+        return header[left:], [_Row(row.line, row.cells[left:]) for row in rows]
+    return header, rows
+
+
+def _is_counter(name: str) -> bool:
+    return name.lower() in COUNTERS
+
+
+def _columns(
+    header: list[str], rows: list[_Row], strict: bool
+) -> tuple[tuple[str, ...] | None, list[_Row]]:
+    """Without empty margins."""
     width = max(max((j + 1 for j, c in enumerate(row.cells) if c), default=1) for row in rows)
-    for line, cells in rows:
+    for line, cells, _ in rows:
         if len(cells) < width:
             full = next(row.line for row in rows if len(row.cells) >= width)
             problem = f"has {len(cells)} entries, but line {full} has {width}; make them agree"
             raise InputError(f"line {line}", problem)
     if any(header[width:]) and all(len(row.cells) == len(header) for row in rows):
-        raise InputError(f"column {width + 1}", "has a name but no numbers; fill it or delete it")
+        if strict:
+            raise InputError(
+                f"column {width + 1}", "has a name but no numbers; fill it or delete it"
+            )
+        width = max(j + 1 for j, name in enumerate(header) if name)
     left = next((j for j in range(width) if any(row.cells[j] for row in rows)), 0)
-    labels = [row.cells[left] for row in rows]
-    unnamed = len(header) >= width > left + 1 and not header[left] and all(header[left + 1 : width])
-    if unnamed and (_counts(labels, 0) or _counts(labels, 1)):
-        left += 1
-    elif unnamed:
-        raise InputError("column 1", "has no name and may hold row labels; name it or delete it")
+    if left and any(header[left:]):
+        header, rows = _without_labels(header[left:], _cut(rows, left, width), ",")
+        return _columns(header, rows, strict)
     named = len(header) >= width and all(header[left:width]) and not any(header[width:])
-    names = tuple(header[left:width]) if named else None
-    return names, [_Row(line, cells[left:width]) for line, cells in rows]
+    return tuple(header[left:width]) if named else None, _cut(rows, left, width)
 
 
-def _refuse_column_numbers(names: tuple[str, ...] | None, rows: list[_Row]) -> None:
+def _cut(rows: list[_Row], left: int, right: int) -> list[_Row]:
+    return [_Row(row.line, row.cells[left:right]) for row in rows]
+
+
+def _doubt_column_numbers(names: tuple[str, ...] | None, rows: list[_Row]) -> None:
+    """pandas heads unnamed columns 0, 1, …, and writes every float with a point or an exponent."""
     first, *rest = rows
-    if names or len(first.cells) < 2 or len(rest) < 2 or not _counts(first.cells, 0):
+    if names or not rest or not _counts(first.cells, 0):
         return
-    if all("." in cell for row in rest for cell in row.cells):
+    floats = all(re.search("[.eE]", cell) for row in rest for cell in row.cells)
+    if floats and len(first.cells) > 1 and len(rest) > 1:
         problem = "0, 1, … may be a header or data; delete the line, or write 0.0 if it is data"
         raise InputError(f"line {first.line}", problem)
+    shown = ",".join(first.cells[:3])
+    mention(f"line {first.line} ({shown}) was read as data; if it is pandas’ header, delete it")
 
 
 def _decimal(cell: str, mark: str) -> str | None:
@@ -183,7 +278,7 @@ def _decimal(cell: str, mark: str) -> str | None:
 
 def _with_gaps(rows: list[_Row], delimiter: str) -> list[str | None]:
     gaps = [_GAPS.get(cell.lower()) for row in rows for cell in row.cells]
-    filled = [_Row(k, ["0" if c.lower() in _GAPS else c for c in cells]) for k, cells in rows]
+    filled = [_Row(k, ["0" if c.lower() in _GAPS else c for c in cells]) for k, cells, _ in rows]
     numbers = _decimals(filled, delimiter)
     return [number if gap is None else gap for number, gap in zip(numbers, gaps, strict=True)]
 

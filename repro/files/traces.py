@@ -28,15 +28,17 @@ import numpy as np
 from repro.errors import InputError
 from repro.files.arrays import check_real
 from repro.files.atomic import replacing
-from repro.files.containers import Variables, checked_sparse, is_container, open_variables
+from repro.files.containers import is_container, open_variables
 from repro.files.foreign_traces import from_table, from_variables
-from repro.files.reading import check_format, reading
+from repro.files.reading import check_format, noting_remarks, reading, unpacked
 from repro.files.regime_writer import NotWritable, dumps
 from repro.files.regimes import loads
+from repro.files.variables import Variables, checked_sparse
 from repro.interruption import shielded
 from repro.limits import MAX_DIGITS
 from repro.outside.precision import stated
 from repro.problems.data import Data
+from repro.problems.operators import Sparse
 from repro.regime import Regime
 from repro.trace import Trace
 from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
@@ -73,14 +75,14 @@ def save_trace(trace: Trace, path: str | Path) -> None:
 def load_trace(path: str | Path, **options: Any) -> Trace:
     """From an .npz, .mat or CSV file. The options are the keywords of `Trace`."""
     path = Path(path)
-    with reading(path, "a trace"):
-        if not is_container(path):
-            trace = from_table(path)
+    with noting_remarks() as remarks, reading(path, "a trace"), unpacked(path) as plain:
+        if not is_container(plain):
+            trace = from_table(plain)
         else:
-            with open_variables(path) as members:
+            with open_variables(plain) as members:
                 ours = "format" in members and members["format"]().dtype.kind in "iu"
-                trace = _restored(members) if ours else from_variables(members, path)
-    return replace(trace, **options)
+                trace = _restored(members) if ours else from_variables(members, plain)
+    return replace(trace, remarks=tuple(remarks), **options)
 
 
 def _restored(members: Variables) -> Trace:
@@ -162,14 +164,13 @@ def _regime_members(regime: Regime) -> dict[str, Array]:
 
     def store(array: Any) -> str:
         name = f"regime.{len(members)}"
-        if isinstance(array, Data):
-            members[name] = array.floats
-            if array.source is not None:
-                members[f"{name}.exact"] = _words(map(str, array.source.flat))
-        else:
-            stored = array.tocoo()
-            members[name], members[f"{name}.shape"] = stored.data, np.array(stored.shape)
-            members[f"{name}.places"] = np.array([stored.row, stored.col])
+        if isinstance(array, Sparse):
+            members[f"{name}.shape"] = np.array(array.shape)
+            members[f"{name}.places"] = np.array([array.rows, array.columns])
+            array = array.parameters["values"]
+        members[name] = array.floats
+        if array.source is not None:
+            members[f"{name}.exact"] = _words(map(str, array.source.flat))
         return name
 
     try:
@@ -181,13 +182,13 @@ def _regime_members(regime: Regime) -> dict[str, Array]:
 
 def _regime(members: Variables) -> Regime:
     def fetch(name: str, key: str) -> Any:
-        values = members[name]()
+        values, source = members[name](), None
+        if f"{name}.exact" in members:
+            words = _text(members[f"{name}.exact"]()).split()
+            source = np.array(words, dtype=object).reshape(values.shape)
         if f"{name}.places" in members:
             places, shape = members[f"{name}.places"](), members[f"{name}.shape"]().tolist()
-            return checked_sparse("coo", (values, tuple(places)), shape)
-        if f"{name}.exact" not in members:
-            return Data.of(values, key)
-        words = _text(members[f"{name}.exact"]()).split()
-        return Data(values, np.array(words, dtype=object).reshape(values.shape))
+            return Sparse(checked_sparse("coo", (values, tuple(places)), shape), key, source)
+        return Data.of(values, key) if source is None else Data(values, source)
 
     return loads(_text(members["regime"]()), fetch)

@@ -37,8 +37,8 @@ def estimate_extremes(apply: Callable[[Array], Array], n: int, sparse: Array | N
         found = found.widened(found.norm.value * FLOAT64.accumulated(n))
         if sparse is not None:
             return found
-        low, high = found.least, found.greatest
-        ends = [_End(low.upper, low.lower), _End(high.lower, high.upper)]
+        a, b = found.least, found.greatest
+        ends = [_End(a.upper, a.lower), _End(b.lower, b.upper)]
     (low, least, _), (high, greatest, _) = ends
     least, greatest = least - MARGIN * abs(least), greatest + MARGIN * abs(greatest)
     return Extremes(

@@ -194,12 +194,14 @@ class Sparse(Operator):
     rows: Array
     columns: Array
 
-    def __init__(self, matrix: Any, key: str) -> None:
+    def __init__(self, matrix: Any, key: str, source: Array | None = None) -> None:
+        """`source` has every digit of the stored entries, row by row."""
         stored = matrix.tocoo(copy=True)
         if stored.ndim != 2 or 0 in stored.shape:
             raise InputError(key, f"must be a matrix, but has shape {stored.shape}")
         stored.sum_duplicates()
         values = Data.of(stored.data, key) if stored.nnz else Data(np.zeros(0))
+        values = values if source is None else Data(values.floats, source)
         super().__init__(values=values, rows=stored.row, columns=stored.col, shape=stored.shape)
 
     @cached_property

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
@@ -12,7 +13,11 @@ from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
-_TRIVIAL = 10  # at least so many of the first examples, or a tenth, are kept small
+_TRIVIAL = 10  # so many of the first examples are kept small
+
+
+class Enough(BaseException):
+    """Passes through Hypothesis, and so ends its run."""
 
 
 def explore(
@@ -40,15 +45,16 @@ def explore(
 
 def sample(strategy: SearchStrategy[T], count: int, *, seed: int = 0) -> list[T]:
     """So many examples, without the trivial ones with which Hypothesis begins."""
-    examples: dict[int, T] = {}
+    examples: dict[Any, T] = {}
+    wanted = count + _TRIVIAL
 
-    @st.composite
-    def fresh(draw: st.DrawFn) -> tuple[int, T]:
-        # Hypothesis follows an example with near copies, which tell little. They share its mark.
-        mark = int.from_bytes(draw(st.binary(min_size=8, max_size=8)))
-        hypothesis.assume(mark not in examples)
-        return mark, draw(strategy)
+    def keep(drawn: tuple[Any, T]) -> None:
+        examples.setdefault(*drawn)
+        if len(examples) == wanted:
+            raise Enough
 
-    wanted = count + max(_TRIVIAL, count // 9)
-    explore(fresh(), lambda drawn: examples.update([drawn]), seed=seed, examples=wanted)
+    # Hypothesis follows an example with near copies, which tell little. They share its mark.
+    marks = st.tuples(*(st.integers(0, 99 - i) for i in range(5)))
+    with suppress(Enough):
+        explore(st.tuples(marks, strategy), keep, seed=seed, examples=10 * wanted)
     return list(examples.values())[-count:]

@@ -96,7 +96,7 @@ def _zone(regime: Regime) -> tuple[Zone, str | None]:
 
 
 def _ending(report: Report) -> Ending:
-    kind = report.arrival.kind
+    kind = report.arrival.kind.value
     return Ending(kind) if kind in list(Ending) else Ending.UNFINISHED
 
 

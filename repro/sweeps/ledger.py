@@ -55,7 +55,7 @@ def _digest(array: Any) -> str:
             str(array.source is None or array.source.tolist()).encode(),
         ]
     else:
-        sparse = array.tocsr()
+        sparse = array.explicit
         parts = [part.tobytes() for part in (sparse.data, sparse.indices, sparse.indptr)]
     return f"{array.shape} {hashlib.sha256(b''.join(parts)).hexdigest()}"
 

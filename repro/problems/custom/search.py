@@ -45,7 +45,7 @@ class Search:
     def _guesses(self) -> Iterator[Array]:
         v, size = self.v, len(self.v)
         yield from (v * quarters / 4 for quarters in range(5))
-        rank, kept = np.argsort(np.argsort(-abs(v))), np.count_nonzero(self.z)
+        rank, kept = np.argsort(np.argsort(-abs(v))), int(np.count_nonzero(self.z))
         for count in {1, kept - 1, kept, kept + 1} - {-1, 0}:  # the largest entries alone
             yield np.where(rank < count, v, self.g.zero)
             yield np.where(rank < count, self.z, self.g.zero)
@@ -72,7 +72,7 @@ class Search:
     def _along(self, direction: Array) -> None:
         """Probe a line at several scales and, if one gains, follow it to its least point."""
         moves = (direction / 2**stride for stride in _STRIDES if direction.any())
-        move = next((move for move in moves if self._either_way(move)), None)
+        move: Array = next((move for move in moves if self._either_way(move)), None)
         for _ in range(0 if move is None else _REFINEMENTS):
             move = move * 2 if self._either_way(move) else move / 4
             if abs(move).max() * 2**30 < abs(direction).max():
