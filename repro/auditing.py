@@ -84,13 +84,12 @@ def audit(
 
 def _report(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
     last, x = run.index.last, run.window.iterates.x[-1].copy()
-    x_step, y_step = (outcomes[id].verdict for id in ("step.x", "step.y"))
     objective, kkt, residuals = None, None, None
     law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
     with np.errstate(all="ignore"):
         if last:
             objective = run.objective[last].value
-        if x_step is not Verdict.VIOLATED or y_step is Verdict.HOLDS:
+        if _has_multiplier(run, outcomes):
             law = rate(run)
             if last:
                 kkt, residuals = run.kkt[last].value, (run.kkt.terms, run.grad.terms)
@@ -98,3 +97,12 @@ def _report(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str
     status, conclusion = conclude(run, outcomes, arrived)
     found = list(outcomes.values()), Solution(x, objective, kkt), law.to_json()
     return Report(status, conclusion, regime, *found, run, stopped, arrival=arrived)
+
+
+def _has_multiplier(run: Run, outcomes: dict[str, Outcome]) -> bool:
+    """Whether y is the run's own, and not a product of a model or a convention that failed."""
+    x_step, y_step = outcomes["step.x"], outcomes["step.y"]
+    if x_step.verdict is not Verdict.VIOLATED or y_step.verdict is Verdict.HOLDS:
+        return True
+    recovers = x_step.relation is not None and x_step.relation.lhs.lower[-1] <= 0
+    return bool(recovers) and not run.premises.precision.rebuilt

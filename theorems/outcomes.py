@@ -23,6 +23,7 @@ UNSEEN = "updates that are seen to be right"
 
 
 _OF_THE_RUN = set(RESULTS) - {"Proposition 1", "Remark 2"}  # those two speak of the setting
+_OF_A_LIMIT = RESULTS[RESULTS.index("Theorem 7") :]
 _INTERRUPTED = Finding(Verdict.INCONCLUSIVE, "the audit was interrupted before it was checked")
 
 
@@ -85,7 +86,7 @@ def check_claims(
             elif finding.verdict is Verdict.VIOLATED and not (seen or missing):
                 missing.append(UNSEEN)  # the paper is blamed last
             elif (
-                finding.verdict is Verdict.CONSISTENT and result != "Theorem 6" and kkt_stalls(run)
+                finding.verdict is Verdict.CONSISTENT and result in _OF_A_LIMIT and kkt_stalls(run)
             ):
                 finding = Finding(Verdict.INCONCLUSIVE, f"{kkt_stalls(run)}; run longer")
         finding = replace(finding, caveats=(*caveats, *finding.caveats))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,9 @@ def libsvm(text: str, labels: bool) -> Data | Sparse:
             raise InputError(f"line {k}", "must be a label and column:value pairs, as in LIBSVM")
     if labels:
         return Data.of([words[0] for _, words in rows], "")
-    pairs = ((i, *pair.split(":")) for i, (_, words) in enumerate(rows) for pair in words[1:])
+    pairs: Iterable[Any] = (
+        (i, *pair.split(":")) for i, (_, words) in enumerate(rows) for pair in words[1:]
+    )
     entries = [(i, int(j), number) for i, j, number in pairs]
     first = min(1, *(j for _, j, _ in entries))
     width = max(j for _, j, _ in entries) + 1 - first

@@ -11,7 +11,7 @@ from hypothesis import target
 from repro.hunting.families import strategy
 from repro.hunting.trial import attempt, precisely
 from repro.regime import Regime
-from repro.strategies.seeded import Enough, explore
+from repro.strategies.seeded import explore
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
 from theorems.verdicts import Verdict
@@ -45,6 +45,10 @@ class _Violated(Exception):
     """Asks Hypothesis to shrink."""
 
 
+class _Enough(BaseException):
+    """Passes through Hypothesis, and so ends its run."""
+
+
 def search(shard: Shard) -> Harvest:
     """Up to the first confirmed violation."""
     claim, harvest = CLAIMS[shard.id], Harvest()
@@ -52,9 +56,9 @@ def search(shard: Shard) -> Harvest:
     def test(regime: Regime) -> None:
         if _violates(claim, regime, harvest):
             harvest.violation = regime
-            raise Enough
+            raise _Enough
 
-    with suppress(Enough):
+    with suppress(_Enough):
         shard.explore(test)
     return harvest
 
@@ -65,12 +69,12 @@ def shrink(shard: Shard) -> Regime | None:
 
     def test(regime: Regime) -> None:
         if harvest.violation is not None and next(budget, None) is None:
-            raise Enough
+            raise _Enough
         if _violates(claim, regime, harvest):
             harvest.violation = regime
             raise _Violated
 
-    with suppress(Enough, _Violated):
+    with suppress(_Enough, _Violated):
         shard.explore(test)
     return harvest.violation
 

@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
-from hypothesis import strategies as st
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
-_TRIVIAL = 10  # so many of the first examples are kept small
-
-
-class Enough(BaseException):
-    """Passes through Hypothesis, and so ends its run."""
+_BATCH = 10  # in a longer run Hypothesis follows each example with near copies, which tell little
+_TRIVIAL = 2  # so many of a run's first examples are kept small
 
 
 def explore(
@@ -45,16 +40,9 @@ def explore(
 
 def sample(strategy: SearchStrategy[T], count: int, *, seed: int = 0) -> list[T]:
     """So many examples, without the trivial ones with which Hypothesis begins."""
-    examples: dict[Any, T] = {}
-    wanted = count + _TRIVIAL
-
-    def keep(drawn: tuple[Any, T]) -> None:
-        examples.setdefault(*drawn)
-        if len(examples) == wanted:
-            raise Enough
-
-    # Hypothesis follows an example with near copies, which tell little. They share its mark.
-    marks = st.tuples(*(st.integers(0, 99 - i) for i in range(5)))
-    with suppress(Enough):
-        explore(st.tuples(marks, strategy), keep, seed=seed, examples=10 * wanted)
-    return list(examples.values())[-count:]
+    examples: list[T] = []
+    for batch in range(-(-count // (_BATCH - _TRIVIAL))):
+        drawn: list[T] = []
+        explore(strategy, drawn.append, seed=seed * 10**6 + batch, examples=_BATCH)
+        examples += drawn[_TRIVIAL:] or drawn
+    return examples[:count]

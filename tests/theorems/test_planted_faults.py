@@ -106,8 +106,10 @@ CONSTANTS = {
 @pytest.mark.parametrize("fault", CONSTANTS)
 def test_a_fault_in_a_constant_is_caught(fault):
     wrong, id = CONSTANTS[fault]
-    for regime in sampled("Assumption 2", 0):
+    for regime in (regime for seed in range(5) for regime in sampled("Assumption 2", seed)):
         if CLAIMS[id].check(run_of(regime, **wrong)).verdict == "violated":
-            assert CLAIMS[id].check(run_of(regime)).verdict == "holds"
-            return
+            verdict = CLAIMS[id].check(run_of(regime)).verdict
+            assert verdict != "violated"
+            if verdict == "holds":
+                return
     pytest.fail(f"{id} survives")

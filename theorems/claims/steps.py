@@ -38,7 +38,9 @@ def blur_z(w: Window, k: Index) -> Bounded:
     c, v, best = w.constants, prox_point.of(w)[k], rival.of(w)[k]
     force = ((v - best) * c.r - w.M2(k - 1, best - w.z[k - 1])).length.value
     # Where g exerts none, the prox is the identity, and is measured against the other forces.
-    others = w.y[k].size + w.grad[k].length.value / (c.norm_A.value or 1)
+    others = w.y[k - 1].size + (w.grad[k - 1].length.value + w.grad[k].length.value) / (
+        c.norm_A.value or 1
+    )
     idle = force <= v.size * (c.r.value + c.mu2.value) * v.gamma
     force = np.where(idle, others + w.gap[k].length.value * c.r.value, force)
     unseen = cost_taken.of(w)[k].error + cost_of_rival.of(w)[k].error

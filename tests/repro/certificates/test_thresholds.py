@@ -66,5 +66,5 @@ def test_a_failing_class_is_kept_apart_from_a_run_that_converges(tmp_path):
     result = run("audit", path, "--witness", witness)
     text = " ".join(result.stdout.split())
     assert result.exit_code == 3
-    assert "not of your problem. In your own run the KKT residual is" in text
+    assert "not of your problem. Your own run" in text
     assert repro.audit(repro.load(witness)).solution.kkt_residual > 0.01

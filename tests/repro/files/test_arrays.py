@@ -53,6 +53,7 @@ def test_each_format_gives_the_matrix_and_refuses_half_of_it(tmp_path, name):
     path = tmp_path / name
     WRITERS[name](path)
     found = read_array(path)
+    found = getattr(found, "explicit", found)
     assert np.array_equal(found.toarray() if name.startswith("sparse") else found.floats, B)
     whole = path.read_bytes()
     for kept in (3, len(whole) // 2, len(whole) - 9):

@@ -164,7 +164,8 @@ def test_sparse_and_matrix_free_data(wrap):
     assert_allclose(h.gradient(POINTS), dense.gradient(POINTS))
     assert 1 - 1e-14 <= h.lipschitz.value.value / dense.lipschitz.value.value < 1.001
     estimated = wrap is aslinearoperator
-    assert h.float_only == bool(h.lipschitz.caveats) == (h.lipschitz.least is None) == estimated
+    assert h.float_only == bool(h.lipschitz.caveats) == estimated
+    assert h.lipschitz.least.lower <= dense.lipschitz.value.upper
 
 
 @pytest.mark.parametrize("name", CASES)
