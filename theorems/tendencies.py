@@ -5,6 +5,8 @@ No tendency is ever `violated`, since the rest of the sequence may do anything.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from theorems.arithmetic import Array, as_float, is_finite
@@ -33,7 +35,8 @@ def has_stalled(kkt: Bounded, gradient: Bounded) -> bool:
         return False
     quarter = len(kkt) // 4
     earlier, recent = kkt.value[-2 * quarter : -quarter].max(), kkt.value[-quarter:].max()
-    return not recent * 100 < earlier * 99
+    flat = quarter >= FEWEST and kkt.value[-quarter:].min() * 100 >= recent * 99
+    return bool(flat) or not recent * 100 < earlier * 99
 
 
 @once
@@ -53,7 +56,10 @@ def rate(s: Run) -> Rate:
     if law.first and law.last and not kkt_stalls(s):
         fitted = slice(law.first - 1, law.last)
         steps, residuals = step_lengths(s)[0][fitted], logarithms(s.kkt.terms.value)[fitted]
-        if 2 * _fall(residuals) >= _fall(steps):
+        late = max(4, s.index.last // 8)
+        expected = -late * math.log(law.factor) if law.factor else 0
+        halted = np.ptp(logarithms(s.kkt.terms.value[-late:])) * 4 < min(expected, 1)
+        if 2 * _fall(residuals) >= _fall(steps) and not halted:
             return law
     end = as_float(s.kkt.terms.value[-1])
     return Rate("undetermined", f"the KKT residual does not follow the steps down from {end:.2g}")

@@ -49,9 +49,11 @@ def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Ch
     most = min(gamma * (condition - 1), _COARSEST)
     if not unit or not (excess - 1) * max(gamma, float(precision.stored)) <= most:
         return None
-    inner = min(most, 8 * excess * max(gamma, float(precision.stored)))
-    again, found = _again(reading, run, replace(precision, inner=inner), outcomes)
-    if found["step.x"].verdict is Verdict.VIOLATED:
+    for inner in sorted({most, min(most, 8 * excess * max(gamma, float(precision.stored)))}):
+        again, found = _again(reading, run, replace(precision, inner=inner), outcomes)
+        if found["step.x"].verdict is not Verdict.VIOLATED:
+            break
+    else:
         return None
     note = f"it allows for a stored inverse of a matrix with the condition number {condition:.2g}"
     found["step.x"] = replace(found["step.x"], message=f"{found['step.x'].message}; {note}")

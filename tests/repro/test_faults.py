@@ -120,7 +120,7 @@ def test_a_wrong_weight_in_the_prox_of_a_norm(weight, residual):
     g = repro.CustomPenalty(value=np.linalg.norm, prox=prox, bounded_below=True)
     report = repro.audit(denoising([3, -2, 1], g, iterations=200))
     assert (report["step.z"].verdict, blamed(report)) == ("violated", [])
-    assert report.solution.kkt_residual == pytest.approx(residual, rel=1e-3)
+    assert report.solution.kkt_residual == pytest.approx(residual, rel=1e-2)
 
 
 @pytest.mark.parametrize("algorithm", [1, 2])

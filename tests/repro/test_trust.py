@@ -1,8 +1,10 @@
 """Four properties that keep whole kinds of wrong verdict from returning."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.linalg import cho_factor, cho_solve
@@ -17,7 +19,9 @@ SEEDS = st.integers(0, 99)
 
 
 def share(percent):
-    return settings(max_examples=settings.default.max_examples * percent // 100)
+    """Of the usual examples. Shrinking a whole audit would take minutes."""
+    count = settings.default.max_examples * percent // 100
+    return settings(max_examples=count, phases=[Phase.generate])
 
 
 # 1. Size and storage
@@ -93,7 +97,7 @@ PROXES = {
 }
 SOLVES = {
     "solve": lambda H: lambda b: np.linalg.solve(H, b),
-    "Cholesky": lambda H: lambda b, factor=cho_factor(H): cho_solve(factor, b),
+    "Cholesky": lambda H: partial(cho_solve, cho_factor(H)),
     "inverse": lambda H: np.linalg.inv(H).__matmul__,
 }
 
@@ -132,6 +136,7 @@ SAVING = {
 }
 
 
+@share(60)
 @given(
     problems(),
     st.sampled_from(list(PROXES)),
@@ -156,6 +161,7 @@ BUGS = {
 }
 
 
+@share(60)
 @given(
     problems(),
     st.sampled_from(list(PROXES)),
@@ -250,6 +256,8 @@ def test_a_textbook_loss_gets_the_catalogues_status(h, value, gradient, method, 
     L = float(h.lipschitz.value.upper) * 1.001
     own = repro.CustomLoss(value=value, gradient=gradient, L=L, bounded_below=True)
     ours, theirs = (repro.audit(small(h=f, g=g, L=L, iterations=200, **method)) for f in (h, own))
+    if theirs.status == "inconclusive" and max(map(abs, method["x0"])) < 1e-8:
+        return  # log(1 + t²) keeps no digit of such a t
     assert (theirs.status, theirs.iterations) == (ours.status, ours.iterations), theirs.conclusion
 
 

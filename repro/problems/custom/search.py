@@ -65,6 +65,13 @@ class Search:
         return total if total == total else self.g.infinity
 
     def _try(self, z: Array) -> bool:
+        if not self._cost(z) < self.least - self.margin:
+            return False
+        # A test of membership has a tolerance, as in isclose(‖z‖, 1). That is no room to gain in.
+        with suppress(ArithmeticError, ValueError):
+            nearest = self.g.prox(z, self.step / 2**200)
+            if abs(nearest - z).max() * 10**3 <= abs(self.v).max() + abs(z).max() + 1e-3:
+                z = nearest
         if better := bool((cost := self._cost(z)) < self.least - self.margin):
             self.z, self.least = z, cost
         return better
