@@ -187,6 +187,10 @@ def _without_labels(
 ) -> tuple[list[str], list[_Row]]:
     """Without the row labels that pandas and R write."""
     width, quoted = min(len(row.cells) for row in rows), all(row.labelled for row in rows)
+    for j, name in enumerate(header[1:width], 1) if len(header) == width else ():
+        if _LABELS.fullmatch(name) and len(rows) > 1 and _counts([row.cells[j] for row in rows], 0):
+            for cells in (header, *(row.cells for row in rows)):  # an index that was moved
+                cells.insert(0, cells.pop(j))
     for left in range(width - 1):
         labels = [row.cells[left] for row in rows]
         counting = _counts(labels, 0) or _counts(labels, 1)

@@ -48,6 +48,7 @@ LABELLED = {
     "reset_index without names": pd.DataFrame(B).reset_index().to_csv(index=False),
     "saved twice": FRAME.reset_index(names="Unnamed: 0").to_csv(),
     "a shuffled index": FRAME.set_axis([7, 2, 4]).to_csv(index_label="index"),
+    "an index in the last column": FRAME.assign(index=range(3)).to_csv(index=False),
     "words": FRAME.set_axis(["one", "two", "three"]).to_csv(),
     "dates": FRAME.set_axis(pd.date_range("2020-01-01", periods=3)).to_csv(),
 }
