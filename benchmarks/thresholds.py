@@ -5,12 +5,13 @@ from functools import partial
 
 import repro
 from benchmarks.timing import duration, seconds
-from repro.admissible import least_r, rounded
-from repro.certificates.classes import family
-from repro.certificates.search import find
-from repro.parameters import regime_of_class
-from repro.witnesses.classes import RegimeClass
-from repro.witnesses.search import find_witness
+from repro.audits.witnesses.classes import RegimeClass
+from repro.audits.witnesses.search import find_witness
+from repro.guarantees.certificates.classes import family
+from repro.guarantees.certificates.search import find
+from repro.guarantees.paper import least_r
+from repro.problems.data import rounded
+from repro.reports.advice import regime_of_class
 
 CLASSES = [
     *({"rho": rho, "mu": 0} for rho in ("0.1", "0.5", "1", "1.5", "1.9")),

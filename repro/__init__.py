@@ -4,56 +4,83 @@ regime = repro.load("diabetes")
 report = repro.audit(regime, repro.solve(regime))
 """
 
-from __future__ import annotations
-
+from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from theorems.moved import MOVED
 
 if TYPE_CHECKING:
-    from repro.auditing import audit as audit
+    from repro.audits.auditing import audit as audit
+    from repro.audits.recording import Recorder as Recorder, assert_conforms as assert_conforms
+    from repro.errata import replay_errata as replay_errata
     from repro.errors import InputError as InputError
+    from repro.errors.interruption import Interrupted as Interrupted
+    from repro.files.certificates import (
+        load_certificate as load_certificate,
+        save_certificate as save_certificate,
+    )
+    from repro.files.regime_writer import save_regime as save_regime
     from repro.files.regimes import load as load
-    from repro.regime import Regime as Regime
-    from repro.report import Report as Report
-    from repro.solver.admm import solve as solve
-    from repro.trace import Trace as Trace
+    from repro.files.traces import load_trace as load_trace, save_trace as save_trace
+    from repro.guarantees.certificates.regimes import (
+        certify as certify,
+        least_certificate as least_certificate,
+    )
+    from repro.problems.custom import CustomLoss as CustomLoss, CustomPenalty as CustomPenalty
+    from repro.problems.functions import Loss as Loss, Penalty as Penalty
+    from repro.problems.losses import (
+        Cauchy as Cauchy,
+        Cosine as Cosine,
+        LeastSquares as LeastSquares,
+        Logistic as Logistic,
+        Power as Power,
+        Quadratic as Quadratic,
+    )
+    from repro.problems.metrics import Cycle as Cycle, Splitting as Splitting
+    from repro.problems.penalties import (
+        L0 as L0,
+        L1 as L1,
+        MCP as MCP,
+        SCAD as SCAD,
+        Box as Box,
+        CappedL1 as CappedL1,
+        FiniteSet as FiniteSet,
+        Log as Log,
+        Lp as Lp,
+        QuadraticPenalty as QuadraticPenalty,
+        Sparsity as Sparsity,
+        Sphere as Sphere,
+        Table as Table,
+        Zero as Zero,
+    )
+    from repro.regimes.regime import Regime as Regime
+    from repro.regimes.trace import Trace as Trace
+    from repro.reports.report import Report as Report
+    from repro.solver.admm import iterates as iterates, solve as solve
+    from repro.studies.hunting.search import hunt as hunt
+    from repro.studies.sweeps.sweeping import sweep as sweep
+    from theorems.numerics.arithmetic import Undefined as Undefined
+    from theorems.parameters.limit import Limit as Limit
+else:  # the same names, each imported on first use, so that the command line starts without NumPy
 
-# Imported on first use, so that the command line starts without NumPy.
-_PUBLIC = {
-    "repro.auditing": "audit",
-    "repro.certificates.files": "load_certificate save_certificate",
-    "repro.certificates.regimes": "certify least_certificate",
-    "repro.errata": "replay_errata",
-    "repro.errors": "InputError",
-    "repro.files.regime_writer": "save_regime",
-    "repro.files.regimes": "load",
-    "repro.files.traces": "load_trace save_trace",
-    "repro.hunting.search": "hunt",
-    "repro.interruption": "Interrupted",
-    "repro.outside.recording": "Recorder assert_conforms",
-    "repro.problems.custom": "CustomLoss CustomPenalty",
-    "repro.problems.functions": "Loss Penalty",
-    "repro.problems.losses": "Cauchy Cosine LeastSquares Logistic Power Quadratic",
-    "repro.problems.metrics": "Cycle Splitting",
-    "repro.problems.penalties": "Box CappedL1 FiniteSet L0 L1 Log Lp MCP QuadraticPenalty SCAD "
-    "Sparsity Sphere Table Zero",
-    "repro.regime": "Regime",
-    "repro.report": "Report",
-    "repro.solver.admm": "iterates solve",
-    "repro.sweeps.sweeping": "sweep",
-    "repro.trace": "Trace",
-    "theorems.arithmetic": "Undefined",
-    "theorems.lojasiewicz": "Limit",
-}
-_HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
-__all__ = sorted(_HOMES)
+    @cache
+    def _homes():
+        import ast
 
+        block = next(
+            n for n in ast.parse(__loader__.get_source(__name__)).body if type(n) is ast.If
+        )
+        return {name.name: line.module for line in block.body for name in line.names}
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name):
+        if name in _homes():
+            return getattr(import_module(_homes()[name]), name)
+        if name == "__all__":
+            return __dir__()
+        if f"repro.{name}" in MOVED:
+            return import_module(f"repro.{name}")
         raise AttributeError(f"module 'repro' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__():
+        return sorted(_homes())

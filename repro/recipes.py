@@ -9,16 +9,13 @@ from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
 from typing import Any
 
-from repro.admissible import admits, rounded
 from repro.errors import InputError
-from repro.problems.data import positive_number, whole_number
+from repro.guarantees.paper import admits
+from repro.problems.data import positive_number, rounded, whole_number
 from repro.problems.metrics import Splitting
-from repro.regime import Regime
-from theorems import recipes
-from theorems.arithmetic import FLOAT64, Undefined, as_fraction, multiprecision
-from theorems.bounded import Bounded
-from theorems.constants import Constants
-from theorems.thresholds import best_multiple
+from repro.regimes.regime import Regime
+from theorems.numerics import FLOAT64, Bounded, Undefined, as_fraction, multiprecision
+from theorems.parameters import Constants, best_multiple, recipes
 
 _DIGITS = 50
 

@@ -4,22 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from theorems.arithmetic import Array, Undefined, is_finite
-from theorems.bounded import Relation
-from theorems.constants import Constants
 from theorems.hypotheses import Case, Hypothesis
-from theorems.measurements import Measurement
-from theorems.run import Run
-from theorems.series import Index, Quantity, Span, TooShort
+from theorems.numerics import Array, Index, Relation, TooShort, Undefined, is_finite, once
+from theorems.parameters import Constants
+from theorems.quantities import Measurement, Run, Window
 from theorems.verdicts import Finding, Unsettled, Verdict, judge
-from theorems.window import Window
 
-S = TypeVar("S", bound=Span)
-T = TypeVar("T")
 Relations: TypeAlias = Relation | tuple[Relation, ...]
 
 _OVERFLOWING = 1e100  # from iterates this large, ∞ may be an honest next value
@@ -61,12 +55,6 @@ class Claim:
             return Finding(Verdict.INCONCLUSIVE, str(reason))
         except Undefined as reason:
             return Finding(Verdict.NOT_APPLICABLE, f"undefined here: {reason}")
-
-
-def once(function: Callable[[S], T]) -> Callable[[S], T]:
-    """A function of a run or a window, which keeps its result as it keeps its quantities."""
-    kept = Quantity(lambda span, k: function(span), first=0)
-    return lambda span: kept.of(span).terms
 
 
 @once

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from theorems.constants import Constants
-from theorems.premises import Premises
+from theorems.parameters import Constants
+from theorems.quantities import Premises
 
 
 @dataclass(frozen=True)

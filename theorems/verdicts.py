@@ -10,9 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from theorems.arithmetic import Array, Undefined, as_float
-from theorems.bounded import Relation
-from theorems.series import Index
+from theorems.numerics import Array, Index, Relation, Undefined, as_float
 
 RESOLUTION = 1000  # a near tie is checked if its error is this many times below its scale
 

@@ -14,8 +14,8 @@ from repro.cli.output import check_outputs, print_json, progress_bar, tell
 from repro.errors import InputError
 
 if TYPE_CHECKING:
-    from repro.report import Report
-    from repro.trace import Trace
+    from repro.regimes.trace import Trace
+    from repro.reports.report import Report
 
 
 class Layout(StrEnum):
@@ -67,10 +67,10 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Run the algorithm, or read a trace, and check every claim."""
-    from repro import auditing
+    from repro.audits import auditing
+    from repro.errors.interruption import Interrupted
     from repro.files.reading import noting_inputs
     from repro.files.regimes import load, located
-    from repro.interruption import Interrupted
 
     with noting_inputs() as inputs:
         regime = load(source)
@@ -94,7 +94,7 @@ def audit(
     if as_json:
         print_json(report.to_json(steps=steps))
     else:
-        from repro.terminal.report import report_page
+        from repro.reports.terminal.report import report_page
 
         report_page(report, everything=everything, steps=steps).show()
     for message in written:

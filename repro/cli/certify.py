@@ -37,11 +37,11 @@ def certify(
 
     The options are those of params. Exit 3 says that none was found.
     """
-    from repro.certificates import regimes
-    from repro.certificates.files import save_certificate, to_json
     from repro.files.atomic import check_writable
-    from repro.terminal.certificate import certificate_page, refusal_page
-    from theorems.arithmetic import Undefined
+    from repro.files.certificates import save_certificate, to_json
+    from repro.guarantees.certificates import regimes
+    from repro.reports.terminal.certificate import certificate_page, refusal_page
+    from theorems.numerics import Undefined
 
     if out is not None:
         check_writable(out)

@@ -32,10 +32,10 @@ def claims(
     if as_json:
         print_json({"claims": [{key: getattr(c, key) for key in _FIELDS} for c in chosen]})
     elif markdown:
-        from repro.terminal.claims import markdown_table
+        from repro.reports.terminal.claims import markdown_table
 
         print_lines(markdown_table(chosen))
     else:
-        from repro.terminal.claims import explanation_page, list_page
+        from repro.reports.terminal.claims import explanation_page, list_page
 
         (list_page if name is None else explanation_page)(chosen).show()

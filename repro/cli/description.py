@@ -13,7 +13,7 @@ from repro.cli.output import tell_remarks
 from repro.errors import InputError
 
 if TYPE_CHECKING:
-    from repro.regime import Regime
+    from repro.regimes.regime import Regime
 
 
 def number_option(flag: str, meaning: str) -> Any:
@@ -37,7 +37,7 @@ Convex = Annotated[bool, typer.Option("--convex", help="h is convex.")]
 def described(source: str | None, wide: bool, convex: bool, **options: Any) -> Iterator[Regime]:
     """The regime with the options applied. Within it, an error names the option at fault."""
     from repro.files.regimes import load, located
-    from repro.parameters import regime_of_class
+    from repro.reports.advice import regime_of_class
 
     given = {key: value for key, value in options.items() if value is not None}
     if source is not None and (wide or convex):

@@ -27,7 +27,7 @@ def errata(
     if markdown and as_json:
         raise InputError("--markdown", "choose --markdown or --json, not both")
     from repro.errata import documents, replay_errata
-    from repro.terminal.errata import entries_page, summary_page
+    from repro.errata.pages import entries_page, summary_page
 
     replays = replay_errata(name)
     if as_json:

@@ -33,8 +33,8 @@ def hunt(
     """Search admissible regimes for a violation of one claim."""
     from repro.files.atomic import check_writable
     from repro.files.regime_writer import save_regime
-    from repro.hunting import search
-    from repro.terminal.hunt import hunt_page
+    from repro.studies.hunting import search
+    from repro.studies.hunting.summary import hunt_page
 
     id = search.claim_named(id).id
     check_writable(out or _unused(id))

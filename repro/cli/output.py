@@ -12,7 +12,7 @@ from typing import Any
 
 from repro.errors import InputError
 from repro.files.atomic import check_writable
-from repro.terminal.text import printable
+from repro.reports.terminal.text import printable
 
 QUIET_SECONDS = 0.5  # a shorter run shows no progress
 

@@ -26,7 +26,7 @@ def params(
     The options override those of a regime. Without one they describe a class of problems, in
     which the algorithm, L, rho and lambda-min are 1 by default.
     """
-    from repro.parameters import parameters
+    from repro.reports.advice import parameters
 
     options = {"algorithm": algorithm, "L": L, "rho": rho, "mu": mu, "lambda_min": lambda_min}
     with d.described(source, wide, convex, r=r, **options) as regime:
@@ -34,6 +34,6 @@ def params(
     if as_json:
         print_json(advice.to_json())
     else:
-        from repro.terminal.advice import advice_page
+        from repro.reports.terminal.advice import advice_page
 
         advice_page(advice).show()

@@ -21,12 +21,12 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Run the algorithm and save the trace."""
+    from repro.errors.interruption import Interrupted
     from repro.files.reading import noting_inputs
     from repro.files.regimes import load, located
     from repro.files.traces import save_trace
-    from repro.interruption import Interrupted
+    from repro.reports.terminal.page import Page
     from repro.solver import admm
-    from repro.terminal.page import Page
 
     with noting_inputs() as inputs:
         regime = load(source)

@@ -47,7 +47,7 @@ def sweep(
     """Audit a grid over two parameters, and draw the map."""
     from repro.files.reading import noting_inputs
     from repro.files.regimes import load
-    from repro.sweeps import sweeping
+    from repro.studies.sweeps import sweeping
 
     with noting_inputs() as inputs:
         regime = load(source)
@@ -78,8 +78,8 @@ def sweep(
         tell("note", f"the finished cells are in {out}; the same command {again}resumes")
         raise
 
-    from repro.figures.style import save
-    from repro.sweeps.summary import summary_page
+    from repro.reports.style import save
+    from repro.studies.sweeps.summary import summary_page
 
     save(result.draw(), picture)
     if as_json:

@@ -21,8 +21,8 @@ def verify(
 
     Exit 1 says that it does not prove what it states.
     """
-    from repro.certificates import files
-    from repro.terminal.certificate import certificate_page, refusal_page
+    from repro.files import certificates as files
+    from repro.reports.terminal.certificate import certificate_page, refusal_page
 
     certificate, flaw = files.verify(file)
     if flaw is not None:

@@ -6,11 +6,11 @@ from repro.errata.evidence import Check, Erratum, Example, Kind, Role, contrast,
 from repro.errata.runs import Scalar, hypotheses, premises
 from repro.problems.losses import Quadratic
 from repro.problems.penalties import Zero
-from repro.regime import Regime
-from theorems.assumptions import positive
-from theorems.claims.descent import released
+from repro.regimes.regime import Regime
+from theorems.claims.section2_2_descent.theorem6_boundedness import released
 from theorems.hypotheses import ASSUMPTION_1, B2
-from theorems.series import Index
+from theorems.numerics import Index
+from theorems.parameters import positive
 
 SMALL = Scalar(algorithm=2, rho="1/2", r=8, start=(0, 0, "1/100"))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from repro.errata.evidence import Check, Erratum, Example, Kind, Role, given
 from repro.problems.operators import as_operator
 from repro.problems.penalties import Sparsity, Zero
-from theorems.arithmetic import EXACT
+from theorems.numerics import EXACT
 
 
 def _axes() -> Example:

@@ -5,26 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from repro.errata.evidence import (
-    Check,
-    Erratum,
-    Example,
-    Kind,
-    Role,
-    compare,
-    equal,
-    fact,
-    proved,
-)
+from repro.errata.evidence import Check, Erratum, Example, Kind, Role, compare, equal, fact, proved
 from repro.errata.quadratic import Linear
 from repro.errata.runs import Scalar, hypotheses, stated
 from repro.errata.sequences import admitted, parameters
-from theorems.arithmetic import EXACT
-from theorems.assumptions import positive
-from theorems.bounded import Bounded
 from theorems.hypotheses import ASSUMPTION_2
+from theorems.numerics import EXACT, Bounded, Index
+from theorems.parameters import positive
 from theorems.sequences import Recurrence, power
-from theorems.series import Index
 
 CLASSICAL = Scalar(algorithm=1, r=4, weight=1, start=(1, 0, 0))
 STOPPING = Scalar(algorithm=1, r=4, curvature=0, start=(0, 0, 1))

@@ -20,14 +20,12 @@ from repro.errata.evidence import (
 )
 from repro.errata.quadratic import Cone, Linear, ratios
 from repro.errata.runs import Scalar, hypotheses, stated
-from theorems.arithmetic import EXACT
-from theorems.bounded import Bounded, Relation, maximum, minimum
-from theorems.claims.convergence import section3
-from theorems.claims.speed import eq87
+from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3
+from theorems.claims.section3_rates.lemma19_distances import eq87
 from theorems.hypotheses import ASSUMPTION_2
-from theorems.lojasiewicz import Limit
-from theorems.run import Run
-from theorems.series import Series
+from theorems.numerics import EXACT, Bounded, Relation, Series, maximum, minimum
+from theorems.parameters import Limit
+from theorems.quantities import Run
 
 X, Y, Z = range(3)  # (87a), (87b) and (87c)
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from repro.errata.evidence import Check, Example, Replay, Role
 from repro.files.regime_writer import dumps
-from repro.terminal.text import markdown_literal
-from theorems.bounded import Bounded
+from repro.reports.terminal.text import markdown_literal
+from theorems.numerics import Bounded
 
 PROVENANCE = (
     "The errata are model-derived and machine-checked; the authors have not confirmed them."

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from repro.regime import Regime
-from theorems.arithmetic import EXACT, Undefined
-from theorems.bounded import Bounded, Relation
+from repro.regimes.regime import Regime
+from theorems.numerics import EXACT, Bounded, Relation, Undefined
 
 
 class Kind(StrEnum):

@@ -14,12 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from repro.errata.runs import Exact, Scalar, premises, written
+from repro.guarantees.known_limits import QuadraticModel
 from repro.solver.admm import solve
-from theorems.arithmetic import EXACT, Array, Undefined
-from theorems.bounded import Bounded, Relation
-from theorems.run import Run
-from theorems.spectrum import semidefinite_rank
-from theorems.window import Iterates
+from theorems.numerics import EXACT, Array, Bounded, Relation, Undefined, semidefinite_rank
+from theorems.quantities import Iterates, Run
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,14 @@ class Linear:
         return sums - (sums.diagonal()[:, None] + sums.diagonal()) / 4
 
     def has_constant(self, C_L: Fraction) -> bool:
-        """Whether (70) holds everywhere with θ = 1/2: |F| ≤ ‖∇F‖²/(2·min|eigenvalue|)."""
-        H, least = self.hessian, 1 / (2 * C_L**2)
-        return semidefinite_rank(H @ H - least**2 * EXACT.array(np.eye(5))) is not None
+        """Whether (70) holds everywhere with θ = 1/2: ‖H⁻¹‖ ≤ 2·C_L², exactly."""
+        regime = self.instance.regime
+        Q = regime.h.over(EXACT).gradient(EXACT.array([[1]]))
+        inverse = QuadraticModel(regime, Q, [Fraction(self.instance.weight or 0)]).inverse_hessian(
+            EXACT
+        )
+        bound = EXACT.array(np.eye(len(inverse))) * (2 * C_L**2) ** 2
+        return semidefinite_rank(bound - inverse @ inverse) is not None
 
 
 @dataclass(frozen=True)

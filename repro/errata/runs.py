@@ -10,21 +10,15 @@ from repro.errata.evidence import Check, Example, Role, compare, given, row
 from repro.problems.functions import Loss, Penalty
 from repro.problems.losses import Power, Quadratic
 from repro.problems.penalties import Box, QuadraticPenalty, Zero
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 from repro.solver.admm import solve
-from theorems.arithmetic import EXACT, Undefined
-from theorems.assumptions import check_assumptions
-from theorems.bounded import Relation
 from theorems.claims import CLAIMS
-from theorems.constants import Constants
+from theorems.coverage import STEPS
 from theorems.hypotheses import Hypothesis
-from theorems.lojasiewicz import Limit
-from theorems.outcomes import STEPS
-from theorems.premises import Premises
-from theorems.rounding import Precision
-from theorems.run import Run
+from theorems.numerics import EXACT, Relation, Undefined
+from theorems.parameters import Constants, Limit, check_assumptions
+from theorems.quantities import Iterates, Precision, Premises, Run
 from theorems.verdicts import Verdict
-from theorems.window import Iterates
 
 Exact: TypeAlias = int | str | Fraction
 

@@ -17,10 +17,8 @@ from repro.errata.evidence import (
     proved,
     row,
 )
-from theorems.arithmetic import EXACT
-from theorems.bounded import Bounded
+from theorems.numerics import EXACT, Bounded, Index, Series
 from theorems.sequences import Recurrence, power, sequence
-from theorems.series import Index, Series
 
 THETA = Fraction(3, 4)
 

@@ -17,13 +17,11 @@ from repro.errata.runs import Exact, premises
 from repro.problems.losses import Quadratic
 from repro.problems.metrics import Splitting
 from repro.problems.penalties import Zero
-from repro.regime import Regime
-from theorems.arithmetic import EXACT
-from theorems.assumptions import metric_condition
-from theorems.bounded import Bounded
-from theorems.claims.choices import printed_recipe, splitting_t
-from theorems.constants import Constants
-from theorems.recipes import FullSplitting, printed_range
+from repro.regimes.regime import Regime
+from theorems.claims.section2_1_algorithms.remark2_recipes import printed_recipe, splitting_t
+from theorems.numerics import EXACT, Bounded
+from theorems.parameters import Constants, metric_condition
+from theorems.parameters.recipes import FullSplitting, printed_range
 
 PRINTED_T, CORRECTED_T = "63/8", "15/2"
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from repro.closed_forms import known_limit
 from repro.errata.evidence import Erratum, Example, Kind, Role, compare
 from repro.errata.runs import Scalar, refuted
-from theorems.claims.unrelaxed import section2
+from repro.guarantees.known_limits import known_limit
+from theorems.claims.section3_rates.remark6_unrelaxed import section2
 
 RISING = Scalar(algorithm=1, L="1/10", r=100, M1=43, curvature=0, start=(1, 0, -150))
 QUARTIC = Scalar(algorithm=2, r=8, power=4, weight=0, start=("1/1000", 0, 0))

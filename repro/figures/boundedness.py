@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from repro.figures import style
 from repro.figures.evidence import passed
 from repro.figures.ledger import require
-from repro.regime import Regime
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
+from repro.reports import style
 from repro.solver.admm import solve
-from repro.trace import Trace
-from theorems.arithmetic import FLOAT64, Array
-from theorems.claims.boundedness import height
+from theorems.claims.section2_2_descent.theorem6_boundedness import height
+from theorems.numerics import FLOAT64, Array
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,12 @@ import numpy as np
 from repro.figures.ledger import Entry
 from repro.figures.linearisation import FixedPoint
 from repro.figures.samples import lyapunov, spread, steps_to
-from repro.regime import Regime
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
 from repro.solver.admm import solve
-from repro.trace import Trace
-from theorems.arithmetic import FLOAT64, Array, Undefined
-from theorems.constants import Constants
+from theorems.numerics import FLOAT64, Array, Undefined, line
+from theorems.parameters import Constants
 from theorems.sequences import Recurrence, sequence
-from theorems.trends import line
 
 QUANTITIES = ("F", "x", "y", "z")
 DEPTH = 100  # a linear rate is followed until every distance is below 10^−DEPTH

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from repro.figures import style
 from repro.figures.evidence import passed
 from repro.figures.ledger import require
 from repro.figures.linearisation import FixedPoint
-from repro.regime import Regime
+from repro.regimes.regime import Regime
+from repro.reports import style
 
 
 @style.publication()

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from repro.figures import style
 from repro.figures.convergence import Linear, distances
 from repro.figures.evidence import passed
 from repro.figures.ledger import require
 from repro.figures.linearisation import FixedPoint
 from repro.figures.rates import LABELS
 from repro.figures.samples import residuals, spread
-from repro.regime import Regime
+from repro.regimes.regime import Regime
+from repro.reports import style
 from repro.solver.admm import solve
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 _NAMES = ("age", "sex", "bmi", "bp", "s1", "s2", "s3", "s4", "s5", "s6")
 

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from repro.errata.evidence import Check, Replay, Role
-from repro.figures import style
 from repro.figures.ledger import require
+from repro.reports import style
 
 
 def contrasts(replay: Replay) -> Iterator[tuple[str, float, float]]:

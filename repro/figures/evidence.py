@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from repro.auditing import audit
+from repro.audits.auditing import audit
 from repro.figures.ledger import require
-from repro.regime import Regime
-from repro.report import Report, Status
+from repro.regimes.regime import Regime
+from repro.reports.data import Status
+from repro.reports.report import Report
 from theorems.verdicts import Verdict
 
 

@@ -8,13 +8,12 @@ from fractions import Fraction
 import numpy as np
 from matplotlib.figure import Figure
 
-from repro.figures import style
 from repro.figures.ledger import require
 from repro.figures.linearisation import FixedPoint
 from repro.figures.samples import lyapunov
-from theorems.arithmetic import FLOAT64, Array, multiprecision
-from theorems.trends import line
-from theorems.window import Iterates, Window
+from repro.reports import style
+from theorems.numerics import FLOAT64, Array, line, multiprecision
+from theorems.quantities import Iterates, Window
 
 DIGITS = 60
 _THETAS = (Fraction(0), Fraction(1, 4), Fraction(2, 5), Fraction(1, 2), Fraction(2, 3))

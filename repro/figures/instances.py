@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from repro.admissible import automatic_r
+from repro.guarantees.paper import automatic_r
 from repro.problems.losses import Cosine, LeastSquares, Power, Quadratic
 from repro.problems.penalties import L0, L1, MCP, FiniteSet, Lp, QuadraticPenalty, Zero
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 
 
 def _regime(plain: dict[str, Any], **changes: Any) -> Regime:

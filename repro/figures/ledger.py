@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from repro.admissible import rounded
+from repro.problems.data import rounded
 
 FORMAT = 1
 _DIGITS = 12  # those beyond depend on the machine

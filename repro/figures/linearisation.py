@@ -5,18 +5,18 @@ The metrics must be constant, and the limit must not lie where the active set of
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from itertools import combinations_with_replacement, product
 
 import numpy as np
 
 from repro.figures.samples import lyapunov
-from repro.regime import Regime
+from repro.guarantees.known_limits import QuadraticModel
+from repro.regimes.regime import Regime
 from repro.solver.admm import solve
-from theorems.arithmetic import FLOAT64, Arithmetic, Array, Undefined, multiprecision
-from theorems.window import Iterates
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Undefined, multiprecision
+from theorems.quantities import Iterates
 
 _DIFFERENCES = 60  # digits for finite differences
 _NUDGE = 10**-15  # their step, which leaves a central difference 30 digits
@@ -92,25 +92,18 @@ class FixedPoint:
 
     @cached_property
     def C_L(self) -> float:
-        """The infimum of the constants in (70) for θ = 1/2: 1/√(2·min|eigenvalue of ∇²F_r|).
-
-        The Hessian is in (x, z, y, x′, y′), without the entries of z that a kink of g holds fast.
-        """
-        size = len(self.u)
-        point, nudges = self._nudged(np.concatenate([self.u, self.u]))
-        moves = self.jacobian.any(axis=1)
-        x, z, y = self.split(np.arange(size))
-        nudges = nudges[[*x, *z[moves[z]], *y, *(x + size), *(y + size)]]
-        pairs = list(combinations_with_replacement(range(len(nudges)), 2))
-        signs = list(product((1, -1), repeat=2))
-        rows = np.array([point + nudges[i] * a + nudges[j] * b for i, j in pairs for a, b in signs])
-        at, before = self.split(rows[:, :size]), self.split(rows[:, size:])
-        values = lyapunov(self.regime, multiprecision(_DIFFERENCES), before, at)
-        hessian = np.zeros((len(nudges), len(nudges)))
-        hessian[*zip(*pairs, strict=True)] = values.reshape(-1, 4) @ [a * b for a, b in signs]
-        curvatures = abs(np.linalg.eigvalsh(hessian / (2 * _NUDGE) ** 2, UPLO="U"))
-        # F_r does not depend on y′ if T1 = 0, nor on x′ if C1 = 0.
-        return 1 / math.sqrt(2 * curvatures[curvatures > 1e-12 * curvatures.max()].min())
+        """The infimum of the constants in (70) for θ = 1/2, from the curvatures at the limit."""
+        (x, z, _), precise = self.split(self.u), multiprecision(_DIFFERENCES)
+        h, g = self.regime.h.over(precise), self.regime.g.over(precise)
+        (x, dx), (z, dz) = self._nudged(x), self._nudged(z)
+        Q = (h.gradient(x + dx) - h.gradient(x - dx)) / (2 * _NUDGE)
+        G = (g.value(z + dz) - 2 * g.value(z) + g.value(z - dz)) / _NUDGE**2
+        moves = self.split(self.jacobian.any(axis=1)).z  # a kink of g holds the others fast
+        bends = [
+            Fraction(float(bend)) if free else None for bend, free in zip(G, moves, strict=True)
+        ]
+        model = QuadraticModel(self.regime, EXACT.array(FLOAT64.array(Q)), bends)
+        return model.C_L(2 if self.regime.assumptions.assumption2 else 1)
 
     @staticmethod
     def _nudged(point: Array) -> tuple[Array, Array]:

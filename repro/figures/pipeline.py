@@ -16,7 +16,7 @@ from repro.errors import InputError
 from repro.figures.ledger import Entry, document
 from repro.figures.publishing import PICTURES, RECORD
 from repro.files.atomic import check_writable, replacing
-from repro.parallel import run_tasks
+from repro.studies.parallel import run_tasks
 
 _GALLERY = """\
 # Figures

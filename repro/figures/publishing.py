@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from repro.figures.ledger import Entry, check
-from repro.figures.style import render
+from repro.reports.style import render
 
 RECORD = "application/vnd.padmm.plate+json"
 PICTURES = {"png": "image/png", "pdf": "application/pdf"}

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from repro.figures.convergence import DEPTH, QUANTITIES, Linear, Sublinear
-from repro.figures.style import (
+from repro.reports.style import (
     BOUND,
     COLOURS,
     GREY,

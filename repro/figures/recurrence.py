@@ -8,13 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from repro.figures import style
 from repro.figures.ledger import require
 from repro.figures.samples import spread
-from theorems.arithmetic import Array
+from repro.reports import style
+from theorems.numerics import Array, Index, line
 from theorems.sequences import Recurrence, sequence
-from theorems.series import Index
-from theorems.trends import line
 from theorems.verdicts import Verdict, judge
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from repro.admissible import least_r
-from repro.figures import style
-from repro.parameters import regime_of_class
-from theorems.arithmetic import Array
-from theorems.assumptions import penalty_condition
-from theorems.constants import Constants
+from repro.guarantees.paper import least_r
+from repro.reports import style
+from repro.reports.advice import regime_of_class
+from theorems.numerics import Array
+from theorems.parameters import Constants, penalty_condition
 
 _TOP = 3000
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from repro.regime import Regime
-from repro.trace import Trace
-from theorems.arithmetic import Arithmetic, Array
-from theorems.run import Run
-from theorems.window import Iterates
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
+from theorems.numerics import Arithmetic, Array
+from theorems.quantities import Iterates, Run
 
 _SAMPLES = 300
 

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from repro.figures import style
 from repro.figures.evidence import passed
 from repro.figures.ledger import require
-from repro.regime import Regime
-from theorems.arithmetic import FLOAT64, Array
-from theorems.outcomes import Outcome
+from repro.regimes.regime import Regime
+from repro.reports import style
+from theorems.coverage import Outcome
+from theorems.numerics import FLOAT64, Array
 
 INEQUALITIES = {
     "eq17": "Primal descent (17)",

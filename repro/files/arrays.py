@@ -13,7 +13,7 @@ from repro.files.tables import parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
 from repro.problems.data import Data
 from repro.problems.operators import Sparse, is_sparse
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 
 def read_array(path: str | Path, *, name: str | None = None, vector: bool = False) -> Data | Array:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from repro.errors import InputError
-from repro.interruption import shielded
+from repro.errors.interruption import shielded
 
 
 def check_writable(path: Path) -> None:

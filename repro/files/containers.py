@@ -13,11 +13,11 @@ from typing import IO, Any
 import numpy as np
 
 from repro.errors import InputError
+from repro.errors.limits import most_entries
 from repro.files.octave import SIGNATURE, octave_variables
 from repro.files.reading import read_text
 from repro.files.variables import SEQUENCE, Variables, check_size, checked_sparse, stacked
-from repro.limits import most_entries
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 _DEFLATION = 1100  # deflate packs by a factor of at most 1032
 _DEPTH = 3  # of structs within structs

@@ -16,8 +16,8 @@ from repro.files.reading import mention, read_text
 from repro.files.tables import COUNTERS, DECIMAL, Table, parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
 from repro.problems.operators import is_sparse
-from repro.trace import Trace
-from theorems.arithmetic import Array
+from repro.regimes.trace import Trace
+from theorems.numerics import Array
 
 _ENTRY = re.compile(r"([xzy])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
 _LABEL = re.compile(r'[ ]*"?([^\W\d][\w.\[\](){}]*|)"?(?:[ ]*[,;\t|]|[ ]+)(?=.*\d)')

@@ -13,7 +13,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.files.variables import SEQUENCE, Variables, check_size, checked_sparse, stacked
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 SIGNATURE = re.compile(r"^[#%] name: .*\r?\n[#%] type: ", re.MULTILINE)
 _KEY = re.compile(r"[#%] (\w[\w ]*): ?(.*)")

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from repro.errors import InputError
-from repro.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
+from repro.errors.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
 _MARKS = (

@@ -21,7 +21,7 @@ from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.operators import Dense, Diagonal, Difference, Identity, Sparse, is_sparse
 from repro.problems.penalties import PENALTIES
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 
 INLINE_ENTRIES = 100  # with a `store`, a larger array is kept outside the text
 

@@ -18,7 +18,7 @@ from repro.files.reading import check_format, noting_remarks, read_text, reading
 from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.penalties import PENALTIES
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 
 FORMAT = 1
 TABLES = {

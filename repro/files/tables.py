@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.errors import InputError
+from repro.errors.limits import MAX_ENTRIES
 from repro.files.reading import mention, read_text, reading
-from repro.limits import MAX_ENTRIES
 from repro.problems.data import Data
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 _EXPONENT = r"(?:[eEdD][-+]?0*[0-9]{1,3})?"
 _DIGITS = "[0-9]{1,5000}"

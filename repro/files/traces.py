@@ -26,6 +26,8 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError
+from repro.errors.interruption import shielded
+from repro.errors.limits import MAX_DIGITS
 from repro.files.arrays import check_real
 from repro.files.atomic import replacing
 from repro.files.containers import is_container, open_variables
@@ -34,15 +36,13 @@ from repro.files.reading import check_format, noting_remarks, reading, unpacked
 from repro.files.regime_writer import NotWritable, dumps
 from repro.files.regimes import loads
 from repro.files.variables import Variables, checked_sparse
-from repro.interruption import shielded
-from repro.limits import MAX_DIGITS
-from repro.outside.precision import stated
 from repro.problems.data import Data
 from repro.problems.operators import Sparse
-from repro.regime import Regime
-from repro.trace import Trace
-from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
-from theorems.rounding import Precision
+from repro.regimes.precision import stated
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
+from theorems.quantities import Precision
 
 FORMAT = 1
 _ITERATES = ("x", "z", "y")

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from repro.errors import InputError
-from repro.limits import MAX_DIMENSION, most_entries
-from theorems.arithmetic import Array
+from repro.errors.limits import MAX_DIMENSION, most_entries
+from theorems.numerics import Array
 
 # Each is read when it is called. A field of a struct is "struct.field".
 Variables: TypeAlias = dict[str, Callable[[], Array]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import reprlib
-from decimal import Decimal, InvalidOperation
+from decimal import ROUND_CEILING, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -12,8 +12,8 @@ from typing import Any, Self
 import numpy as np
 
 from repro.errors import InputError
-from repro.limits import MAX_EXPONENT, MIN_EXPONENT
-from theorems.arithmetic import FLOAT64, Arithmetic, Array, as_fraction
+from repro.errors.limits import MAX_EXPONENT, MIN_EXPONENT
+from theorems.numerics import FLOAT64, Arithmetic, Array, as_fraction
 
 
 def exact_number(value: Any, key: str) -> Fraction:
@@ -173,3 +173,9 @@ class Exact:
             for name, value in vars(self).items()
             if not isinstance(getattr(type(self), name, None), cached_property)
         }
+
+
+def rounded(value: float | Fraction, digits: int, mode: str = ROUND_CEILING) -> Fraction:
+    """To so many significant digits: upwards, unless another `decimal` mode is given."""
+    p, q = Fraction(value).as_integer_ratio()
+    return Fraction(Context(prec=digits, rounding=mode).divide(Decimal(p), Decimal(q)))

@@ -7,9 +7,7 @@ from functools import cached_property
 
 from repro.errors import InputError
 from repro.problems.operators import Operator
-from theorems.arithmetic import Array, Number
-from theorems.bounded import Bounded
-from theorems.spectrum import Extremes, Spectrum
+from theorems.numerics import Array, Bounded, Extremes, Number, Spectrum
 
 
 class Declared(Operator):

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from theorems.arithmetic import FLOAT64, Array
-from theorems.bounded import Bounded
-from theorems.spectrum import Extremes, extremes
+from theorems.numerics import FLOAT64, Array, Bounded, Extremes, extremes
 
 SMALL = 200  # up to this size, one product for each dimension beats any iteration
 DENSE = 3000  # up to this size, the same settles what the iteration leaves open

@@ -8,9 +8,7 @@ import numpy as np
 
 from repro.problems.estimates import estimate_extremes
 from repro.problems.operators import Identity, Operator, is_sparse
-from theorems.arithmetic import FLOAT64, Arithmetic, Array, Number
-from theorems.bounded import Bounded
-from theorems.spectrum import Extremes, extremes
+from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, extremes
 
 
 class Form:

@@ -1,4 +1,4 @@
-"""The base classes of h and g. `theorems.setting` says what the checks expect of them."""
+"""The base classes of h and g. The protocols of `theorems` say what the checks expect of them."""
 
 from __future__ import annotations
 
@@ -11,10 +11,8 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number
 from repro.problems.forms import Form
-from theorems.arithmetic import Arithmetic, Array, Number, Undefined
-from theorems.bounded import Bounded
-from theorems.setting import Lipschitz
-from theorems.spectrum import Extremes
+from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Undefined
+from theorems.parameters import Lipschitz
 
 _LARGEST_EXPONENT = 200
 

@@ -13,7 +13,7 @@ from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
 from repro.problems.forms import Form
 from repro.problems.operators import Diagonal, Operator, as_symmetric, is_sparse
-from theorems.arithmetic import Array, Number
+from theorems.numerics import Array, Number
 
 
 @dataclass(frozen=True)

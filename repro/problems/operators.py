@@ -14,9 +14,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact
 from repro.problems.estimates import estimate_extremes
-from theorems.arithmetic import EXACT, FLOAT64, Array
-from theorems.bounded import Bounded
-from theorems.spectrum import Extremes, Spectrum, extremes, spectrum
+from theorems.numerics import EXACT, FLOAT64, Array, Bounded, Extremes, Spectrum, extremes, spectrum
 
 
 class Operator(Exact, ABC):

@@ -8,15 +8,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from repro import limits
-from repro.arrival import Arrival, arrival
-from repro.errors import InputError
-from repro.interruption import Interrupted, Patience
+from repro.errors import InputError, limits
+from repro.errors.interruption import Interrupted, Patience
 from repro.problems.data import whole_number
-from repro.regime import Regime
+from repro.regimes.arrival import Arrival, arrival
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
 from repro.solver.iteration import iterate
-from repro.trace import Trace
-from theorems.arithmetic import (
+from theorems.numerics import (
     EXACT,
     FLOAT64,
     Arithmetic,
@@ -26,12 +25,8 @@ from theorems.arithmetic import (
     dot,
     multiprecision,
 )
-from theorems.assumptions import Assumptions
-from theorems.constants import Constants
-from theorems.measurements import concatenate
-from theorems.premises import Premises
-from theorems.rounding import Precision
-from theorems.window import Iterates, Window
+from theorems.parameters import Assumptions, Constants
+from theorems.quantities import Iterates, Precision, Premises, Window, concatenate
 
 Progress: TypeAlias = Callable[[int, int], None]
 Steps: TypeAlias = Iterator[tuple[Array, Array, Array]]

@@ -8,10 +8,10 @@ from itertools import cycle, islice
 from typing import Any
 
 from repro.problems.forms import Form
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 from repro.solver.x_step import x_step
 from repro.solver.z_step import Step, z_step
-from theorems.arithmetic import Arithmetic, Array
+from theorems.numerics import Arithmetic, Array
 
 _FACTORS_KEPT = 64
 

@@ -16,7 +16,7 @@ import gmpy2
 import numpy as np
 from mpmath.libmp import from_man_exp
 
-from theorems.arithmetic import Arithmetic, Array, Number, as_fraction, is_finite, multiprecision
+from theorems.numerics import Arithmetic, Array, Number, as_fraction, is_finite, multiprecision
 
 
 class Kernel(Arithmetic):

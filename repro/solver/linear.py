@@ -8,7 +8,7 @@ import numpy as np
 
 from repro.problems.forms import Form
 from repro.problems.operators import is_sparse
-from theorems.arithmetic import FLOAT64, Array, Undefined
+from theorems.numerics import FLOAT64, Array, Undefined
 
 _LARGE = 64  # below this size the way of solving makes no difference in time
 _CONDITION = 4

@@ -15,7 +15,7 @@ from functools import cache
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
 from repro.solver.linear import factor
-from theorems.arithmetic import EXACT, Array, Irrational, Number, Undefined
+from theorems.numerics import EXACT, Array, Irrational, Number, Undefined
 
 _MEMORY = 30
 _PATIENCE = 12  # steps without a smaller gradient, at the rounding level, before giving up

@@ -14,7 +14,7 @@ from repro.problems.forms import Form
 from repro.problems.functions import Loss
 from repro.solver.linear import factor
 from repro.solver.smooth import Minimiser
-from theorems.arithmetic import Array, Undefined
+from theorems.numerics import Array, Undefined
 
 
 def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:

@@ -15,7 +15,7 @@ from repro.problems.forms import Form
 from repro.problems.functions import Penalty
 from repro.problems.penalties import L0, QuadraticPenalty, Zero
 from repro.solver.linear import factor
-from theorems.arithmetic import EXACT, MPMATH, Array, Irrational, Undefined
+from theorems.numerics import EXACT, MPMATH, Array, Irrational, Undefined
 
 Step: TypeAlias = Callable[[Array, Array], Array]
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from repro.admissible import rounded
+from repro.problems.data import rounded
 from repro.problems.functions import Loss, Penalty
 from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES

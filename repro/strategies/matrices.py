@@ -14,7 +14,7 @@ from repro.errors import InputError
 from repro.problems.metrics import Cycle
 from repro.strategies.numbers import ONE, ZERO, between, magnitudes
 from repro.strategies.options import Kinds, chosen, pick
-from theorems.arithmetic import Array
+from theorems.numerics import Array
 
 Matrix = list[list[Fraction]]
 

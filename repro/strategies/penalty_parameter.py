@@ -6,13 +6,12 @@ import math
 from contextlib import suppress
 from fractions import Fraction
 
-from repro.admissible import least_r, rounded
+from repro.guarantees.paper import least_r
+from repro.problems.data import rounded
 from repro.problems.metrics import Splitting
-from repro.regime import Regime
-from theorems.arithmetic import Undefined
-from theorems.assumptions import metric_condition, penalty_condition
-from theorems.bounded import minimum
-from theorems.constants import Constants
+from repro.regimes.regime import Regime
+from theorems.numerics import Undefined, minimum
+from theorems.parameters import Constants, metric_condition, penalty_condition
 
 
 def above_threshold(regime: Regime, assumption: int, excess: Fraction) -> Regime:

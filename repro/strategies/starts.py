@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 from hypothesis import strategies as st
 
-from repro.admissible import rounded
+from repro.problems.data import rounded
 from repro.problems.penalties import QuadraticPenalty, Zero
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 from repro.solver.admm import solve
 from repro.strategies.numbers import ONE, between, vector
 from repro.strategies.options import pick
-from theorems.arithmetic import FLOAT64, Array
+from theorems.numerics import FLOAT64, Array
 
 _STEPS = 3  # the most steps of x that an inequality of the paper compares
 _RESTING = [list(ks) for count in range(_STEPS) for ks in combinations(range(_STEPS), count)]

@@ -8,13 +8,11 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from repro import limits
-from repro.admissible import rounded
-from repro.errors import InputError
-from repro.problems.data import whole_number
+from repro.errors import InputError, limits
+from repro.problems.data import rounded, whole_number
 from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES, Zero
-from repro.regime import Regime
+from repro.regimes.regime import Regime
 from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import METRICS, metric, operators, with_singular_values
 from repro.strategies.numbers import (

@@ -5,6 +5,7 @@
 
 import json
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import pytest
 import repro
 from tests.commands import run, run_json
 from tests.docs.test_pages import run as run_page
+from theorems.moved import MOVED
 
 HERE = Path(__file__).parent
 FILES = HERE / "files"
@@ -58,3 +60,19 @@ def test_the_table_of_rates_keeps_its_keys():
         for folder in (FILES, HERE.parents[1] / "paper_figures")
     )
     assert keys(stored) <= keys(fresh)
+
+
+@pytest.mark.parametrize("old", (FILES / "modules.txt").read_text().split())
+def test_each_module_keeps_its_path(old):
+    assert import_module(old).__doc__ or old in MOVED
+
+
+def test_an_old_path_gives_the_same_objects():
+    from repro.outside import recording
+    from repro.regime import Regime
+    from theorems.window import Window
+
+    assert (Regime, recording.Recorder) == (repro.Regime, repro.Recorder)
+    assert Window is import_module("theorems.quantities").Window
+    with pytest.raises(ModuleNotFoundError):
+        import_module("repro.outside.nothing")

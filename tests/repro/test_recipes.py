@@ -5,11 +5,10 @@ from math import sqrt
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import repro
-from repro.admissible import admits
+from repro.guarantees.paper import admits
 from repro.recipes import full_splitting, large_metric, large_penalty
 from tests.instances import SQUARE, WIDE, scalar, small
 from tests.theorems.sequences.generated import FEWER, SCALES

@@ -2,13 +2,12 @@
 
 from functools import cache, lru_cache
 
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 
-from repro.hunting.trial import run_of
 from repro.strategies import below_threshold, regimes
 from repro.strategies.seeded import sample
-from theorems.arithmetic import FLOAT64, multiprecision
+from repro.studies.hunting.trial import run_of
+from theorems.numerics.arithmetic import FLOAT64, multiprecision
 
 ARITHMETICS = {"float64": FLOAT64, "mpmath": multiprecision(30)}
 SEEDS = range(settings.default.max_examples // 100)  # one, or with --thorough ten

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 import repro
-from theorems.arithmetic import FLOAT64
 from theorems.claims import CLAIMS
-from theorems.run import Run
-from theorems.window import Iterates
+from theorems.numerics.arithmetic import FLOAT64
+from theorems.quantities.run import Run
+from theorems.quantities.window import Iterates
 
 
 def run_of(regime, trace=None, limit=None, **constants):

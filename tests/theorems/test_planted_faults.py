@@ -5,14 +5,14 @@ import inspect
 import pytest
 
 import repro
-from repro.hunting.trial import run_of as own_run
 from repro.solver import admm, iteration, x_step
+from repro.studies.hunting.trial import run_of as own_run
 from tests.instances import small
 from tests.theorems.generated import sampled
 from tests.theorems.runs import run_of
-from theorems.arithmetic import FLOAT64
 from theorems.claims import CLAIMS
-from theorems.outcomes import check_claims
+from theorems.coverage import check_claims
+from theorems.numerics.arithmetic import FLOAT64
 
 Z = "        z = z_update(Ax + y / r, z)  # (12a)\n"
 X = "        x = x_update(x, A.adjoint(z * r - y))  # (12b), (13b)\n        Ax = A.apply(x)\n"

@@ -7,7 +7,7 @@ from tests.instances import small
 from tests.theorems.generated import ARITHMETICS, SEEDS, runs
 from tests.theorems.runs import run_of
 from theorems.claims import CLAIMS
-from theorems.outcomes import check_claims
+from theorems.coverage import check_claims
 
 # Claims whose hypotheses no run can meet.
 VACUOUS = ("theorem18.i", "theorem20.i")

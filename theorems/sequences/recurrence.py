@@ -12,10 +12,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from theorems.arithmetic import FLOAT64, Arithmetic, Array, Number, Undefined
-from theorems.bounded import Bounded, Relation, maximum, minimum
+from theorems.numerics import (
+    FLOAT64,
+    Arithmetic,
+    Array,
+    Bounded,
+    Index,
+    Number,
+    Relation,
+    Series,
+    Undefined,
+    maximum,
+    minimum,
+)
 from theorems.sequences.terms import geometric, power
-from theorems.series import Index, Series
 
 HALF = Fraction(1, 2)
 

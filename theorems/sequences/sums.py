@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from theorems.arithmetic import Undefined
-from theorems.bounded import Bounded, Relation
+from theorems.numerics import Bounded, Index, Relation, Series, Undefined
 from theorems.sequences.terms import tails
-from theorems.series import Index, Series
 
 Components: TypeAlias = Sequence[Series[Bounded]]  # of a sequence of vectors
 

@@ -9,9 +9,19 @@ from importlib import import_module
 
 import numpy as np
 
-from theorems.arithmetic import EXACT, FLOAT64, Arithmetic, Array, Irrational, Number, is_finite
-from theorems.bounded import Bounded
-from theorems.series import Index, Series, TooShort
+from theorems.numerics import (
+    EXACT,
+    FLOAT64,
+    Arithmetic,
+    Array,
+    Bounded,
+    Index,
+    Irrational,
+    Number,
+    Series,
+    TooShort,
+    is_finite,
+)
 
 _ROOT_BITS = 400
 _LARGEST_DEGREE = 1000

@@ -11,7 +11,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.functions import Function
-from theorems.arithmetic import FLOAT64, MPMATH, Arithmetic, Array, Undefined
+from theorems.numerics import FLOAT64, MPMATH, Arithmetic, Array, Undefined
 
 _FLAGS = ("bounded_below", "coercive", "convex", "tame", "multiprecision", "separable")
 

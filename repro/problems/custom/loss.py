@@ -10,9 +10,8 @@ from repro.problems.custom.callables import Custom
 from repro.problems.custom.noise import magnitude
 from repro.problems.data import positive_number, whole_number
 from repro.problems.functions import Loss
-from theorems.arithmetic import Array, Number
-from theorems.bounded import Bounded
-from theorems.setting import Lipschitz
+from theorems.numerics import Array, Bounded, Number
+from theorems.parameters import Lipschitz
 
 
 class CustomLoss(Custom, Loss):

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from theorems.arithmetic import Arithmetic, Array, Number, is_finite
+from theorems.numerics import Arithmetic, Array, Number, is_finite
 
 _NODES = 12
 _STRIDE = 251  # from one spacing to the next; no power of 2, which would repeat the roundings

@@ -10,7 +10,7 @@ from repro.problems.custom.callables import Custom
 from repro.problems.custom.noise import magnitude
 from repro.problems.custom.search import Search
 from repro.problems.functions import Penalty
-from theorems.arithmetic import Array, Number, Undefined, is_finite
+from theorems.numerics import Array, Number, Undefined, is_finite
 
 
 class CustomPenalty(Custom, Penalty):

@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from repro.problems.functions import Penalty
-from theorems.arithmetic import Array, Number, dot
+from theorems.numerics import Array, Number, dot
 
 _PROBED = 24  # the most entries that are varied one by one
 _STRIDES = (0, 1, 2, 5, 10, 20)  # each probe goes 2^−stride of the way

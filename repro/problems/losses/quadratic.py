@@ -11,10 +11,17 @@ from repro.errors import InputError
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, lipschitz_constant, number_or_vector
 from repro.problems.operators import Operator, as_symmetric
-from theorems.arithmetic import EXACT, FLOAT64, Array, Number, Undefined, dot
-from theorems.bounded import Bounded
-from theorems.setting import Lipschitz
-from theorems.spectrum import semidefinite_rank
+from theorems.numerics import (
+    EXACT,
+    FLOAT64,
+    Array,
+    Bounded,
+    Number,
+    Undefined,
+    dot,
+    semidefinite_rank,
+)
+from theorems.parameters import Lipschitz
 
 MAX_DECIDED = 32  # up to this size, a Q that is singular to rounding is examined in fractions
 

@@ -14,9 +14,8 @@ from repro.problems.data import Data
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
 from repro.problems.operators import Identity, Operator, as_operator
-from theorems.arithmetic import FLOAT64, Array, Number, Undefined, dot
-from theorems.bounded import Bounded
-from theorems.setting import Lipschitz
+from theorems.numerics import FLOAT64, Array, Bounded, Number, Undefined, dot
+from theorems.parameters import Lipschitz
 
 _STARTS = 12
 

@@ -10,9 +10,8 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import exact_number
 from repro.problems.functions import Loss, signed
-from theorems.arithmetic import Array, Number
-from theorems.bounded import Bounded
-from theorems.setting import Lipschitz
+from theorems.numerics import Array, Bounded, Number
+from theorems.parameters import Lipschitz
 
 MAX_POWER = 1000
 

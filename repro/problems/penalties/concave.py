@@ -12,8 +12,7 @@ from repro.errors import InputError
 from repro.problems.data import exact_number, positive_number
 from repro.problems.functions import expm1_above
 from repro.problems.penalties.separable import Even
-from theorems.arithmetic import Array, Number
-from theorems.bounded import Bounded
+from theorems.numerics import Array, Bounded, Number
 
 
 class Lp(Even):

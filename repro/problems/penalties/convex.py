@@ -10,8 +10,7 @@ import numpy as np
 from repro.problems.data import positive_number
 from repro.problems.functions import number_or_vector
 from repro.problems.penalties.separable import Even, Separable
-from theorems.arithmetic import Array, Number
-from theorems.bounded import Bounded
+from theorems.numerics import Array, Bounded, Number
 
 
 class L1(Even):

@@ -10,8 +10,7 @@ import numpy as np
 from repro.problems.data import whole_number
 from repro.problems.functions import Penalty
 from repro.problems.penalties.separable import Even
-from theorems.arithmetic import Array
-from theorems.bounded import Bounded
+from theorems.numerics import Array, Bounded
 
 MAX_ENUMERATED = 12  # entries, so 4096 supports
 

@@ -10,7 +10,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import positive_number
 from repro.problems.penalties.separable import Even
-from theorems.arithmetic import Array, Number
+from theorems.numerics import Array, Number
 
 
 class Plateau(Even):

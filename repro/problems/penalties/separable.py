@@ -10,8 +10,7 @@ import numpy as np
 
 from repro.problems.data import positive_number
 from repro.problems.functions import Penalty, signed
-from theorems.arithmetic import EXACT, Array, Number, dot
-from theorems.bounded import Bounded
+from theorems.numerics import EXACT, Array, Bounded, Number, dot
 
 
 class Separable(Penalty):

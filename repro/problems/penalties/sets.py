@@ -15,8 +15,7 @@ from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
 from repro.problems.functions import Penalty, number_or_vector
 from repro.problems.penalties.separable import Separable
-from theorems.arithmetic import Array, Number, dot, is_finite
-from theorems.bounded import Bounded
+from theorems.numerics import Array, Bounded, Number, dot, is_finite
 
 
 def _is_unbounded(entry: Any, infinity: str) -> bool:

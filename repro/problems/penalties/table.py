@@ -10,8 +10,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data
 from repro.problems.penalties.sets import FiniteSet
-from theorems.arithmetic import Array
-from theorems.bounded import Bounded
+from theorems.numerics import Array, Bounded
 
 
 class Table(FiniteSet):

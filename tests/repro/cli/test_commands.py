@@ -10,7 +10,7 @@ import repro
 from repro.cli import output
 from repro.examples import EXAMPLES
 from repro.files.regime_writer import save_regime
-from repro.terminal.report import report_page
+from repro.reports.terminal.report import report_page
 from tests.commands import run, run_json
 from theorems.claims import CLAIMS
 from theorems.verdicts import Verdict
@@ -153,7 +153,7 @@ def test_a_crash_is_no_failed_claim(monkeypatch, error, code):
     def crash(*arguments, **options):
         raise error
 
-    monkeypatch.setattr("repro.auditing.audit", crash)
+    monkeypatch.setattr("repro.audits.auditing.audit", crash)
     assert run_json("audit", "wide")[0] == code
 
 

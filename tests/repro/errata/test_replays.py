@@ -10,10 +10,10 @@ from repro.errata import ERRATA, distances, inequalities
 from repro.errata.evidence import Role, compare
 from repro.errata.quadratic import Cone, Linear
 from tests.commands import run, run_json
-from theorems.arithmetic import EXACT, FLOAT64
-from theorems.bounded import Bounded
 from theorems.claims import CLAIMS
-from theorems.constants import Constants
+from theorems.numerics.arithmetic import EXACT, FLOAT64
+from theorems.numerics.bounded import Bounded
+from theorems.parameters.constants import Constants
 
 pytestmark = pytest.mark.xdist_group("errata")
 

@@ -13,8 +13,8 @@ import repro
 from repro.files.arrays import read_array
 from repro.files.reading import noting_remarks
 from tests.commands import run_json
-from tests.repro.outside.solver import admm, lasso
-from theorems.arithmetic import EXACT
+from tests.repro.audits.traces.solver import admm, lasso
+from theorems.numerics.arithmetic import EXACT
 
 B = [[0.3, 0.8, 1e-05], [1.5, -2.0, 4.0], [0.25, 7.0, 3.5]]
 FRAME = pd.DataFrame(B, columns=["a", "b", "c"])

@@ -6,15 +6,15 @@ import pytest
 import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from repro.auditing import audit
+from repro.audits.auditing import audit
 from repro.errors import InputError
 from repro.files.regime_writer import dumps
 from repro.files.regimes import load
 from repro.files.traces import load_trace, save_trace
 from repro.problems.losses import LOSSES
+from repro.regimes.trace import Trace
 from repro.solver.admm import solve
-from repro.trace import Trace
-from theorems.arithmetic import EXACT, FLOAT64, multiprecision
+from theorems.numerics.arithmetic import EXACT, FLOAT64, multiprecision
 
 
 @pytest.fixture

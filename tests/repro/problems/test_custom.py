@@ -7,7 +7,7 @@ import repro
 from repro.errors import InputError
 from repro.problems.custom import CustomLoss, CustomPenalty
 from repro.problems.penalties import L0, L1, QuadraticPenalty
-from theorems.arithmetic import EXACT, Undefined, multiprecision
+from theorems.numerics.arithmetic import EXACT, Undefined, multiprecision
 
 DIGITS50 = multiprecision(50)
 V = np.random.default_rng(0).standard_normal((3, 6)) * 2

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 from repro.errors import InputError
 from repro.problems.losses import LOSSES, Cauchy, Cosine, LeastSquares, Logistic, Power, Quadratic
-from theorems.arithmetic import EXACT, FLOAT64, multiprecision
+from theorems.numerics.arithmetic import EXACT, FLOAT64, multiprecision
 
 DIGITS50, DIGITS90 = multiprecision(50), multiprecision(90)
 B, b, LABELS = [[1, 2], [-3, 1], [0, 2]], [1, -2, 5], [1, -1, 1]

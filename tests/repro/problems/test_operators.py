@@ -6,7 +6,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 import repro
 from repro.problems.operators import Difference, as_operator
 from tests.instances import small
-from theorems.arithmetic import EXACT, FLOAT64, multiprecision
+from theorems.numerics.arithmetic import EXACT, FLOAT64, multiprecision
 
 
 @pytest.mark.parametrize("n", [2, 1000])

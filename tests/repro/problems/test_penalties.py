@@ -24,7 +24,7 @@ from repro.problems.penalties import (
     Table,
     Zero,
 )
-from theorems.arithmetic import EXACT, FLOAT64, Irrational, multiprecision
+from theorems.numerics.arithmetic import EXACT, FLOAT64, Irrational, multiprecision
 
 INF = np.inf
 DIGITS50, DIGITS90 = multiprecision(50), multiprecision(90)

@@ -7,7 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import repro
 from tests.instances import SQUARE, WIDE, B, b, scalar, small, violated
-from theorems.arithmetic import FLOAT64, as_fraction
+from theorems.numerics.arithmetic import FLOAT64, as_fraction
 
 DENSE = [[9, 1, 0], [1, 8, 2], [0, 2, 9]]
 

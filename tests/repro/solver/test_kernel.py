@@ -4,7 +4,7 @@ import pytest
 import repro
 from repro.solver.iteration import iterate
 from tests.instances import PENALTIES, B, b, small
-from theorems.arithmetic import multiprecision
+from theorems.numerics.arithmetic import multiprecision
 
 LOSSES = [repro.Cauchy(B, b), repro.Logistic(B, [1, -1, 1, 1]), repro.Power("3.5"), repro.Cosine(2)]
 CASES = [{"g": g} for g in PENALTIES] + [{"h": h} for h in LOSSES]

@@ -1,7 +1,7 @@
 import pytest
 
 import repro
-from repro import limits
+from repro.errors import limits
 from tests.instances import small
 
 

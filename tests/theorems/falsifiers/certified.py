@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import repro
 from tests.instances import scalar
-from theorems.arithmetic import FLOAT64
 from theorems.claims import CLAIMS
-from theorems.run import Run
-from theorems.window import Iterates
+from theorems.numerics.arithmetic import FLOAT64
+from theorems.quantities.run import Run
+from theorems.quantities.window import Iterates
 
 CERTIFIED = {"h": repro.Cosine(1), "r": "2.1", "x0": ["0.01"], "y0": ["0.01"]}
 

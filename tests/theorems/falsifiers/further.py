@@ -10,8 +10,10 @@ from tests.theorems.falsifiers.limits import converging
 from tests.theorems.falsifiers.noise import noise
 from tests.theorems.falsifiers.preliminaries import in_recipe
 from tests.theorems.runs import in_its_case, run_of
-from theorems.claims import CLAIMS, choices, subgradients
-from theorems.lojasiewicz import Limit
+from theorems.claims import CLAIMS
+from theorems.claims.section2_1_algorithms import remark2_recipes as choices
+from theorems.claims.section2_2_descent import lemma8_lemma9_subgradients as subgradients
+from theorems.parameters.limit import Limit
 
 WRONG = {
     **{f"eq{n}": {"lambda_min": 10**9} for n in (23, 27, 33, 37, 42, 43, 46)},

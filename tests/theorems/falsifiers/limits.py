@@ -8,7 +8,7 @@ from tests.instances import SQUARE, edited, scalar, small
 from tests.theorems.falsifiers.noise import noise
 from tests.theorems.runs import made_up, run_of
 from theorems.claims import CLAIMS
-from theorems.lojasiewicz import Limit
+from theorems.parameters.limit import Limit
 
 TENDENCIES = """theorem7.iii lemma11.i lemma11.iii lemma11.iv lemma11.v remark3 lemma12.i
 lemma12.ii lemma12.iii lemma12.iv theorem14.ii theorem18.i theorem20.i"""

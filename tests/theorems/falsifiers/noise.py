@@ -8,10 +8,10 @@ import numpy as np
 import repro
 from tests.instances import scalar, small
 from tests.theorems.runs import run_of
-from theorems.arithmetic import FLOAT64
 from theorems.claims import CLAIMS
-from theorems.run import Run
-from theorems.window import Iterates
+from theorems.numerics.arithmetic import FLOAT64
+from theorems.quantities.run import Run
+from theorems.quantities.window import Iterates
 
 ANY_NOISE = """step.z step.x step.y lipschitz lemma4 theorem7.i lemma16 lemma16.printed eq83
 lemma5.i lemma5.ii lemma5.iii lemma8.membership lemma9.membership corollary10 corollary10.printed"""

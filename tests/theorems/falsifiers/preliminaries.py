@@ -8,10 +8,11 @@ from unittest.mock import patch
 import repro
 from repro.solver.admm import Solver
 from tests.instances import scalar
-from theorems import recipes
-from theorems.arithmetic import FLOAT64
-from theorems.claims import CLAIMS, recurrence
-from theorems.run import Run
+from theorems.claims import CLAIMS
+from theorems.claims.section3_rates import lemma15_recurrence as recurrence
+from theorems.numerics.arithmetic import FLOAT64
+from theorems.parameters import recipes
+from theorems.quantities.run import Run
 from theorems.sequences import Recurrence
 
 

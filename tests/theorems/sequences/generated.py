@@ -3,10 +3,9 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 
-from theorems.arithmetic import FLOAT64, multiprecision
+from theorems.numerics.arithmetic import FLOAT64, multiprecision
 from theorems.verdicts import judge
 
 ARITHMETICS = pytest.mark.parametrize("arithmetic", [FLOAT64, multiprecision(30)], ids=str)

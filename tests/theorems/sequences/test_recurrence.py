@@ -4,14 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.theorems.sequences.generated import ARITHMETICS, FEWER, SCALES, verdict
-from theorems.arithmetic import EXACT, FLOAT64, Undefined, as_fraction, multiprecision
-from theorems.bounded import Bounded
+from theorems.numerics.arithmetic import EXACT, FLOAT64, Undefined, as_fraction, multiprecision
+from theorems.numerics.bounded import Bounded
+from theorems.numerics.series import Index
 from theorems.sequences import Recurrence, power, sequence
-from theorems.series import Index
 
 
 def thetas(low, high):

@@ -1,0 +1,1 @@
+"""The audit, its status, other solvers' traces, and witnesses of failure."""

@@ -1,0 +1,156 @@
+"""The second opinion on a violation, or on a claim that was drowned in rounding.
+
+Another solver's trace is read again as if it were rounded, or made with a stored inverse. A run of
+ours is repeated with more digits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from repro.audits.traces.reading import Reading
+from repro.errors import InputError
+from repro.regimes.precision import describe
+from repro.regimes.regime import Regime
+from repro.regimes.trace import Trace
+from repro.solver.admm import Solver, solve
+from theorems.coverage import STEPS, UPDATES, Outcome, check_claims
+from theorems.numerics import EXACT, FLOAT64, as_float, logarithms, multiprecision
+from theorems.quantities import Precision, Run
+from theorems.verdicts import Verdict
+
+Checked: TypeAlias = tuple[Run, dict[str, Outcome]]
+
+_COARSEST = 3e-2  # the largest relative residual that a condition number may excuse
+
+
+def at_other_precisions(
+    reading: Reading, trace: Trace, run: Run, outcomes: dict[str, Outcome]
+) -> Checked:
+    failed = [id for id in UPDATES if outcomes[id].verdict is Verdict.VIOLATED]
+    if failed == ["step.x"] and (again := _if_inverted(reading, run, outcomes)):
+        (run, outcomes), failed = again, []
+    if failed:
+        return run, _if_rounded(reading, trace, run, outcomes)
+    return run, _sharpened(reading, run, outcomes) if run.premises.precision.lossy else outcomes
+
+
+def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Checked | None:
+    """A product with a stored inverse leaves a residual that grows with the condition number."""
+    s, precision, step = reading.regime.over(), run.premises.precision, outcomes["step.x"].relation
+    quadratic = reading.regime.h.quadratic
+    if step is None or (s.algorithm == 1 and quadratic is None) or precision.inner:
+        return None
+    systems = [M1 + s.gram * s.r for M1 in s.M1.members]
+    ends = [(H + quadratic[0] if quadratic and s.algorithm == 1 else H).extremes for H in systems]
+    arithmetic = run.setting.arithmetic
+    unit = max(as_float(arithmetic.unit), float(precision.solver))
+    gamma = FLOAT64.accumulated(max(s.A.shape), unit)
+    with np.errstate(all="ignore"):
+        condition = max(end.greatest.value / abs(end.least.value) for end in ends)
+        excess = np.exp(logarithms(step.lhs.value) - logarithms(step.lhs.error)).max()
+    most = min(gamma * (condition - 1), _COARSEST)
+    if not unit or not (excess - 1) * max(gamma, float(precision.stored)) <= most:
+        return None
+    for inner in sorted({most, min(most, 8 * excess * max(gamma, float(precision.stored)))}):
+        again, found = _again(reading, run, replace(precision, inner=inner), outcomes)
+        if found["step.x"].verdict is not Verdict.VIOLATED:
+            break
+    else:
+        return None
+    note = f"it allows for a stored inverse of a matrix with the condition number {condition:.2g}"
+    found["step.x"] = replace(found["step.x"], message=f"{found['step.x'].message}; {note}")
+    return again, found | {id: outcomes[id] for id in ("step.z", "step.y")}
+
+
+def _sharpened(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
+    """An inequality that the allowance for residuals drowned may be seen to hold without it."""
+    drowned = [
+        id
+        for id, outcome in outcomes.items()
+        if outcome.verdict is Verdict.INCONCLUSIVE and outcome.k and id not in STEPS
+    ]
+    if not drowned:
+        return outcomes
+    again = _again(reading, run, replace(run.premises.precision, residuals=False), drowned)[1]
+    return outcomes | {id: again[id] for id in drowned if again[id].verdict is Verdict.HOLDS}
+
+
+def _if_rounded(
+    reading: Reading, trace: Trace, run: Run, outcomes: dict[str, Outcome]
+) -> dict[str, Outcome]:
+    """A few short numbers may be exact or rounded. If the verdict turns on it, there is none."""
+    if trace.precision is not None or trace.regime is not None or trace.arithmetic is not FLOAT64:
+        return outcomes
+    for coarse in reading.trial.roundings(least=2):
+        again = _again(reading, run, coarse, UPDATES)[1]
+        if not any(again[id].verdict is Verdict.VIOLATED for id in UPDATES):
+            break
+    else:
+        return outcomes
+
+    def doubted(outcome: Outcome) -> Outcome:
+        message = (
+            f"it fails at k = {outcome.first_violation} if the numbers are exact, and not if they "
+            f"are rounded to {describe(coarse)}; say which with --precision"
+        )
+        return replace(outcome, verdict=Verdict.INCONCLUSIVE, message=message, first_violation=None)
+
+    failed = (id for id in UPDATES if outcomes[id].verdict is Verdict.VIOLATED)
+    return _again(reading, run, coarse, outcomes)[1] | {id: doubted(outcomes[id]) for id in failed}
+
+
+def _again(reading: Reading, run: Run, precision: Precision, ids: Iterable[str]) -> Checked:
+    trial = reading.trial.until(run.index.last).with_precision(precision)
+    again = Run(replace(run.premises, precision=trial.premises.precision), [trial.iterates])
+    return again, check_claims(again, ids)
+
+
+_WORK = 4000  # steps times entries of x that a second opinion may cost
+
+
+def with_more_digits(
+    regime: Regime, trace: Trace | None, run: Run, outcomes: dict[str, Outcome]
+) -> dict[str, Outcome]:
+    """Confirm each violation, or withdraw it. Without a rerun, the error bound decides."""
+    arithmetic = run.setting.arithmetic
+    suspects = {
+        id: outcome.first_violation
+        for id, outcome in outcomes.items()
+        if outcome.first_violation is not None and outcome.first_violation * regime.n <= _WORK
+    }
+    if not suspects or arithmetic is EXACT or not regime.refinable:
+        return outcomes
+    short = regime.lasting(min(max(suspects.values()) + 3, run.index.last), tolerance=None)
+    if trace is not None and not _is_own(short, trace):
+        return outcomes
+    solver = Solver(short, multiprecision(2 * (arithmetic.digits or 20)))
+    try:
+        premises = replace(solver.premises, limit=run.premises.limit)
+        again = check_claims(Run(premises, solver), suspects)
+    except InputError:  # a user's z-step that works only in float64
+        return outcomes
+
+    def settled(first: Outcome, second: Outcome) -> Outcome:
+        if second.verdict is Verdict.VIOLATED:
+            return replace(first, message=f"{first.message}; confirmed with {solver.arithmetic}")
+        message = (
+            f"a suspected violation at k = {first.first_violation} is absent with "
+            f"{solver.arithmetic}; audit with more digits to settle the remaining steps"
+        )
+        return replace(first, verdict=Verdict.INCONCLUSIVE, message=message, first_violation=None)
+
+    return outcomes | {id: settled(outcomes[id], again[id]) for id in suspects}
+
+
+def _is_own(short: Regime, trace: Trace) -> bool:
+    """Whether our solver gives these very iterates. A label could outlive an edit of the trace."""
+    if trace.regime is None or trace.y is None or trace.arithmetic is EXACT:
+        return False
+    ours, rows = solve(short, digits=trace.arithmetic.digits), short.iterations + 1
+    pairs = (ours.x, trace.x), (ours.z, trace.z), (ours.y, trace.y)
+    return all(np.array_equal(mine, theirs[:rows]) for mine, theirs in pairs)

@@ -1,0 +1,1 @@
+"""Small problems on which a class of regimes fails to converge."""

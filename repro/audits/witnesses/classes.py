@@ -1,0 +1,165 @@
+"""A class of regimes, and its scalar members."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from repro.files.regime_writer import dumps
+from repro.problems.data import exact_number, rounded
+from repro.problems.functions import Loss, Penalty
+from repro.problems.losses import Cosine, Quadratic
+from repro.regimes.regime import Regime
+
+_DIGITS = 7
+
+
+@dataclass(frozen=True)
+class RegimeClass:
+    """All regimes with this algorithm, ρ and r that obey these bounds, whatever g and M2 are.
+
+    ∇h is L-Lipschitz, λ_min(AA*) ≥ a², α·Id ⪯ M1ᵏ ⪯ μ1·Id, and g and h are bounded below.
+    """
+
+    algorithm: int
+    rho: Fraction
+    r: Fraction
+    L: Fraction = Fraction(1)
+    a: Fraction = Fraction(1)
+    alpha: Fraction = Fraction(0)
+    mu1: Fraction = Fraction(0)
+    wide: bool = False
+    convex: bool = False
+
+    @classmethod
+    def of(cls, regime: Regime) -> Self:
+        """Computed bounds are rounded inwards, so that a member obeys the regime's own."""
+        s = regime.over()
+        least, greatest = [], []
+        for member, form in zip(dict.fromkeys(regime.M1), s.M1.members, strict=True):
+            exact, known = isinstance(member, Fraction), form.extremes
+            least.append(member if exact else _short(max(known.least.value, 0), ROUND_CEILING))
+            greatest.append(member if exact else _short(max(known.greatest.value, 0), ROUND_FLOOR))
+        mu1: Any = max(greatest)  # type: ignore[type-var]
+        return cls(
+            regime.algorithm,
+            regime.rho,
+            regime.r,
+            L=regime.L or _short(s.L.value.value, ROUND_FLOOR),
+            a=_short(math.sqrt(s.A.spectrum.lambda_min.value), ROUND_CEILING),
+            alpha=min(mu1, *least),
+            mu1=mu1,
+            wide=not s.A.spectrum.injective,
+            convex=s.h.convex,
+        )
+
+    def __str__(self) -> str:
+        rho, r, L, a, alpha, mu1 = (
+            float(value) for value in (self.rho, self.r, self.L, self.a, self.alpha, self.mu1)
+        )
+        M1 = f"M1 = {mu1:g}" if alpha == mu1 else f"M1 from {alpha:g} to {mu1:g}"
+        return (
+            f"Algorithm {self.algorithm}, ρ = {rho:g}, r = {r:g}, L = {L:g}, {M1}, "
+            f"{'wide' if self.wide else 'square'} A with λ_min(AA*) = {a * a:g}"
+            f"{', convex h' * self.convex}, any g and M2"
+        )
+
+
+def _short(value: float, mode: str) -> Fraction:
+    return rounded(exact_number(value, "L"), _DIGITS, mode)
+
+
+@dataclass(frozen=True)
+class Scalar:
+    """The member with A = a, M1 = `M1` and M2 = 0, whose h is L·q·x²/2 or, if q < 0, −L·q·cos x.
+
+    The proofs use the units in which a = L = 1: they divide z by a, y by L/a, and g and h by L.
+    A wide class gets A = (a, 0), whose second unknown never meets the first.
+    """
+
+    within: RegimeClass
+    M1: Fraction
+    q: Fraction  # h″(0)
+
+    @cached_property
+    def r(self) -> Fraction:
+        return self.within.r * self.within.a**2 / self.within.L
+
+    @cached_property
+    def mu(self) -> Fraction:
+        return self.M1 / self.within.L
+
+    @cached_property
+    def x_step(self) -> tuple[Fraction, Fraction]:
+        """(D, N) in D·xᵏ⁺¹ = N·xᵏ − yᵏ + r·zᵏ⁺¹, which is the x-step where ∇h(x) = qx."""
+        if self.within.algorithm == 1:
+            return self.r + self.mu + self.q, self.mu
+        return self.r + self.mu, self.mu - self.q
+
+    @property
+    def well_posed(self) -> bool:
+        """Whether the x-step is strongly convex, so that the run is unique."""
+        return self.x_step[0] > 0
+
+    def linearised(self, s: Fraction) -> tuple[Fraction, Fraction]:
+        """The trace and determinant of (xᵏ, yᵏ) ↦ (xᵏ⁺¹, yᵏ⁺¹), where the prox has the slope s."""
+        (D, N), r, rho = self.x_step, self.r, self.within.rho
+        xx, xy = (N + r * s) / D, (s - 1) / D
+        yx, yy = rho * r * (xx - s), 1 + rho * (r * xy - s)
+        return xx + yy, xx * yy - xy * yx
+
+    @property
+    def h(self) -> Loss:
+        weight = self.within.L * abs(self.q)
+        identity = np.eye(1 + self.within.wide, dtype=object)
+        return Cosine(weight) if self.q < 0 else Quadratic((identity * weight).tolist())
+
+    def regime(
+        self, g: Penalty, x: Fraction, y: Fraction, iterations: int, *, kernel: int = 0
+    ) -> Regime:
+        """From (x, y) in the units of the proofs. `kernel` is the start of the second unknown."""
+        c = self.within
+        second = 3 if self.q < 0 else kernel  # near the minimum of the cosine
+        return Regime(
+            A=[[c.a, 0] if c.wide else [c.a]],
+            h=self.h,
+            g=g,
+            L=c.L,
+            algorithm=c.algorithm,
+            r=c.r,
+            rho=c.rho,
+            M1=self.M1,
+            iterations=iterations,
+            x0=[x, second] if c.wide else [x],
+            y0=[y * c.L / c.a],
+        )
+
+
+def roots_within(radius: Fraction, trace: Fraction, determinant: Fraction) -> bool:
+    """Whether both roots of t² − trace·t + determinant are smaller in modulus (Schur and Cohn)."""
+    return determinant < radius**2 and abs(trace) * radius < radius**2 + determinant
+
+
+def spectral_radius(trace: Fraction, determinant: Fraction) -> float:
+    """In float64: a guess for `roots_within` to confirm."""
+    return float(abs(np.roots([1, -float(trace), float(determinant)])).max())
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A regime that does not converge, with the reason, which was checked in exact arithmetic."""
+
+    kind: str
+    proof: str  # what is proved, as a clause
+    regime: Regime
+
+    def to_toml(self) -> str:
+        header = textwrap.wrap(f"A witness of failure: {self.proof}.", 96)
+        return "".join(f"# {line}\n" for line in header) + dumps(self.regime)

@@ -1,0 +1,167 @@
+"""A certificate as JSON. Every number is a string, which is read exactly."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Collection
+from dataclasses import fields
+from fractions import Fraction
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, TypeVar
+
+from repro.errors import InputError, suggestion
+from repro.files.atomic import write_text
+from repro.files.reading import check_format, read_text, reading
+from repro.guarantees.certificates.statement import exact_text, statement
+from theorems.guarantees.certificate import Certificate, Parameters, flaw
+
+T = TypeVar("T")
+
+FORMAT = 1
+KIND = "padmm certificate"
+MAX_BYTES = 2**16
+MAX_DIGITS = 200  # of a numerator or a denominator, so that exact arithmetic stays quick
+
+_KEYS = ("format", "kind", "statement", "parameters", "lyapunov", "proof")
+_NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?)", re.ASCII)
+
+
+def to_json(c: Certificate) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(entry) for key, entry in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(entry) for entry in value]
+        return exact_text(value) if isinstance(value, Fraction) else value
+
+    lyapunov = {"history": c.history, "vectors": _vectors(c), "form": c.form, "slacks": c.slacks}
+    proof = {"epsilon": c.epsilon, "descent": c.descent, "bound": c.bound, "dual": c.dual}
+    values = FORMAT, KIND, statement(c), vars(c.parameters), lyapunov, proof
+    return {key: plain(value) for key, value in zip(_KEYS, values, strict=True)}
+
+
+def _vectors(c: Certificate) -> list[str]:
+    """The rows of the form, in the order of `theorems.guarantees.certificate.state`."""
+    steps = [f"k-{back}".removesuffix("-0") for back in reversed(range(c.history))]
+    return [f"w({steps[0]})", *(f"{v}({k})" for k in steps for v in c.parameters.letters)]
+
+
+def save_certificate(certificate: Certificate, path: str | Path) -> None:
+    document = to_json(certificate)
+    _read(document)  # refuse now a number that `verify` would refuse
+    text = json.dumps(document, indent=2)
+    rows = re.sub(r'\[(\s*"[^"\s]*",?)+\s*\]', lambda row: json.dumps(json.loads(row[0])), text)
+    write_text(Path(path), rows + "\n")
+
+
+def verify(path: str | Path) -> tuple[Certificate, str | None]:
+    """The file's certificate, and why it does not prove what it states; None if it does."""
+    path = Path(path)
+    with reading(path, "a certificate"):
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(None, f"is no certificate: those have at most {MAX_BYTES:,} bytes")
+        # JSON's own fractions stay text, so that they are exact too.
+        document = json.loads(read_text(path), parse_float=str, object_pairs_hook=_unique)
+        certificate = _read(document)
+    return certificate, flaw(certificate) or _misstatement(certificate, document)
+
+
+def load_certificate(path: str | Path) -> Certificate:
+    """Only one that is valid."""
+    certificate, found = verify(path)
+    if found is not None:
+        raise InputError(None, f"does not prove what it states: {found}", str(path))
+    return certificate
+
+
+def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
+    if document["lyapunov"]["vectors"] != _vectors(c):
+        return f"the rows of the form are {', '.join(_vectors(c))}, not those that it names"
+    stated = document["statement"] if isinstance(document["statement"], list) else []
+    for line, (theirs, ours) in enumerate(zip_longest(stated, statement(c), fillvalue=0), start=1):
+        if theirs != ours:
+            remedy = f"it should read “{ours}”" if ours else "it should end before that"
+            return f"line {line} of its statement is not what its numbers prove: {remedy}"
+    return None
+
+
+def _read(document: Any) -> Certificate:
+    if not isinstance(document, dict) or document.get("kind") != KIND:
+        raise InputError(None, "is no certificate; padmm certify --out writes one")
+    check_format(document.get("format"), FORMAT)
+    _table(document, "", _KEYS)
+    given = _table(document["parameters"], "parameters", [f.name for f in fields(Parameters)])
+    V = _table(document["lyapunov"], "lyapunov", ("history", "vectors", "form", "slacks"))
+    proof = _table(document["proof"], "proof", ("epsilon", "descent", "bound", "dual"))
+    readers: dict[str, Any] = dict.fromkeys(given, _number) | {
+        "algorithm": _whole,
+        "convex": _truth,
+    }
+    return Certificate(
+        Parameters(**{k: readers[k](v, f"parameters.{k}") for k, v in given.items()}),
+        _whole(V["history"], "lyapunov.history"),
+        _number(proof["epsilon"], "proof.epsilon"),
+        _list(V["form"], "lyapunov.form", _row),
+        _row(V["slacks"], "lyapunov.slacks"),
+        _list(proof["dual"], "proof.dual", _row),
+        _multipliers(proof["descent"], "proof.descent"),
+        _multipliers(proof["bound"], "proof.bound"),
+    )
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A reader might believe the first of two values, and the verifier the second."""
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise InputError(key, "is given twice")
+        table[key] = value
+    return table
+
+
+def _table(value: Any, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(name, "must be a JSON object")
+    for key in () if keys is None else (*value, *keys):
+        if keys is not None and (key not in keys or key not in value):
+            problem = "is missing" if key in keys else f"unknown key; {suggestion(key, keys)}"
+            raise InputError(f"{name}.{key}".removeprefix("."), problem)
+    return value
+
+
+def _list(value: Any, key: str, entry: Callable[[Any, str], T]) -> tuple[T, ...]:
+    if not isinstance(value, list):
+        raise InputError(key, "must be a list")
+    return tuple(entry(item, key) for item in value)
+
+
+def _row(value: Any, key: str) -> tuple[Fraction, ...]:
+    return _list(value, key, _number)
+
+
+def _multipliers(value: Any, key: str) -> dict[str, Fraction]:
+    return {name: _number(weight, f"{key}.{name}") for name, weight in _table(value, key).items()}
+
+
+def _number(value: Any, key: str) -> Fraction:
+    text = str(value) if type(value) in (str, int) else ""
+    if len(text) <= 2 * MAX_DIGITS + 2 and _NUMBER.fullmatch(text) and not re.search("/0+$", text):
+        number = Fraction(text)
+        if max(abs(number.numerator), number.denominator) <= 10**MAX_DIGITS:
+            return number
+    problem = f'must be a number such as "0.5" or "61/15", of at most {MAX_DIGITS} digits in full'
+    raise InputError(key, problem)
+
+
+def _whole(value: Any, key: str) -> int:
+    if type(value) is not int:
+        raise InputError(key, "must be a whole number")
+    return value
+
+
+def _truth(value: Any, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(key, "must be true or false")
+    return value

@@ -1,0 +1,96 @@
+"""Whether a regime meets the assumptions, and the parameters that would make it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
+from fractions import Fraction
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.guarantees.subject import Subject
+from repro.problems.data import rounded
+from theorems.numerics import Undefined, multiprecision
+from theorems.parameters import Assumptions, Constants, Part, check_assumptions, thresholds
+
+_TIE_DIGITS = 100
+CONDITIONS = {1: ("eq14", "eq15"), 2: ("eq14", "eq79")}  # the parts that depend on r
+
+
+def decide(regime: Subject, r: Fraction) -> Assumptions:
+    """The assumptions at this r. A tie in float64 is settled with more digits where possible."""
+    with np.errstate(all="ignore"):
+        found = check_assumptions(Constants(regime.over(r=r)))
+    if not any(part.tie for part in found.parts):
+        return found
+    if regime.refinable:
+        return check_assumptions(Constants(regime.over(multiprecision(_TIE_DIGITS), r=r)))
+    caveat = "equality to within float64 rounding"
+    parts = (
+        replace(p, caveats=(*p.caveats, caveat)) if p.tie and p.holds else p for p in found.parts
+    )
+    return Assumptions(tuple(parts))
+
+
+def admits(regime: Subject, r: Fraction, assumption: int) -> bool:
+    """Whether r meets (14) and (15), or (14) and (79)."""
+    if regime.largest_r is not None and r > regime.largest_r:
+        return False
+    found = decide(regime, r)
+    return all(found[id].holds for id in CONDITIONS[assumption])
+
+
+def least_r(regime: Subject, assumption: int) -> Fraction:
+    """Never below the threshold, and on it if that is a short decimal. `Undefined` if none."""
+    with np.errstate(all="ignore"):
+        r = thresholds.least_r(lambda r: Constants(regime.over(r=r)), assumption, regime.largest_r)
+    for digits in (4, 10):
+        if admits(regime, short := rounded(r, digits, ROUND_FLOOR), assumption):
+            return short
+    return rounded(r, 15)
+
+
+def automatic_r(regime: Subject, assumption: int = 2) -> Fraction:
+    try:
+        least = least_r(regime, assumption)
+    except Undefined as reason:
+        problem = f'"auto" finds no r that Assumption {assumption} admits: {reason}'
+        raise InputError("r", f"{problem}. Mend that, or give r") from None
+    r = rounded(least, 4)
+    # Under full splitting the admissible interval may be narrower than the fourth digit.
+    return r if regime.largest_r is None or admits(regime, r, assumption) else least
+
+
+def default_M1(regime: Subject) -> Fraction:
+    spectrum = regime.A.spectrum
+    if spectrum.surjective and spectrum.injective:
+        return Fraction(0)
+    L = float(regime.lipschitz().value) or 1
+    return rounded(L * thresholds.best_multiple(regime.algorithm), 6, ROUND_HALF_EVEN)
+
+
+def assess(regime: Subject) -> Assumptions:
+    """The assumptions, with a remedy for each part that fails."""
+    return Assumptions(tuple(_mend(regime, part) for part in decide(regime, regime.r).parts))
+
+
+def _mend(regime: Subject, part: Part) -> Part:
+    if part.holds or part.remedy:
+        return part
+    assumption = 2 if part.id == "eq79" else 1
+    try:
+        r = least_r(regime, assumption)
+    except Undefined as reason:
+        if part.id == "eq14" and part.margin is not None and part.margin < 0:
+            least = rounded(float(regime.r) - part.margin, 6)
+            return replace(
+                part, remedy=f"it needs r ≥ {float(least):g}, and (15) needs more than r"
+            )
+        return replace(part, remedy=f"no r can mend this: {reason}")
+    shown = float(rounded(r, 6))
+    if r < regime.r:
+        return replace(
+            part, remedy=f"raise t, or lower r: Assumption {assumption} admits {shown:g}"
+        )
+    return replace(part, remedy=f"Assumption {assumption} needs r ≥ {shown:g}")

@@ -1,0 +1,262 @@
+"""A regime: a problem, a method and a run, checked and kept exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError, limits, suggestion
+from repro.guarantees.certificates.regimes import certified_r, certify
+from repro.guarantees.known_limits import known_limit
+from repro.guarantees.paper import assess, automatic_r, default_M1
+from repro.problems.data import Data, exact_number, positive_number, whole_number
+from repro.problems.declared import Declared
+from repro.problems.forms import Form
+from repro.problems.functions import Loss, Penalty
+from repro.problems.metrics import Member, Metric, Splitting, read_members, varies_freely
+from repro.problems.operators import Difference, Identity, Operator, as_operator
+from theorems.guarantees.certificate import REPLACED, Certificate
+from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Undefined
+from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
+from theorems.quantities import Precision, Premises
+
+_NAMED_OPERATORS: dict[str, Callable[[int], Operator]] = {
+    "identity": Identity,
+    "difference": Difference,
+}
+
+
+_OTHER_RHO = "what other libraries call rho, the penalty, is r here, and rho relaxes the dual step"
+
+
+class _Default(str):
+    """Equal to the word, but known not to have been typed."""
+
+
+_AUTO = _Default("auto")
+
+
+class Regime:
+    """Minimise g(Ax) + h(x) by Algorithm 1 or 2. The keywords are the keys of a regime file.
+
+    `z_step(v, z, r, M2)` replaces the prox: it returns a minimiser over w of
+    g(w) + (r/2)‖w − v‖² + ½‖w − z‖²_M2, where M2 is a dense matrix.
+    """
+
+    def __init__(
+        self,
+        *,
+        A: Any,
+        h: Loss,
+        g: Penalty,
+        L: Any = None,
+        norm_A: Any = None,
+        lambda_min: Any = None,
+        algorithm: Any = 1,
+        r: Any = _AUTO,
+        rho: Any = 1,
+        M1: Any = None,
+        M2: Any = 0,
+        iterations: Any = None,
+        tolerance: Any = None,
+        x0: Any = None,
+        z0: Any = None,
+        y0: Any = None,
+        z_step: Callable[..., Array] | None = None,
+        name: str | None = None,
+        remarks: tuple[str, ...] = (),
+    ) -> None:
+        self.arguments = {key: value for key, value in locals().items() if key != "self"}
+        self.h, self.g, self.z_step, self.name = h, g, z_step, name
+        for key, base in (("h", Loss), ("g", Penalty)):
+            if not isinstance(self.arguments[key], base):
+                raise InputError(key, f"must be a {base.__name__}, or a Custom{base.__name__}")
+        self.L = _optional(L, "L")
+        if self.L is None and h.lipschitz is None:
+            raise InputError("L", "is needed, as it cannot be computed from this h")
+
+        self.algorithm = whole_number(algorithm, "algorithm", 1, 2)
+        self.rho = exact_number(rho, "rho")
+        if not 0 < FLOAT64.number(self.rho) < 2:
+            raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}; {_OTHER_RHO}")
+        self._r = r.lower() if isinstance(r, str) and r.isalpha() else positive_number(r, "r")
+        if isinstance(self._r, str) and self._r not in ("auto", "certified"):
+            raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
+        self.tolerance = _optional(tolerance, "tolerance")
+        if iterations is None:
+            iterations = 1000 if tolerance is None else 100_000
+        self.iterations = whole_number(iterations, "iterations", 0, limits.MAX_ITERATIONS)
+
+        start = {"x0": x0, "z0": z0, "y0": y0}
+        given = {key: Data.of(v, key, ndim=1) for key, v in start.items() if v is not None}
+        self._M1 = None if M1 is None else read_members(M1, "M1", self.iterations)
+        self.M2 = read_members(M2, "M2", self.iterations)
+        self.A = self._operator = self._read_A(A, given)
+        self.m, self.n = self.A.shape
+        self.h = h.sized(self.n)
+        if norm_A is not None or lambda_min is not None:
+            self.A = Declared(
+                self.A, _optional(norm_A, "norm_A"), _optional(lambda_min, "lambda_min")
+            )
+        self.x0, self.z0, self.y0 = (
+            given.get(key) or Data(np.zeros(self.n if key == "x0" else self.m)) for key in start
+        )
+        if self.largest_r is not None and not isinstance(self._r, str):
+            self._check_splitting(self._r, self.largest_r)
+
+    def _read_A(self, A: Any, start: dict[str, Data]) -> Operator:
+        """A, with its shape taken from the other data or checked against them."""
+        sizes = [("h", 1, self.h.dimension), ("g", 0, self.g.dimension)]
+        sizes += [(key, int(key == "x0"), data.shape[0]) for key, data in start.items()]
+        for key, axis, members in (("M1", 1, self._M1 or ()), ("M2", 0, self.M2)):
+            sizes += [(key, axis, M.shape[0]) for M in members if isinstance(M, Operator)]
+        known = [(key, axis, size) for key, axis, size in sizes if size is not None]
+        if isinstance(A, str):
+            if A.lower() not in _NAMED_OPERATORS:
+                raise InputError("A", f"{A!r} is unknown: {suggestion(A, _NAMED_OPERATORS)}")
+            if not known:
+                raise InputError("A", f"nothing fixes the size of {A!r}: give x0")
+            _, axis, size = known[0]
+            operator = _NAMED_OPERATORS[A.lower()](size + (axis == 0 and A.lower() == "difference"))
+        else:
+            operator = as_operator(A, "A")
+        m, n = operator.shape
+        if max(m, n) > limits.MAX_DIMENSION:
+            raise InputError("A", f"is {m} × {n}; the limit is {limits.MAX_DIMENSION:,} a side")
+        for key, axis, size in known:
+            if size != operator.shape[axis]:
+                need = f"{'zx'[axis]} has {operator.shape[axis]} entries"
+                raise InputError(key, f"has size {size}, but A is {m} × {n}, so {need}")
+        return operator
+
+    def _check_splitting(self, r: Fraction, most: float) -> None:
+        known = self.A.spectrum
+        attained = float(known.gram.attained.greatest)
+        rounding = 1 + 2 * FLOAT64.accumulated(self.m * self.n)
+        if float(r) * attained > most * float(known.norm_squared) * rounding:
+            least = float(r) * attained
+            problem = f"t·Id − rA*A is not positive semidefinite: it needs t ≥ r‖A‖² = {least:.8g}"
+            raise InputError("M1", problem)
+
+    def replace(self, **changes: Any) -> Regime:
+        """A copy with other arguments. An automatic r or M1 is chosen anew."""
+        arguments = self.arguments | changes
+        if "A" not in changes and not isinstance(arguments["A"], str):
+            arguments["A"] = self._operator  # with its spectrum, which is costly
+        other = Regime(**arguments)
+        other.arguments = self.arguments | changes
+        return other
+
+    @cached_property
+    def M1(self) -> tuple[Member, ...]:
+        return self._M1 or (default_M1(self),)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What the readers of its files left out, and a likely misunderstanding."""
+        hint = f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
+        likely = self.rho != 1 and isinstance(self.arguments["r"], _Default)
+        return (*self.arguments["remarks"], *[hint] * likely)
+
+    @property
+    def seeks_certified_r(self) -> bool:
+        return self._r == "certified"
+
+    @cached_property
+    def r(self) -> Fraction:
+        if self.seeks_certified_r:
+            return certified_r(self)
+        return automatic_r(self) if isinstance(self._r, str) else self._r
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return assess(self)
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """For a regime that breaks only (14) or (15), if the search finds one."""
+        if not self.assumptions.assumption1 and self.assumptions.hold_except(*REPLACED):
+            with suppress(Undefined):
+                return certify(self)
+        return None
+
+    @property
+    def covered(self) -> bool:
+        """Whether Assumption 1 or a certificate holds."""
+        return self.assumptions.assumption1 or self.certificate is not None
+
+    @property
+    def largest_r(self) -> float | None:
+        """The r above which a full splitting is not positive semidefinite."""
+        ts = [M.t for M in self._M1 or () if isinstance(M, Splitting)]
+        return float(min(ts)) / (float(self.A.spectrum.norm_squared) or 1e-300) if ts else None
+
+    @property
+    def float_only(self) -> bool:
+        parts = (self.A, self.h, self.g, *(self._M1 or ()), *self.M2)
+        return any(getattr(part, "float_only", False) for part in parts)
+
+    @property
+    def refinable(self) -> bool:
+        """Whether a doubt is cheap enough to settle at higher precision without being asked."""
+        data = [getattr(p, "shape", ()) for p in self.h.parameters.values()]
+        entries = max((int(np.prod(shape)) for shape in data), default=0)
+        return not self.float_only and max(self.m, self.n) <= 24 and entries <= 10_000
+
+    def lipschitz(self, arithmetic: Arithmetic = FLOAT64) -> Lipschitz:
+        known = self.h.over(arithmetic).lipschitz
+        if self.L is None and known is not None:
+            return known
+        L = Bounded.of(self.L, arithmetic)
+        if known is not None and not known.caveats and known.value.upper <= L.lower:
+            return Lipschitz(L, (), known.least)
+        least = known.least if known else None
+        if known and least is None:
+            with np.errstate(all="ignore"):
+                least = Bounded.of(self.h.steepest_found, arithmetic)
+        return Lipschitz(L, ("the declared L",), least)
+
+    def over(self, arithmetic: Arithmetic = FLOAT64, *, r: Any = None) -> Setting:
+        """The problem and the method as `theorems` sees them, with this r or the regime's own."""
+        A, r = self.A.over(arithmetic), arithmetic.number(self.r if r is None else r)
+        gram = Form.gram(A)
+        M1, M2 = (
+            Metric(members, size, r, self._horizon(key))
+            for key, members, size in (
+                ("M1", self.M1, gram),
+                ("M2", self.M2, Form(self.m, arithmetic)),
+            )
+        )
+        h, g, L = self.h.over(arithmetic), self.g.over(arithmetic), self.lipschitz(arithmetic)
+        rho = arithmetic.number(self.rho)
+        return Setting(arithmetic, A, gram, h, g, L, self.algorithm, r, rho, M1, M2)
+
+    def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
+        """All that the claims are given, for a trace of that precision."""
+        given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
+        return Premises(*given, self.certificate, known_limit(self))
+
+    def lasting(self, iterations: int, **changes: Any) -> Regime:
+        """With another length, and the same r: a metric that varies freely would move "auto"."""
+        if any(varies_freely(self.arguments[key]) for key in ("M1", "M2")):
+            changes["r"] = self.r
+        return self.replace(iterations=iterations, **changes)
+
+    def _horizon(self, key: str) -> tuple[str, ...]:
+        unseen = varies_freely(self.arguments[key])
+        return (f"{key} staying as it is in the first {self.iterations} steps",) if unseen else ()
+
+    def __repr__(self) -> str:
+        about = f"Algorithm {self.algorithm}, A {self.m} × {self.n}"
+        return (
+            f"<Regime {self.name or ''}: {about}, {type(self.h).__name__}, {type(self.g).__name__}>"
+        )
+
+
+def _optional(value: Any, key: str) -> Fraction | None:
+    return None if value is None else positive_number(value, key)

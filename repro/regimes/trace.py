@@ -1,0 +1,97 @@
+"""The iterates of a run."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from repro.errors import InputError, suggestion
+from repro.problems.data import positive_number
+from repro.regimes.precision import of_types, stated
+from theorems.numerics import FLOAT64, Arithmetic, Array
+from theorems.quantities import Precision
+
+if TYPE_CHECKING:
+    from repro.regimes.regime import Regime
+
+LAYOUTS = ("rows", "columns", "either")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Row k of x, z and y is iterate k, and row 0 is the start.
+
+    Lists and arrays of any real type will do. Without y, the audit rebuilds it from the regime's
+    y0. The remaining options describe another solver's trace:
+
+    precision        "float64", "float32", "6 digits" or "4 decimals"; by default, as it looks
+    inner_tolerance  the relative residual at which the solver ends an x- or z-step
+    scaled_dual      the array holds y/r
+    opposite_sign    the array holds −y, the multiplier of z − Ax = 0
+    no_start         the first row is iterate 1, and the regime has the start
+    layout           whether iterates are "rows" or "columns". By default the shapes tell, and
+                     square arrays are rows; with "either", square arrays are refused
+    """
+
+    x: Array = field(repr=False)
+    z: Array = field(repr=False)
+    y: Array = field(default=None, repr=False)
+    arithmetic: Arithmetic = FLOAT64
+    regime: Regime | None = None
+    stopped: str | None = None  # why the run ended early, if it did
+    precision: Precision | str | int | None = None
+    _: KW_ONLY
+    inner_tolerance: Any = 0
+    scaled_dual: bool = False
+    opposite_sign: bool = False
+    no_start: bool = False
+    layout: str | None = None
+    ignored: tuple[str, ...] = ()  # the other columns or variables of its file
+    remarks: tuple[str, ...] = ()  # what its reader left out
+
+    def __post_init__(self) -> None:
+        assign = partial(object.__setattr__, self)
+        if not isinstance(self.arithmetic, Arithmetic):
+            raise InputError("arithmetic", "is the fourth argument; give options by keyword")
+        keys = "xz" if self.y is None else "xzy"
+        arrays = {key: _real(getattr(self, key), key) for key in keys}
+        given = self.precision
+        assign("precision", of_types(arrays.values()) if given is None else stated(given))
+        for key, array in arrays.items():
+            assign(key, _in_arithmetic(array, self.arithmetic, key))
+        inner = positive_number(self.inner_tolerance, "inner_tolerance", or_zero=True)
+        if inner >= 1:
+            raise InputError("inner_tolerance", "is relative, so it must be below 1; try 1e-8")
+        assign("inner_tolerance", inner)
+        if self.layout not in (None, *LAYOUTS):
+            hint = suggestion(str(self.layout), LAYOUTS[:2])
+            raise InputError("layout", f"{self.layout} is unknown; {hint}")
+
+    @property
+    def iterations(self) -> int:
+        """The number of steps, where iterates are rows and the start is among them."""
+        return len(self.x) - 1
+
+
+def _real(values: Any, key: str) -> Array:
+    if np.ma.is_masked(values):
+        values = np.ma.filled(values.astype(float), np.nan)
+    try:
+        array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
+    except ValueError:
+        raise InputError(key, "has iterates of different lengths") from None
+    if array.dtype.kind == "c":
+        raise InputError(key, "holds complex numbers, and the theory is real")
+    if array.dtype.kind not in "fiubO" or not array.ndim:
+        raise InputError(key, "must be an array of real numbers, with a row for each iterate")
+    return array
+
+
+def _in_arithmetic(array: Array, arithmetic: Arithmetic, key: str) -> Array:
+    try:
+        return array if array.dtype == arithmetic.dtype else arithmetic.array(array)
+    except (TypeError, ValueError):
+        raise InputError(key, "must hold real numbers, as many in each iterate") from None

@@ -1,0 +1,159 @@
+"""What an audit found."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from repro.regimes.arrival import Arrival, arrival
+from repro.regimes.regime import Regime
+from theorems.coverage import Outcome
+from theorems.numerics import Arithmetic, Array, Number, as_float
+from theorems.parameters import Assumptions, Constants
+from theorems.quantities import Run
+
+FORMAT = 1
+
+
+class Status(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    UNCOVERED = "uncovered"
+    INCONCLUSIVE = "inconclusive"
+
+    @property
+    def exit_code(self) -> int:
+        return _EXIT_CODES[self]
+
+
+_EXIT_CODES = {Status.PASS: 0, Status.FAIL: 1, Status.UNCOVERED: 3, Status.INCONCLUSIVE: 4}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The last iterate. The two numbers are None if no step was taken, or y is not known."""
+
+    x: Array
+    objective: Number | None
+    kkt_residual: Number | None
+
+
+@dataclass(frozen=True)
+class Note:
+    """What the audit adds to its conclusion, such as a guarantee, a diagnosis or a witness."""
+
+    key: str  # in the JSON report, where `data` stands beside the text as `message`
+    title: str
+    text: str
+    data: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class ReportData:
+    status: Status
+    conclusion: str
+    regime: Regime
+    claims: list[Outcome] = field(repr=False)
+    solution: Solution = field(repr=False)
+    rate: dict[str, Any] = field(repr=False)
+    run: Run = field(repr=False)  # every measured series, for plots
+    stopped: str | None = None
+    notes: tuple[Note, ...] = field(default=(), repr=False)
+    arrival: Arrival = field(default=arrival(None, None, None), repr=False)
+
+    @property
+    def exit_code(self) -> int:
+        return self.status.exit_code
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return self.run.setting.arithmetic
+
+    @property
+    def iterations(self) -> int:
+        return self.run.index.last
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.run.premises.assumptions
+
+    @property
+    def constants(self) -> dict[str, float | None]:
+        return constants_json(self.run.constants)
+
+    def __getitem__(self, id: str) -> Outcome:
+        return {outcome.id: outcome for outcome in self.claims}[id]
+
+    def note(self, key: str) -> Note | None:
+        return next((note for note in self.notes if note.key == key), None)
+
+    def to_json(self, steps: bool = False) -> dict[str, Any]:
+        """Strict JSON data: what is not a finite number is null."""
+        solution: dict[str, Any] = {
+            "x": _numbers(self.solution.x),
+            "objective": json_number(self.solution.objective),
+            "kkt_residual": json_number(self.solution.kkt_residual),
+        }
+        if self.solution.x.dtype == object:
+            solution["x_digits"] = [str(entry) for entry in self.solution.x]
+        return {
+            "format": FORMAT,
+            "status": self.status.value,
+            "conclusion": self.conclusion,
+            "name": self.regime.name,
+            "algorithm": self.regime.algorithm,
+            "arithmetic": self.arithmetic.name,
+            "iterations": self.iterations,
+            "stopped": self.stopped,
+            "arrival": self.arrival.to_json(),
+            "assumptions": assumptions_json(self.assumptions),
+            "constants": self.constants,
+            "claims": [_outcome_json(outcome, steps) for outcome in self.claims],
+            "solution": solution,
+            "rate": self.rate,
+            **{note.key: {"message": note.text} | note.data for note in self.notes},
+        }
+
+
+def json_number(value: Number | None) -> float | None:
+    return None if value is None or not math.isfinite(as_float(value)) else as_float(value)
+
+
+def _numbers(values: Array) -> list[float | None]:
+    return [json_number(value) for value in values.tolist()]
+
+
+def constants_json(constants: Constants) -> dict[str, float | None]:
+    return {
+        name: json_number(None if c is None else c.value) for name, c in constants.table().items()
+    }
+
+
+def assumptions_json(assumptions: Assumptions) -> dict[str, Any]:
+    return {
+        "assumption1": assumptions.assumption1,
+        "assumption2": assumptions.assumption2,
+        "parts": [asdict(p) | {"margin": json_number(p.margin)} for p in assumptions.parts],
+    }
+
+
+def _outcome_json(outcome: Outcome, steps: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "id": outcome.id,
+        "covered": outcome.covered,
+        "verdict": outcome.verdict.value,
+        "first_violation": outcome.first_violation,
+        "steps": outcome.steps,
+        "resolved": outcome.resolved,
+        "message": outcome.message,
+        "missing": list(outcome.missing),
+        "caveats": list(outcome.caveats),
+    }
+    if steps and outcome.relation is not None and outcome.k is not None:
+        data["k"] = list(outcome.k.values)
+        data["lhs"] = _numbers(outcome.relation.lhs.value)
+        data["rhs"] = _numbers(outcome.relation.rhs.value)
+        data["error"] = _numbers(outcome.relation.lhs.error + outcome.relation.rhs.error)
+    return data

@@ -1,0 +1,22 @@
+"""Numbers of any arithmetic, also those outside the range of float64."""
+
+from __future__ import annotations
+
+from theorems.numerics import Number, as_float, is_finite, multiprecision
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}" if exponent else "1"
+
+
+def numeral(value: Number | None, digits: int = 4) -> str:
+    if value is None:
+        return "undefined"
+    if not is_finite(value):
+        return "NaN" if value != value else "∞" if value > 0 else "-∞"
+    if isinstance(value, float) or value == 0 or 1e-300 < abs(as_float(value)) < 1e300:
+        return f"{as_float(value) + 0.0:.{digits}g}"
+    wide = multiprecision(30)
+    return str(wide.context.nstr(wide.number(value), digits))

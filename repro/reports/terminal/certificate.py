@@ -1,0 +1,22 @@
+"""What a certificate proves, or why there is none."""
+
+from __future__ import annotations
+
+from repro.guarantees.certificates.statement import statement
+from repro.reports.terminal.page import Page
+from theorems.guarantees.certificate import Certificate
+
+
+def certificate_page(certificate: Certificate, message: str) -> Page:
+    page = Page()
+    page.paragraph(("PASS", "bold green"), f"  {message}")
+    page.heading("It proves")
+    for line in statement(certificate):
+        page.paragraph(line, indent=2)
+    return page
+
+
+def refusal_page(status: str, colour: str, message: str) -> Page:
+    page = Page()
+    page.paragraph((status, f"bold {colour}"), f"  {message}")
+    return page

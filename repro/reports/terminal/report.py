@@ -1,0 +1,152 @@
+"""An audit on one screen: the conclusion, the assumptions, the claims and the solution."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from repro.reports.terminal.advice import add_assumptions, add_constants
+from repro.reports.terminal.page import Cell, Page, equations
+from repro.reports.terminal.text import number
+from theorems.coverage import STEPS, Outcome
+
+if TYPE_CHECKING:
+    from repro.reports.data import ReportData
+
+SHOWN_ENTRIES = 10  # of x
+SHOWN_IDS = 20  # in one group
+SHOWN_VIOLATIONS = 3  # with a line of their own; one fault can violate dozens of claims
+
+_STATUS_STYLES = {"pass": "green", "fail": "red", "uncovered": "yellow", "inconclusive": "yellow"}
+_GROUP_STYLES = {
+    "violated": "red",
+    "holds": "green",
+    "consistent": "green",
+    "inconclusive": "yellow",
+    "not applicable": "dim",
+    "erratum": "magenta",
+}
+_ERRATUM = "known errata, violated as printed; they do not decide the status"
+
+
+def report_page(report: ReportData, *, everything: bool = False, steps: bool = False) -> Page:
+    page, regime, status = Page(), report.regime, str(report.status)
+    page.paragraph((status.upper(), f"bold {_STATUS_STYLES[status]}"), f"  {report.conclusion}")
+    method = [("n", str(regime.n)), ("m", str(regime.m))]
+    method += [("r", number(float(regime.r), 6)), ("ρ", number(float(regime.rho), 6))]
+    page.paragraph(
+        f"{regime.name}: " if regime.name else "",
+        f"Algorithm {regime.algorithm}, {equations(method)}, ",
+        f"{report.iterations:,} step{'s' * (report.iterations != 1)}, {report.arithmetic}",
+    )
+    if report.stopped and report.stopped[1:] not in report.conclusion:
+        page.paragraph((report.stopped, "yellow"))
+    for note in report.notes:
+        if note.title:  # the others only restate the conclusion, for the JSON report
+            page.heading(note.title, note.text)
+    add_assumptions(page, report.assumptions)
+    if everything:
+        page.heading("Constants")
+        add_constants(page, report.constants)
+        page.heading("Claims")
+        page.table(map(_line, report.claims))
+    else:
+        count = sum(outcome.verdict != "not_applicable" for outcome in report.claims)
+        page.heading("Claims", f"{count} of {len(report.claims)} apply; --all gives each a line")
+        page.table(_summary(report.claims))
+    _add_solution(page, report)
+    if steps:
+        _add_steps(page, report)
+    return page
+
+
+def _group(outcome: Outcome) -> str:
+    if outcome.verdict == "violated" and outcome.claim.printed:
+        return "erratum"
+    return str(outcome.verdict).replace("_", " ")
+
+
+def _label(group: str, covered: bool) -> Cell:
+    if covered or group in ("not applicable", "erratum"):
+        return group, _GROUP_STYLES[group]
+    return f"{group}, uncovered", "yellow" if group == "violated" else ""
+
+
+def _line(outcome: Outcome) -> tuple[Cell, Cell, Cell]:
+    message = outcome.message
+    if outcome.missing:
+        message += f"; lacks {', '.join(outcome.missing)}"
+    if outcome.caveats:
+        message += f"; rests on {', '.join(outcome.caveats)}"
+    return outcome.id, _label(_group(outcome), outcome.covered), message
+
+
+def _summary(outcomes: Sequence[Outcome]) -> list[tuple[Cell, Cell]]:
+    """A line for each violation that matters, then the other ids by verdict."""
+    violated = [outcome for outcome in outcomes if _group(outcome) == "violated"]
+    violated.sort(key=lambda o: (not o.covered, o.first_violation if o.id in STEPS else math.inf))
+    alone = {outcome.id: outcome for outcome in violated[:SHOWN_VIOLATIONS]}
+    rows: list[tuple[Cell, Cell]] = [
+        (_label("violated", o.covered), f"{o.id}: {o.message}") for o in alone.values()
+    ]
+    groups: dict[Cell, list[str]] = defaultdict(list)
+    for outcome in sorted(outcomes, key=lambda o: (_rank(o), not o.covered)):
+        if outcome.id not in alone and (outcome.verdict == "violated" or _prominent(outcome)):
+            groups[_label(_group(outcome), outcome.covered)].append(outcome.id)
+    for label, ids in groups.items():
+        remark = f" ({_ERRATUM})" if label[0] == "erratum" else ""
+        others = {id for group in (alone, *groups.values()) if group is not ids for id in group}
+        rows.append((label, _merged(ids, others) + remark))
+    return rows
+
+
+def _prominent(outcome: Outcome) -> bool:
+    claim = outcome.claim
+    return not (claim.minor or claim.printed or outcome.verdict == "not_applicable")
+
+
+def _rank(outcome: Outcome) -> int:
+    return list(_GROUP_STYLES).index(_group(outcome))
+
+
+def _merged(ids: Sequence[str], others: Collection[str]) -> str:
+    """A statement's name stands for all its parts, unless some are among the `others`."""
+    split = {id.partition(".")[0] for id in others}
+    parts: dict[str, list[str]] = defaultdict(list)
+    for id in ids:
+        parts[id.partition(".")[0]].append(id)
+    shown = [
+        name
+        for statement, own in parts.items()
+        for name in (own if statement in split or len(own) == 1 else [f"{statement}.*"])
+    ]
+    if len(shown) > SHOWN_IDS + 1:
+        shown[SHOWN_IDS:] = [f"and {len(shown) - SHOWN_IDS} more"]
+    return ", ".join(shown)
+
+
+def _add_solution(page: Page, report: ReportData) -> None:
+    document = report.to_json()
+    solution, rate = document["solution"], document["rate"]
+    page.heading("Solution")
+    x = [number(entry) for entry in solution["x"][:SHOWN_ENTRIES]]
+    if len(solution["x"]) > SHOWN_ENTRIES:
+        x.append(f"… {len(solution['x']) - SHOWN_ENTRIES:,} more")
+    page.table(
+        [
+            ("x", ", ".join(x)),
+            ("objective", number(solution["objective"], 10)),
+            ("KKT residual", number(solution["kkt_residual"], 2)),
+            ("rate", f"{rate['kind']}: {rate['message']}"),
+        ]
+    )
+
+
+def _add_steps(page: Page, report: ReportData) -> None:
+    for claim in report.to_json(steps=True)["claims"]:
+        if claim.get("k"):
+            page.heading(claim["id"], "k, then both sides of lhs ≤ rhs")
+            sides = zip(claim["k"], claim["lhs"], claim["rhs"], strict=True)
+            page.lines(f"{k:>8}  {number(a, 17):>24}  {number(b, 17):>24}" for k, a, b in sides)

@@ -1,0 +1,31 @@
+"""A task runs on one BLAS thread: the order of a threaded sum, and so its rounding, would vary."""
+
+from __future__ import annotations
+
+import pickle
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_TURN = threading.RLock()  # the limit on BLAS threads belongs to the whole process
+
+
+def on_one_thread(function: Callable[[T], R], task: T) -> R:
+    with _TURN, _thread_pools().limit(limits=1):
+        return function(task)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (it has a BLAS of its own, and only a loaded one is limited)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def run_pickled(function: bytes, task: bytes) -> Any:
+    return on_one_thread(pickle.loads(function), pickle.loads(task))

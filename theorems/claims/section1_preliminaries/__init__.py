@@ -1,0 +1,1 @@
+"""Section 1: facts about smooth functions and about sequences."""

@@ -1,0 +1,186 @@
+"""Is the trace a run of the algorithm on this problem at all? These claims assume nothing."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from theorems.claim import Relations, claim
+from theorems.hypotheses import Case
+from theorems.numerics import (
+    FLOAT64,
+    Array,
+    Bounded,
+    Index,
+    Relation,
+    Undefined,
+    Vectors,
+    logarithms,
+    once,
+    quantity,
+)
+from theorems.parameters import Constants
+from theorems.quantities import (
+    Precision,
+    Run,
+    Window,
+    cost_of_rival,
+    cost_taken,
+    is_decisive,
+    measured,
+    prox_point,
+    rival,
+)
+
+# An update is seen only where rounding is this small a part of the forces that it balances. The
+# terms of its equation are no measure: with a large r they cancel, and dwarf those forces.
+SIGHT = 1 / 20
+
+
+def _ratio(error: Array, force: Array) -> Bounded:
+    """In float64, and 0 where there is no error."""
+    share = np.exp(logarithms(error) - logarithms(force))
+    return Bounded(np.where(error == 0, 0, share), np.zeros(len(share)), FLOAT64)
+
+
+@measured(first=1)
+def blur_z(w: Window, k: Index) -> Bounded:
+    """The part of g's force, a subgradient, by which the z-step could be wrong unseen."""
+    c, v, best = w.constants, prox_point.of(w)[k], rival.of(w)[k]
+    force = ((v - best) * c.r - w.M2(k - 1, best - w.z[k - 1])).length.value
+    # Where g exerts none, the prox is the identity, and is measured against the other forces.
+    others = w.y[k - 1].size + (w.grad[k - 1].length.value + w.grad[k].length.value) / (
+        c.norm_A.value or 1
+    )
+    idle = force <= v.size * (c.r.value + c.mu2.value) * v.gamma
+    force = np.where(idle, others + w.gap[k].length.value * c.r.value, force)
+    unseen = cost_taken.of(w)[k].error + cost_of_rival.of(w)[k].error
+    error = w.arithmetic.root(unseen * (2 * c.r.value))[0]  # near a minimiser the cost is flat
+    with suppress(Undefined):
+        error = np.minimum(error, subgradient_gap.of(w)[k].error)
+    return _ratio(error, force)
+
+
+@quantity(first=1)
+def subgradient_gap(w: Window, k: Index) -> Bounded:
+    return w.distance(k, w.q[k])
+
+
+@measured(first=1)
+def blur_x(w: Window, k: Index) -> Bounded:
+    """The same for the x-step."""
+    forces = w.grad_used[k], w.M1dx[k], w.Aty[k - 1], w.Atgap[k] * w.constants.r
+    error = sum(force.error for force in forces)
+    return _ratio(error, sum(force.length.value for force in forces))
+
+
+def _if_seen(relation: Relation, blur: Bounded, most: float = SIGHT) -> Relation:
+    return relation.at_scale(np.where(blur.value <= most, relation.scale, 0 * relation.scale))
+
+
+def _necessary_only(run: Run) -> str | None:
+    if is_decisive(run.setting):
+        return None
+    return "only necessary conditions were tested, as no search for a global minimiser is at hand"
+
+
+@claim(
+    "step.z",
+    "(12a), (13a)",
+    "z attains the minimum of its subproblem",
+    r"z^{k+1} \in \arg\min_z \{ L_r(x^k, z, y^k) + \tfrac12 \|z - z^k\|^2_{M_2^k} \}",
+    note=_necessary_only,
+).on_vectors
+def step_z(w: Window, c: Constants, k: Index) -> Relations:
+    best, least = rival.of(w)[k + 1], cost_of_rival.of(w)[k + 1]
+    scale = abs(least.value) + best.size**2 * c.r.value
+    minimal, blur = (cost_taken.of(w)[k + 1] <= least).at_scale(scale), blur_z.of(w)[k + 1]
+    try:  # near a minimiser the cost is flat, so a small error shows only in the subgradient
+        stationary = (subgradient_gap.of(w)[k + 1] <= 0).at_scale(w.q[k + 1].size)
+    except Undefined:
+        return _if_seen(minimal, blur, (4 * SIGHT) ** 0.5)
+    return _if_seen(minimal, blur), stationary
+
+
+@claim(
+    "step.x",
+    "(19), (29)",
+    "x satisfies the optimality condition of its subproblem",
+    r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
+).on_vectors
+def step_x(w: Window, c: Constants, k: Index) -> Relations:
+    condition = _if_seen(w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1])
+    if not w.premises.precision.rebuilt:
+        return condition
+    # A rebuilt y gathers error as k grows. The difference of two conditions is free of it.
+    j = Index(max(k.first, w.index.first + 1), k.last)
+    if not j:
+        return condition, condition
+    change = w.Atgap[j] * c.rho_r + (w.Atgap[j + 1] - w.Atgap[j]) * c.r
+    opening = [w.u[k + 1][:1].equals(x_force(w, c, k)[:1])] if j != k else []
+    return condition, Relation.joined([*opening, (w.u[j + 1] - w.u[j]).equals(change)])
+
+
+@claim(
+    "step.y",
+    "(12c), (13c)",
+    "y takes the relaxed dual step",
+    r"y^{k+1} = y^k + \rho r (Ax^{k+1} - z^{k+1})",
+).on_vectors
+def step_y(w: Window, c: Constants, k: Index) -> Relation:
+    if w.premises.precision.rebuilt:
+        raise Undefined("y was not recorded, so it was rebuilt by this very formula")
+    return w.y[k + 1].equals(next_y(w, c, k))
+
+
+@claim(
+    "lipschitz",
+    "(1), Remark 1",
+    "No step contradicts the L in use",
+    r"\|\nabla h(x^{k+1}) - \nabla h(x^k)\| \le L \|x^{k+1} - x^k\|",
+).on_vectors
+def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
+    w = _as_it_stands(w)
+    dx = w.dx[k + 1]
+    return (
+        w.dgrad[k + 1].norm <= c.L * dx.norm,
+        # (6) at both ends of the step: the values of h must fit its gradients, too.
+        abs(w.h[k + 1] - w.h[k] - w.grad[k] @ dx) <= c.L / 2 * dx.norm**2,
+        abs(w.h[k + 1] - w.h[k] - w.grad[k + 1] @ dx) <= c.L / 2 * dx.norm**2,
+    )
+
+
+@claim(
+    "convexity",
+    "(1), for a convex h",
+    "No step contradicts that h is convex",
+    r"\langle \nabla h(x^{k+1}) - \nabla h(x^k), x^{k+1} - x^k \rangle \ge 0",
+    cases=(Case("a convex h", lambda c: c.setting.h.convex),),
+).on_vectors
+def convexity(w: Window, c: Constants, k: Index) -> Relations:
+    w = _as_it_stands(w)
+    dx = w.dx[k + 1]
+    monotone = (w.dgrad[k + 1] @ dx >= 0).at_scale((c.L * dx.norm**2).value)
+    return monotone, w.h[k] + w.grad[k] @ dx <= w.h[k + 1]
+
+
+def _as_it_stands(w: Window) -> Window:
+    """A fact about h holds between any two points, so what the trace lost does not matter."""
+    return _lossless(w) if w.premises.precision.lossy else w
+
+
+@once
+def _lossless(w: Window) -> Window:
+    return Window(replace(w.premises, precision=Precision()), w.iterates, w.index.first)
+
+
+def x_force(w: Window, c: Constants, k: Index) -> Vectors:
+    """What uᵏ⁺¹ equals, by (19) or (29)."""
+    return w.Aty[k] + w.Atgap[k + 1] * c.r
+
+
+def next_y(w: Window, c: Constants, k: Index) -> Vectors:
+    """(12c)."""
+    return w.y[k] + w.gap[k + 1] * c.rho_r

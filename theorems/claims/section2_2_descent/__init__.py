@@ -1,0 +1,1 @@
+"""Section 2.2: descent, bounded iterates, subgradients and cluster points."""

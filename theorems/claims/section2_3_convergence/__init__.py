@@ -1,0 +1,1 @@
+"""Section 2.3: convergence under the Kurdyka–Łojasiewicz property."""

@@ -1,0 +1,93 @@
+"""Two facts about each claim, kept apart: is it promised, and what does the trace show?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from theorems.claim import Claim
+from theorems.claims import CLAIMS
+from theorems.claims.contents import RESULTS, result_of
+from theorems.quantities import Premises, Run, is_decisive, kkt_stalls
+from theorems.verdicts import Finding, Verdict
+
+UPDATES = ("step.z", "step.x", "step.y")
+STEPS = (*UPDATES, "lipschitz")
+FACTS = {"lipschitz": "a valid L", "convexity": "a convex h, as declared"}
+UNSEEN = "updates that are seen to be right"
+
+
+_OF_THE_RUN = set(RESULTS) - {"Proposition 1", "Remark 2"}  # those two speak of the setting
+_OF_A_LIMIT = RESULTS[RESULTS.index("Theorem 7") :]
+_INTERRUPTED = Finding(Verdict.INCONCLUSIVE, "the audit was interrupted before it was checked")
+
+
+def deciding(premises: Premises) -> tuple[str, ...]:
+    """The descent claims, which must hold for a pass."""
+    if premises.certificate is not None:
+        return "certificate.descent", "certificate.bound"
+    return "lemma4", "theorem7.i"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome(Finding):
+    claim: Claim = field(repr=False)
+    missing: tuple[str, ...] = ()  # the hypotheses that nothing establishes
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def covered(self) -> bool:
+        return not self.missing
+
+    @property
+    def contradicts(self) -> bool:
+        """Whether a promise was broken. The known errata promise nothing."""
+        return self.covered and self.verdict is Verdict.VIOLATED and not self.claim.printed
+
+
+def check_claims(
+    run: Run, ids: Iterable[str] | None = None, give_up: Callable[[], bool] = bool
+) -> dict[str, Outcome]:
+    """The step claims, then the chosen ones: all by default.
+
+    Once `give_up` says so, only those that decide the status are still checked.
+    """
+    needed = *UPDATES, *FACTS, *deciding(run.premises)
+    findings = {
+        id: CLAIMS[id].check(run) if id in needed or not give_up() else _INTERRUPTED
+        for id in dict.fromkeys((*UPDATES, *FACTS, *(ids or CLAIMS)))
+    }
+    verdicts = {id: findings[id].verdict for id in (*UPDATES, *FACTS)}
+    # Every result is about a run of the algorithm, on an h that is as it was said to be.
+    wrong = Verdict.VIOLATED in (verdicts[id] for id in UPDATES)
+    unmet = ["a run of the algorithm"] * wrong
+    unmet += [fact for id, fact in FACTS.items() if verdicts[id] is Verdict.VIOLATED]
+    seen = is_decisive(run.setting) and Verdict.INCONCLUSIVE not in (verdicts[id] for id in UPDATES)
+    baseless = run.premises.precision.rebuilt and verdicts["step.x"] is Verdict.VIOLATED
+
+    def outcome(claim: Claim, finding: Finding) -> Outcome:
+        if not claim.hypotheses:
+            return Outcome(**vars(finding), claim=claim)
+        missing = [h.name for h in claim.hypotheses if not h.established(run.premises)]
+        caveats = () if missing else run.premises.assumptions.caveats
+        missing += unmet
+        result = result_of(claim)
+        if result in _OF_THE_RUN:
+            if baseless and finding.verdict is not Verdict.NOT_APPLICABLE:
+                finding = Finding(Verdict.INCONCLUSIVE, "y was rebuilt by a model that failed")
+            elif finding.verdict is Verdict.VIOLATED and not (seen or missing):
+                missing.append(UNSEEN)  # the paper is blamed last
+            elif (
+                finding.verdict is Verdict.CONSISTENT and result in _OF_A_LIMIT and kkt_stalls(run)
+            ):
+                finding = Finding(Verdict.INCONCLUSIVE, f"{kkt_stalls(run)}; run longer")
+        finding = replace(finding, caveats=(*caveats, *finding.caveats))
+        return Outcome(**vars(finding), claim=claim, missing=tuple(missing))
+
+    with np.errstate(all="ignore"):
+        return {id: outcome(CLAIMS[id], finding) for id, finding in findings.items()}

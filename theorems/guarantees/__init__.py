@@ -1,0 +1,1 @@
+"""Exact verifiers for what the paper lacks."""

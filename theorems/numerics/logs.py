@@ -1,0 +1,28 @@
+"""Logarithms of numbers that may lie far outside the range of float64."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from theorems.numerics.arithmetic import Array, Number, as_fraction, is_finite
+
+
+def logarithms(values: Array) -> Array:
+    """log|·| in float64, of numbers from any arithmetic, also far outside float64's range."""
+    if values.dtype == object:
+        return np.array([logarithm(value) for value in values])
+    with np.errstate(divide="ignore"):
+        return np.log(abs(values))
+
+
+def logarithm(value: Number) -> float:
+    if value == 0 or not is_finite(value):
+        return -math.inf if value == 0 else abs(float(value))
+    if hasattr(value, "_mpf_"):
+        _, mantissa, exponent, bits = value._mpf_
+        return math.log(int(mantissa) / (1 << bits)) + int(exponent + bits) * math.log(2)
+    p, q = as_fraction(abs(value)).as_integer_ratio()
+    shift = p.bit_length() - q.bit_length()
+    return math.log((p << max(0, -shift)) / (q << max(0, shift))) + shift * math.log(2)

@@ -1,0 +1,145 @@
+"""Extreme eigenvalues and singular values of explicit matrices, each with its error."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from theorems.numerics.arithmetic import (
+    EXACT,
+    FLOAT64,
+    Arithmetic,
+    Array,
+    Number,
+    as_fraction,
+    multiprecision,
+)
+from theorems.numerics.bounded import Bounded, maximum
+
+_ENCLOSURE_DIGITS = 80
+_CHEAP_SVD = 10**4  # entries
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """λ_min and λ_max of a symmetric operator."""
+
+    least: Bounded
+    greatest: Bounded
+    caveats: tuple[str, ...] = ()  # what they rest on, where they were not computed
+    # An estimate errs outwards. Vectors are known whose Rayleigh quotients lie this far inside.
+    inside: tuple[Number, Number] = (0, 0)
+    converged: bool = True  # if not, each end may lie anywhere between the two
+
+    @property
+    def norm(self) -> Bounded:
+        return maximum(abs(self.least), abs(self.greatest))
+
+    @property
+    def attained(self) -> Extremes:
+        """λ_min is at most its `least`, and λ_max at least its `greatest`: these can refute."""
+        low, high = self.inside
+        return Extremes(self.least + low, self.greatest - high) if low or high else self
+
+    def widened(self, error: Number) -> Extremes:
+        return replace(self, least=self.least.widened(error), greatest=self.greatest.widened(error))
+
+    def affine(self, shift: Bounded, factor: Number) -> Extremes:
+        """Of shift·Id + factor times the operator."""
+        ends = shift + self.least * factor, shift + self.greatest * factor
+        low, high = (gap * abs(factor) for gap in self.inside)
+        if factor > 0:
+            return Extremes(*ends, self.caveats, (low, high), self.converged)
+        return Extremes(*ends[::-1], self.caveats, (high, low), self.converged)
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """All that the theory uses of A. A bound on the safe side may stand for each value."""
+
+    lambda_min: Bounded  # λ_min(AA*)
+    sigma_min: Bounded  # λ_min(A*A)
+    norm_squared: Bounded  # ‖A‖²
+    gram: Extremes  # of the smaller of AA* and A*A. The larger one is singular.
+
+    @classmethod
+    def of(cls, gram: Extremes, shape: tuple[int, int]) -> Spectrum:
+        m, n = shape
+        zero = Bounded.of(0, gram.least.arithmetic)
+        least = gram.least if gram.least.lower > 0 else zero.widened(abs(gram.least).upper)
+        return cls(least if m <= n else zero, least if n <= m else zero, gram.greatest, gram)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return self.gram.caveats
+
+    @property
+    def surjective(self) -> bool:
+        return bool(self.lambda_min.lower > 0)
+
+    @property
+    def injective(self) -> bool:
+        return bool(self.sigma_min.lower > 0)
+
+
+def extremes(matrix: Array, arithmetic: Arithmetic) -> Extremes:
+    """Of a symmetric matrix, or of a diagonal given as a vector."""
+    if matrix.ndim == 1 or np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
+        diagonal = matrix if matrix.ndim == 1 else matrix.diagonal()
+        least, greatest = (Bounded.of(d, arithmetic) for d in (diagonal.min(), diagonal.max()))
+        return Extremes(least, greatest)
+    if arithmetic is EXACT:
+        return Extremes(_enclose_least(matrix), -_enclose_least(-matrix))
+    values = arithmetic.eigenvalues(matrix)
+    least, greatest = min(values), max(values)
+    error = max(abs(least), abs(greatest)) * arithmetic.accumulated(matrix.size)
+    return Extremes(Bounded(least, error, arithmetic), Bounded(greatest, error, arithmetic))
+
+
+def spectrum(A: Array, product: Array, arithmetic: Arithmetic) -> Spectrum:
+    """Of a dense matrix. `product` is the smaller of AA* and A*A."""
+    gram = extremes(product, arithmetic)
+    wanted = 1e-3 if A.size > _CHEAP_SVD else 1e-11  # the relative error of the least eigenvalue
+    if arithmetic is FLOAT64 and gram.least.error > wanted * gram.least.value:
+        # The Gram matrix squares the condition number; singular values lose half as many digits.
+        values = np.linalg.svd(A, compute_uv=False)
+        error = values[0] * arithmetic.accumulated(A.size)
+        least, greatest = (Bounded(values[i], error, arithmetic) for i in (-1, 0))
+        gram = Extremes(least**2, greatest**2)
+    else:
+        gram = gram.widened(gram.greatest.value * arithmetic.accumulated(max(A.shape)))
+    return Spectrum.of(gram, A.shape)
+
+
+def semidefinite_rank(matrix: Array) -> int | None:
+    """The rank of a symmetric rational matrix, or None if it is not positive semidefinite.
+
+    Exact: Gaussian elimination, where a zero pivot must have a zero row.
+    """
+    rest, rank = EXACT.array(matrix), 0
+    while len(rest):
+        pivot, row, rest = rest[0, 0], rest[0, 1:], rest[1:, 1:]
+        if pivot < 0 or (pivot == 0 and row.any()):
+            return None
+        if pivot > 0:
+            rest, rank = rest - np.outer(row, row / pivot), rank + 1
+    return rank
+
+
+def _enclose_least(matrix: Array) -> Bounded:
+    """λ_min of a rational matrix: exact if it is a simple fraction, else a proved enclosure."""
+    guide = multiprecision(_ENCLOSURE_DIGITS + 20)
+    guess = extremes(guide.array(matrix), guide)
+    value, size = as_fraction(guess.least.value), abs(matrix).max()
+    identity = np.eye(len(matrix), dtype=object)
+
+    simple = (value / size).limit_denominator(10 ** (_ENCLOSURE_DIGITS // 2)) * size
+    if semidefinite_rank(matrix - simple * identity) not in (None, len(matrix)):
+        return Bounded(simple, Fraction(0), EXACT)
+    width = size / 10**_ENCLOSURE_DIGITS
+    below, above = (semidefinite_rank(matrix - (value + w) * identity) for w in (-width, width))
+    if below is None or above is not None:
+        raise ArithmeticError("an eigenvalue is not where mpmath placed it")
+    return Bounded(value, width, EXACT)

@@ -1,0 +1,98 @@
+"""The limit of a run, and the Łojasiewicz inequality around it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from theorems.numerics import Array, Number, as_fraction
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Limit:
+    """The KKT point (x, z, y) that a run tends to, with the θ and C_L of (70).
+
+    (70) is meant for the F_r of Section 3: |F_r(u) − F_*|^θ ≤ C_L·dist(0, ∂F_r(u)) at every u that
+    is within `radius` of the limit and has |F_r(u) − F_*| < `height`. F_* is g(z) + h(x).
+    For ρ = 1 it must also hold for the F_r of (47), which Remark 6 uses.
+    Each entry of the point counts as rounded once, and `error` bounds what else it is off by.
+    """
+
+    x: Array  # fractions, like z and y
+    z: Array
+    y: Array
+    theta: Fraction
+    C_L: Fraction
+    radius: float
+    height: float
+    error: Fraction
+    unit: Fraction  # the unit roundoff of the coarsest entry given
+    declared: bool  # whether all this is the user's word
+
+    def __init__(
+        self,
+        x: Array,
+        z: Array,
+        y: Array,
+        *,
+        theta: Number,
+        C_L: Number,
+        radius: float = math.inf,
+        height: float = math.inf,
+        error: Number = 0,
+        declared: bool = True,
+    ) -> None:
+        point = {"x": x, "z": z, "y": y}
+        vars(self).update(
+            {name: _vector(value, name) for name, value in point.items()},
+            theta=_number(theta, "theta").limit_denominator(10**6),  # so 2 / 3 means 2/3
+            C_L=_number(C_L, "C_L"),
+            radius=float(radius),
+            height=float(height),
+            error=_number(error, "error"),
+            unit=max(_unit(entry) for value in point.values() for entry in np.ravel(value)),
+            declared=declared,
+        )
+        if not Fraction(1, 2) <= self.theta < 1:
+            raise ValueError(f"limit.theta: every F_r has 1/2 ≤ θ < 1, so it cannot be {theta}")
+        if self.error < 0:
+            raise ValueError(f"limit.error: must not be negative, but is {error}")
+        for name in ("C_L", "radius", "height"):
+            if not getattr(self, name) > 0:
+                raise ValueError(f"limit.{name}: must be positive, not {getattr(self, name)}")
+
+    def check_sizes(self, m: int, n: int) -> None:
+        for name, size in (("x", n), ("z", m), ("y", m)):
+            if (found := len(getattr(self, name))) != size:
+                raise ValueError(f"limit.{name}: has {found} entries, but A is {m} × {n}")
+
+    @property
+    def everywhere(self) -> bool:
+        """Whether (70) holds on the whole space, so that no k₀ has to be waited for."""
+        return self.radius == self.height == math.inf
+
+
+def _number(value: Number, name: str) -> Fraction:
+    try:
+        return as_fraction(value)
+    except (TypeError, ValueError, ArithmeticError):
+        raise ValueError(f"limit.{name}: must be a finite number, not {value!r}") from None
+
+
+def _vector(value: Array, name: str) -> Array:
+    try:
+        vector = np.atleast_1d(np.frompyfunc(as_fraction, 1, 1)(np.asarray(value, dtype=object)))
+        if vector.ndim == 1 and len(vector):
+            return vector
+    except (TypeError, ValueError, ArithmeticError):
+        pass
+    raise ValueError(f"limit.{name}: must be a vector of finite numbers")
+
+
+def _unit(entry: Number) -> Fraction:
+    if isinstance(entry, float | np.floating):
+        return Fraction(float(np.finfo(type(entry)).eps)) / 2
+    return Fraction(1, 2**entry.context.prec) if hasattr(entry, "_mpf_") else Fraction(0)

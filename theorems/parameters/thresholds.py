@@ -1,0 +1,62 @@
+"""The least r that Assumption 1 or 2 admits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from theorems.numerics import Undefined
+from theorems.parameters.assumptions import metric_condition, penalty_condition, positive
+from theorems.parameters.constants import METRIC_WEIGHTS, Constants
+
+_LARGEST = 1e150
+
+
+def least_r(at: Callable[[float], Constants], assumption: int, most: float | None = None) -> float:
+    """An admissible r within rounding of the least, or `Undefined` with the reason for none.
+
+    `at(r)` gives the constants in float64. The margin of (15) grows with r, unless M1 is the full
+    splitting t·Id − rA*A: then it is concave in r, and M1 ⪰ 0 needs r ≤ `most`.
+    """
+
+    def margin(r: float) -> float:
+        return float(metric_condition(at(r), assumption).slack.lower)
+
+    c = at(most or 1.0)
+    low = float(penalty_condition(c).lhs.upper) * (1 + 1e-15)
+    if not positive(c.L):
+        raise Undefined("L is 0; any L > 0 is valid for this h, so declare one")
+    if most is None:
+        high = low
+        while margin(high) < 0:
+            high *= 16
+            if high > _LARGEST or metric_condition(at(high), assumption).slack.error > c.L.value:
+                if c.setting.A.spectrum.injective and high <= _LARGEST:
+                    continue
+                raise Undefined("M1 is too small on the kernel of A, where it must exceed L/2")
+    else:
+        high = _peak(margin, low, most)
+        if low > most or margin(high) < 0:
+            raise Undefined("the full splitting needs a larger t, or a better conditioned A")
+    if margin(low) >= 0:
+        return low
+    while low < (middle := math.sqrt(low) * math.sqrt(high)) < high:
+        low, high = (middle, high) if margin(middle) < 0 else (low, middle)
+    return high
+
+
+def _peak(concave: Callable[[float], float], low: float, high: float) -> float:
+    """A point where the function is nonnegative if there is one, by ternary search."""
+    while concave(high) < 0 and high - low > 1e-13 * high:
+        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+        low, high = (left, high) if concave(left) < concave(right) else (low, right)
+    return high
+
+
+def best_multiple(algorithm: int, assumption: int = 2) -> float:
+    """μ/L for the M1 = μ·Id that admits the least r when A has a kernel.
+
+    There r ≥ T0·(aμ² + b(L + μ)²)/(2μ − L), and this is the minimiser.
+    """
+    a, b = METRIC_WEIGHTS[assumption][algorithm]
+    return (1 + math.sqrt((a + 9 * b) / (a + b))) / 2

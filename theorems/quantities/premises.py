@@ -1,0 +1,22 @@
+"""All that is given before a trace is read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from theorems.guarantees.certificate import Certificate
+from theorems.parameters import Assumptions, Constants, Limit
+from theorems.quantities.rounding import Precision
+
+
+@dataclass(frozen=True)
+class Premises:
+    constants: Constants  # and through them the setting
+    assumptions: Assumptions
+    precision: Precision
+    certificate: Certificate | None = None  # a verified one, whose class contains this setting
+    limit: Limit | None = None  # where it is known, and not estimated
+
+    def __post_init__(self) -> None:
+        if self.limit is not None:
+            self.limit.check_sizes(*self.constants.setting.A.shape)

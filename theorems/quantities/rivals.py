@@ -1,0 +1,102 @@
+"""The subproblem (12a), and the best z for it that a route other than the solver's can find.
+
+As everywhere, a step ends at its index: `rival[k]` competes with zᵏ.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from theorems.numerics import Array, Bounded, Index, Undefined, Vectors, maximum, quantity
+from theorems.parameters import Form, Setting
+from theorems.quantities.window import Window
+
+_LARGEST_SEARCH = 12  # entries of z for which a search in a dense metric is tried
+
+
+def is_decisive(s: Setting) -> bool:
+    """Whether a z that no rival beats is a global minimiser."""
+    return s.g.exhaustive and (s.g.convex or all(_searchable(s, M2) for M2 in s.M2.members))
+
+
+@quantity(first=1)
+def prox_point(w: Window, k: Index) -> Vectors:
+    """What the z-step pulls z towards."""
+    return w.Ax[k - 1] + w.y[k - 1] / w.constants.r
+
+
+def cost(w: Window, k: Index, z: Vectors, g: Bounded | None = None) -> Bounded:
+    """The subproblem at z, up to a constant."""
+    if g is None:
+        g = w.penalty(w.setting.g.snap(z.rows, z.error))
+    step, away = z - w.z[k - 1], z - prox_point.of(w)[k]
+    return g + w.constants.r / 2 * away.norm**2 + w.M2(k - 1, step) @ step / 2
+
+
+@quantity(first=1)
+def rival(w: Window, k: Index) -> Vectors:
+    v, z = prox_point.of(w)[k], w.z[k]
+    found = Vectors(_best(w, k, v.rows), z.error, z.size + v.size, w.arithmetic)
+    if is_decisive(w.setting):
+        return found
+    # Whatever the search misses, staying put must be no better: that is all Lemma 4 asks of z.
+    stays = cost(w, k, w.z[k - 1]).upper < cost(w, k, found).lower
+    rows = np.where(stays[:, None], w.z[k - 1].rows, found.rows)
+    return Vectors(rows, z.error, found.size + w.z[k - 1].size, w.arithmetic)
+
+
+@quantity(first=1)
+def cost_taken(w: Window, k: Index) -> Bounded:
+    return cost(w, k, w.z[k], w.g[k])
+
+
+@quantity(first=1)
+def cost_of_rival(w: Window, k: Index) -> Bounded:
+    return cost(w, k, rival.of(w)[k])
+
+
+def kkt(w: Window, k: Index) -> Bounded:
+    """The KKT residual. If ∂g is known only through the z-step, a beaten z vouches for nothing."""
+    try:
+        w.distance(Index(k.first, k.first), w.y[Index(k.first, k.first)])
+    except Undefined:
+        beaten = cost_taken.of(w)[k].lower > cost_of_rival.of(w)[k].upper
+        miss = w.z[k] - rival.of(w)[k]
+        subgradient = w.q[k] + miss * w.constants.r + w.M2(k - 1, miss)
+        off = maximum((w.y[k] - subgradient).norm, miss.norm)
+        return maximum(w.kkt[k], off * w.arithmetic.array(beaten * 1))
+    return w.kkt[k]
+
+
+def _is_prox(s: Setting, M2: Form) -> bool:
+    return M2.diagonal is not None and (np.ndim(M2.diagonal) == 0 or s.g.takes_vector_step)
+
+
+def _searchable(s: Setting, M2: Form) -> bool:
+    return _is_prox(s, M2) or _search(s, M2, s.arithmetic.zeros(s.A.shape[0])) is not None
+
+
+def _search(s: Setting, M2: Form, centre: Array) -> Array | None:
+    if len(centre) > _LARGEST_SEARCH:
+        return None
+    return s.g.rival_in_metric(centre, M2.dense() + s.arithmetic.array(np.eye(len(centre))) * s.r)
+
+
+def _best(w: Window, k: Index, v: Array) -> Array:
+    s, old, new = w.setting, w.z[k - 1].rows, w.z[k].rows
+    rivals = np.empty_like(v)
+    for M2, rows in s.M2.groups(k.first - 1, len(k)):
+        # The subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩.
+        pull = v[rows] * s.r + M2.apply(old[rows])
+        if M2.is_zero:
+            rivals[rows] = s.g.rival(v[rows], 1 / s.r)
+        elif _is_prox(s, M2):
+            rivals[rows] = s.g.rival(pull / (M2.diagonal + s.r), 1 / (M2.diagonal + s.r))
+        elif _searchable(s, M2):
+            metric = M2.dense() + s.arithmetic.array(np.eye(v.shape[1])) * s.r
+            rivals[rows] = [_search(s, M2, p) for p in s.arithmetic.solver(metric)(pull)]
+        else:  # a minimiser also minimises the majorant that touches the subproblem there
+            step = 1 / (M2.extremes.norm.upper + s.r)
+            descent = pull - new[rows] * s.r - M2.apply(new[rows])
+            rivals[rows] = s.g.rival(new[rows] + descent * step, step)
+    return rivals

@@ -1,0 +1,244 @@
+"""The vectors of the paper, on a block of consecutive iterates.
+
+Everything is recomputed from the problem's data and (x, z, y). A step ends at its index:
+`dx[k]` is xᵏ − xᵏ⁻¹.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from theorems.numerics import (
+    Array,
+    Bounded,
+    Index,
+    Number,
+    Relation,
+    Series,
+    Span,
+    Undefined,
+    Vectors,
+    maximum,
+    quantity,
+)
+from theorems.parameters import Metric
+from theorems.quantities.premises import Premises
+from theorems.quantities.rounding import Radii, radii
+
+
+class Iterates(NamedTuple):
+    """One iterate in each row."""
+
+    x: Array
+    z: Array
+    y: Array
+
+
+class Window(Span):
+    def __init__(self, premises: Premises, iterates: Iterates, first: int = 0) -> None:
+        super().__init__(Index(first, first + len(iterates.x) - 1))
+        self.premises, self.constants = premises, premises.constants
+        self.setting = premises.constants.setting
+        self.arithmetic = self.setting.arithmetic
+        self.iterates = iterates
+
+    # The iterates and their errors
+
+    @cached_property
+    def _norms(self) -> list[Array]:
+        return [self.arithmetic.norm(rows) for rows in self.iterates]
+
+    @cached_property
+    def radii(self) -> Radii:
+        (x, z, y), h1 = self._norms, self._magnitudes[1]
+        return radii(self.constants, self.premises.precision, x, z, y, h1, self.index.first)
+
+    @cached_property
+    def _magnitudes(self) -> tuple[Number, Number]:
+        return self.setting.h.magnitudes_near(self.iterates.x)
+
+    def each(self, values: Array, k: Index) -> Array:
+        """The entries at k of an array that has one for each iterate."""
+        return Series(values, self.index)[k]
+
+    @quantity(first=0)
+    def x(self, k: Index) -> Vectors:
+        return Vectors(self.iterates.x, self.radii.x, self._norms[0], self.arithmetic)
+
+    @quantity(first=0)
+    def z(self, k: Index) -> Vectors:
+        return Vectors(self.iterates.z, self.radii.z, self._norms[1], self.arithmetic)
+
+    @quantity(first=0)
+    def y(self, k: Index) -> Vectors:
+        return Vectors(self.iterates.y, self.radii.y, self._norms[2], self.arithmetic)
+
+    # Operators
+
+    def A(self, v: Vectors) -> Vectors:
+        return v.mapped(self.setting.A.apply, self.constants.norm_A.upper)
+
+    def At(self, v: Vectors) -> Vectors:
+        """A*v."""
+        return v.mapped(self.setting.A.adjoint, self.constants.norm_A.upper)
+
+    def M1(self, k: Index, v: Vectors) -> Vectors:
+        return _in_metric(self.setting.M1, self.constants.mu1, k, v)
+
+    def M2(self, k: Index, v: Vectors) -> Vectors:
+        return _in_metric(self.setting.M2, self.constants.mu2, k, v)
+
+    @quantity(first=0)
+    def Ax(self, k: Index) -> Vectors:
+        return self.A(self.x[k])
+
+    @quantity(first=0)
+    def Aty(self, k: Index) -> Vectors:
+        return self.At(self.y[k])
+
+    @quantity(first=0)
+    def gap(self, k: Index) -> Vectors:
+        return self.Ax[k] - self.z[k]
+
+    @quantity(first=0)
+    def Atgap(self, k: Index) -> Vectors:
+        return self.At(self.gap[k])
+
+    # Steps
+
+    @quantity(first=1)
+    def dx(self, k: Index) -> Vectors:
+        return self.x[k] - self.x[k - 1]
+
+    @quantity(first=1)
+    def dz(self, k: Index) -> Vectors:
+        return self.z[k] - self.z[k - 1]
+
+    @quantity(first=1)
+    def dy(self, k: Index) -> Vectors:
+        return (self.y[k] - self.y[k - 1]).widened(self.each(self.radii.drift, k))
+
+    @quantity(first=1)
+    def Adx(self, k: Index) -> Vectors:
+        return self.Ax[k] - self.Ax[k - 1]
+
+    @quantity(first=1)
+    def Atdy(self, k: Index) -> Vectors:
+        drift = self.each(self.radii.drift, k) * self.constants.norm_A.upper
+        return (self.Aty[k] - self.Aty[k - 1]).widened(drift)
+
+    @quantity(first=1)
+    def AAtdy(self, k: Index) -> Vectors:
+        return self.A(self.Atdy[k])
+
+    @quantity(first=1)
+    def M1dx(self, k: Index) -> Vectors:
+        return self.M1(k - 1, self.dx[k])
+
+    @quantity(first=1)
+    def M2dz(self, k: Index) -> Vectors:
+        return self.M2(k - 1, self.dz[k])
+
+    # h
+
+    @cached_property
+    def _value_and_gradient(self) -> tuple[Array, Array]:
+        return self.setting.h.value_and_gradient(self.iterates.x)
+
+    @quantity(first=0)
+    def grad(self, k: Index) -> Vectors:
+        """∇h(xᵏ)."""
+        x, L, rows = self.x[k], self.constants.L.upper, self._value_and_gradient[1]
+        size = self.arithmetic.norm(rows) + x.size * L + self._magnitudes[1]
+        return Vectors(rows, x.error * L + size * x.gamma, size, self.arithmetic)
+
+    @quantity(first=1)
+    def dgrad(self, k: Index) -> Vectors:
+        return self.grad[k] - self.grad[k - 1]
+
+    @quantity(first=0)
+    def h(self, k: Index) -> Bounded:
+        x, grad, value = self.x[k], self.grad[k], self._value_and_gradient[0]
+        size = abs(value) + x.size * grad.size + self._magnitudes[0]
+        return Bounded(value, grad.norm.upper * x.error + size * x.gamma, self.arithmetic)
+
+    @quantity(first=1)
+    def grad_used(self, k: Index) -> Vectors:
+        """The gradient in the step to xᵏ: the one difference between the two algorithms."""
+        return self.grad[k] if self.setting.algorithm == 1 else self.grad[k - 1]
+
+    @quantity(first=1)
+    def u(self, k: Index) -> Vectors:
+        """(21) and (31)."""
+        return -(self.grad_used[k] + self.M1dx[k])
+
+    # g
+
+    @quantity(first=0)
+    def snapped(self, k: Index) -> Array:
+        """zᵏ, back on a kink or in the domain of g if rounding may have moved it off."""
+        return self.setting.g.snap(self.z[k].rows, self.z[k].error)
+
+    @quantity(first=1)
+    def q(self, k: Index) -> Vectors:
+        """The element of ∂g(zᵏ) that the z-step yields, as in the proof of Lemma 8."""
+        return self.y[k - 1] + (self.Ax[k - 1] - self.z[k]) * self.constants.r - self.M2dz[k]
+
+    @quantity(first=1)
+    def g(self, k: Index) -> Bounded:
+        z = self.z[k]
+        slope = self.q[k].norm.upper + z.error * self.setting.g.curvature(self.snapped[k])
+        return self.penalty(self.snapped[k]).widened(slope * z.error)
+
+    def penalty(self, points: Array) -> Bounded:
+        """g at points near the iterates, taken as they stand."""
+        value, gamma = self.setting.g.value(points), self.z.terms.gamma
+        return Bounded(value, (abs(value) + self._g0) * gamma, self.arithmetic)
+
+    @cached_property
+    def _g0(self) -> Number:
+        return self.setting.g.magnitude_near(self.iterates.z)
+
+    def distance(self, k: Index, v: Vectors) -> Bounded:
+        """dist(v, ∂g(zᵏ)). As z is rounded, ∂g grows by g's curvature, or turns as on a sphere."""
+        g, z = self.setting.g, self.snapped[k]
+        value, rounding = self.arithmetic.root(g.squared_distance(z, v.rows))
+        bend = g.curvature(z) + v.length.upper * g.turning(z)
+        moved = self.z[k].error * bend + v.size * self.radii.relative
+        return Bounded(value, rounding + v.error + moved + self.arithmetic.tiny, self.arithmetic)
+
+    def is_subgradient(self, k: Index, v: Vectors) -> Relation:
+        return (self.distance(k, v) <= 0).at_scale(v.size)
+
+    # The augmented Lagrangian
+
+    @quantity(first=1)
+    def Lr(self, k: Index) -> Bounded:
+        c, gap = self.constants, self.gap[k]
+        value = self.g[k] + self.h[k] + self.y[k] @ gap + c.r / 2 * gap.norm**2
+        # Residuals in (12b) and (12c) enter the proof of Lemma 4 through these two terms.
+        inexact = self.each(self.radii.force, k) * self.dx[k].norm.upper
+        return value.widened(inexact + (self.dy[k].norm ** 2 / c.rho_r).error)
+
+    @quantity(first=1)
+    def kkt(self, k: Index) -> Bounded:
+        """The largest of ‖∇h(x) + A*y‖, dist(y, ∂g(z)) and ‖Ax − z‖."""
+        try:
+            distance = self.distance(k, self.y[k])
+        except Undefined:
+            distance = (self.y[k] - self.q[k]).norm  # an upper bound on it
+        return maximum((self.grad[k] + self.Aty[k]).norm, distance, self.gap[k].norm)
+
+    @quantity(first=0)
+    def magnitude(self, k: Index) -> Bounded:
+        """The largest of ‖x‖, ‖z‖ and ‖y‖; NaN if one of them is."""
+        total = sum(self._norms)
+        largest = np.where(total == total, np.maximum.reduce(self._norms), total)
+        return Bounded(largest, largest * self.radii.relative, self.arithmetic)
+
+
+def _in_metric(M: Metric, norm: Bounded, k: Index, v: Vectors) -> Vectors:
+    return v.mapped(lambda rows: M.apply(rows, k.first), norm.upper) if norm.upper else v * 0
