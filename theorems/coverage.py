@@ -1,7 +1,5 @@
 """Two facts about each claim, kept apart: is it promised, and what does the trace show?"""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """What a statement may assume, and whether anything establishes it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The import paths of earlier releases. Each line is an old path, and its place in that package."""
 
-from __future__ import annotations
-
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec

@@ -1,7 +1,5 @@
 """The audit: regime → trace → quantities → claims → report."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 

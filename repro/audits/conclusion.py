@@ -1,7 +1,5 @@
 """The status of an audit, and the sentence that says it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from repro.files.certificates import to_json

@@ -1,7 +1,5 @@
 """For users' own solvers and test suites: a callback that records, and a one-line assertion."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Any

@@ -4,8 +4,6 @@ Another solver's trace is read again as if it were rounded, or made with a store
 ours is repeated with more digits.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeAlias

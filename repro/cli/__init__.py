@@ -1,7 +1,5 @@
 """The command line. A command is one module, which imports NumPy only once it runs."""
 
-from __future__ import annotations
-
 import typer
 
 from repro.cli.audit import audit

@@ -1,7 +1,5 @@
 """padmm certify"""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated

@@ -1,7 +1,5 @@
 """padmm errata"""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 import typer

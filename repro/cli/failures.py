@@ -1,7 +1,5 @@
 """How a command ends when it cannot answer. Never with exit 1, which says that a claim failed."""
 
-from __future__ import annotations
-
 import os
 import sys
 import traceback

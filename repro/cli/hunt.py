@@ -1,7 +1,5 @@
 """padmm hunt"""
 
-from __future__ import annotations
-
 from itertools import count
 from pathlib import Path
 from typing import Annotated

@@ -1,7 +1,5 @@
 """What commands print besides their pages: JSON, messages and progress."""
 
-from __future__ import annotations
-
 import json
 import sys
 import time

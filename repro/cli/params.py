@@ -1,7 +1,5 @@
 """padmm params"""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 from repro.cli import description as d

@@ -3,8 +3,6 @@
 The findings are model-derived and machine-checked. The authors have not confirmed them.
 """
 
-from __future__ import annotations
-
 from repro.errata import (
     boundedness,
     chain_rule,

@@ -1,7 +1,5 @@
 """Slips in the unnumbered displays of the proof of Theorem 6, whose statement is true."""
 
-from __future__ import annotations
-
 from repro.errata.evidence import Check, Erratum, Example, Kind, Role, contrast, given
 from repro.errata.runs import Scalar, hypotheses, premises
 from repro.problems.losses import Quadratic

@@ -1,7 +1,5 @@
 """The chain rule for the limiting subdifferential is stated for the wrong kind of A."""
 
-from __future__ import annotations
-
 from repro.errata.evidence import Check, Erratum, Example, Kind, Role, given
 from repro.problems.operators import as_operator
 from repro.problems.penalties import Sparsity, Zero

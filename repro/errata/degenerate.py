@@ -1,7 +1,5 @@
 """Two cases in which true statements say nothing."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import partial
 

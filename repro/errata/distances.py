@@ -1,7 +1,5 @@
 """Lemma 19's constants, and what else in Section 3.2 rests on them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial

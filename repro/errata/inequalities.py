@@ -1,7 +1,5 @@
 """Three inequalities between consecutive iterates that fail as printed."""
 
-from __future__ import annotations
-
 from repro.errata.evidence import Erratum, Example, Kind, Role, compare, equal, fact
 from repro.errata.runs import Scalar, refuted, stated
 

@@ -1,7 +1,5 @@
 """The errata on one screen, and each of them in full."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from repro.errata.documents import PROVENANCE, outcome, sides

@@ -4,8 +4,6 @@ A step is then a linear map T of (x, y), and F is a quadratic form. Both are rea
 and the audit, by evaluating them at a few points.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction

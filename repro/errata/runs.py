@@ -1,7 +1,5 @@
 """Runs in one unknown and exact rationals, on which the audit's own claims are evaluated."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias

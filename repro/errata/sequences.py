@@ -1,7 +1,5 @@
 """Two steps in the proof of Lemma 15(iii), whose statement is true."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 

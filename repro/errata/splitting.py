@@ -1,7 +1,5 @@
 """Remark 2(c) offers parameters that break Assumption 1."""
 
-from __future__ import annotations
-
 from repro.errata.evidence import (
     Erratum,
     Example,

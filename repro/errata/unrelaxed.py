@@ -1,7 +1,5 @@
 """Two slips in Remark 6, whose conclusion for ρ = 1 is true."""
 
-from __future__ import annotations
-
 from repro.errata.evidence import Erratum, Example, Kind, Role, compare
 from repro.errata.runs import Scalar, refuted
 from repro.guarantees.known_limits import known_limit

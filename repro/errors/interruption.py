@@ -1,7 +1,5 @@
 """Ctrl-C ends a run between two steps, and keeps what was computed."""
 
-from __future__ import annotations
-
 import signal
 import threading
 import time

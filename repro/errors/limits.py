@@ -1,7 +1,5 @@
 """The sizes past which input is refused at once, before anything is allocated."""
 
-from __future__ import annotations
-
 import os
 from contextlib import suppress
 from functools import cache

@@ -1,7 +1,5 @@
 """F_k falls on runs where the augmented Lagrangian does not."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator

@@ -1,7 +1,5 @@
 """Each erratum on its counterexample: the printed form beside the corrected one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 

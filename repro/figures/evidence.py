@@ -1,7 +1,5 @@
 """A run is drawn only if its audit bears the figure out."""
 
-from __future__ import annotations
-
 from repro.audits.auditing import audit
 from repro.figures.ledger import require
 from repro.regimes.regime import Regime

@@ -1,7 +1,5 @@
 """The problems of the figures. Unless r is given, it is the least that Assumption 2 admits."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from repro.guarantees.paper import automatic_r

@@ -1,7 +1,5 @@
 """A rate that was measured, beside the one that theory gives: an entry of rates.json."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Run each notebook in a clean kernel, then write the figures, their gallery and rates.json."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

@@ -1,7 +1,5 @@
 """What a notebook shows, and the pipeline collects: a figure, its caption and its rates."""
 
-from __future__ import annotations
-
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The pictures of the rates."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any

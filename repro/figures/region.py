@@ -1,7 +1,5 @@
 """The pairs (ρ, r) that Assumptions 1 and 2 admit."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Quantities at chosen steps of a trace, which is too long or too precise to measure whole."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from repro.regimes.regime import Regime

@@ -1,7 +1,5 @@
 """How much room each inequality leaves along a run."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter

@@ -1,7 +1,5 @@
 """A vector or a matrix from a file: .npy, named arrays, sparse text or delimited text."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

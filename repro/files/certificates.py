@@ -1,7 +1,5 @@
 """A certificate as JSON. Every number is a string, which is read exactly."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Callable, Collection

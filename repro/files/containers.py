@@ -1,7 +1,5 @@
 """Files of named arrays: .npz, MATLAB's .mat, and Octave's text."""
 
-from __future__ import annotations
-
 import math
 import zipfile
 from collections.abc import Callable, Iterator

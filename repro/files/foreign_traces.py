@@ -1,7 +1,5 @@
 """Traces that other programs saved: the variables of an .npz or .mat file, or a table."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable

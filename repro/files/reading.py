@@ -1,7 +1,5 @@
 """Opening a user's file: its size, its encoding, and one clear error when it is damaged."""
 
-from __future__ import annotations
-
 import codecs
 import stat
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Writing a regime as TOML that reads back as exactly the same regime."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Reading a regime file. Keys and kinds may be in any letter case, except that B is not b."""
 
-from __future__ import annotations
-
 import inspect
 import re
 import tomllib

@@ -1,7 +1,5 @@
 """Matrix Market and LIBSVM files. Their numbers are the exact decimals that were typed."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Delimited text as people save it. Where two readings are possible, neither is chosen."""
 
-from __future__ import annotations
-
 import csv
 import re
 import reprlib

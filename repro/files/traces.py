@@ -13,8 +13,6 @@ Text is stored as UTF-8 bytes. An iterate's word is hexadecimal, in one of the f
 numerator/denominator and mantissa p exponent (of 2).
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterable

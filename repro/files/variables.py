@@ -1,7 +1,5 @@
 """The named arrays of a file. Sizes are checked before anything is allocated."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias

@@ -5,8 +5,6 @@ F_r = L_r + (a/2)‖x − x′‖² + (b/2)‖A*(y − y′)‖², where (a, b) 
 half of that in (47).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from contextlib import suppress

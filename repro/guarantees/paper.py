@@ -1,7 +1,5 @@
 """Whether a regime meets the assumptions, and the parameters that would make it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """All that the search for a guarantee may know of a regime."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import Any, Protocol
 

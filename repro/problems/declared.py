@@ -1,7 +1,5 @@
 """An operator whose spectral bounds are the user's word."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Extreme eigenvalues of a symmetric operator that is sparse, or known only by its action."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The metrics M1ᵏ and M2ᵏ: what users write, and the sequence of forms that it means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction

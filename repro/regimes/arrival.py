@@ -1,7 +1,5 @@
 """Did the run arrive? That is another question than whether the theory held on it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction

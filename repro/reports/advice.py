@@ -1,7 +1,5 @@
 """Advice on parameters without a run: the least r, the assumptions and the constants."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property

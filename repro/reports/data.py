@@ -1,7 +1,5 @@
 """What an audit found."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum

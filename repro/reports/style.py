@@ -1,7 +1,5 @@
 """One publication style. Measurements are drawn in colour, and theory over them in black."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """A run: the iteration in blocks of steps, until it ends, converges, diverges or is interrupted."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TypeAlias

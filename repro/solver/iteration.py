@@ -1,7 +1,5 @@
 """Algorithms 1 and 2, which differ only in their x-step."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import cycle, islice

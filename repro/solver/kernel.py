@@ -4,8 +4,6 @@ Both round each operation to nearest at the same number of bits. The iterates le
 mpmath numbers, so the checks share no arithmetic with it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Positive definite systems, factored once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -5,8 +5,6 @@ Hessian of f and only one factorisation. Its fallback, a step to the minimum of 
 the descent lemma, always lowers the value, so the result is a stationary point below the start.
 """
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable

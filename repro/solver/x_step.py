@@ -4,8 +4,6 @@ With H = M1ᵏ + rA*A and b = M1ᵏxᵏ + A*(rzᵏ⁺¹ − yᵏ), it minimises 
 f is h in Algorithm 1 and its linearisation at xᵏ in Algorithm 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any

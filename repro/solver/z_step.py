@@ -1,7 +1,5 @@
 """The z-step, (12a): minimise g(z) + (r/2)‖z − v‖² + ½‖z − zᵏ‖²_M2, for v = Axᵏ + yᵏ/r."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import ExitStack
 from importlib import import_module

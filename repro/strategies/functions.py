@@ -1,7 +1,5 @@
 """Every h and g of the catalogue, bounded below, and sized so that their features are met."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Matrices made from their spectrum and exact rotations, so that their rank is known."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations

@@ -1,7 +1,5 @@
 """Short decimals. Each comes from one integer, so that a search can move it step by step."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import cache
 

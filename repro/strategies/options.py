@@ -1,7 +1,5 @@
 """The options that narrow a strategy."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias, TypeVar
 

@@ -1,7 +1,5 @@
 """An r that the assumptions admit, by construction."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Running Hypothesis so that the seed alone decides the examples."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import TypeVar
 

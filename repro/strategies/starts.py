@@ -1,7 +1,5 @@
 """Starting points. Any start is admissible, also one with z⁰ outside the domain of g."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from itertools import combinations
 

@@ -1,7 +1,5 @@
 """Admissible regimes: ρ, A and h first, then M1 to fit them, then r, and last g, M2 and a start."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any

@@ -1,7 +1,5 @@
 """Tasks on a Dask cluster. Dask itself gives the tasks of a lost worker to another."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar

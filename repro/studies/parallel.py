@@ -4,8 +4,6 @@ A local worker is a new interpreter that reads pickles from a pipe. `multiproces
 fork, which can deadlock a process with threads, or run the user's script again in every worker.
 """
 
-from __future__ import annotations
-
 import os
 import pickle
 import subprocess

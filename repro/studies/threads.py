@@ -1,7 +1,5 @@
 """A task runs on one BLAS thread: the order of a threaded sum, and so its rounding, would vary."""
 
-from __future__ import annotations
-
 import pickle
 import threading
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The paper's results, in its order. A claim belongs to the one that its place names."""
 
-from __future__ import annotations
-
 from theorems.claim import Claim
 
 ALGORITHMS = "Algorithms 1 and 2"

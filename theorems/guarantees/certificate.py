@@ -11,8 +11,6 @@ matrix. If its symmetric part is positive semidefinite, the sum is nonnegative w
 vectors are, in any dimension.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction

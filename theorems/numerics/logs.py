@@ -1,7 +1,5 @@
 """Logarithms of numbers that may lie far outside the range of float64."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Assumptions 1 and 2, part by part, each with its margin."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from theorems.numerics import Bounded, Relation, Undefined, minimum

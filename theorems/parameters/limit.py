@@ -1,7 +1,5 @@
 """The limit of a run, and the Łojasiewicz inequality around it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction

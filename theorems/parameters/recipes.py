@@ -3,8 +3,6 @@
 Each function raises `Undefined` with the reason if its recipe has nothing to offer.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from theorems.numerics import Bounded, Undefined, maximum

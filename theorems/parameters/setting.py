@@ -5,8 +5,6 @@ check can lean on the solver. Functions and operators act on the last axis: on o
 an array with one iterate in each row.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self

@@ -1,7 +1,5 @@
 """The least r that Assumption 1 or 2 admits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -3,8 +3,6 @@
 No tendency is ever `violated`, since the rest of the sequence may do anything.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """All that is given before a trace is read."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from theorems.guarantees.certificate import Certificate

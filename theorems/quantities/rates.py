@@ -4,8 +4,6 @@ It is read off the lengths of the steps, which need no limit: if they fall like 
 the distance to the limit, and if they fall like k^s then that distance falls like k^(s + 1).
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import asdict, dataclass
 from typing import Any

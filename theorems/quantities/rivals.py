@@ -3,8 +3,6 @@
 As everywhere, a step ends at its index: `rival[k]` competes with zᵏ.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from theorems.numerics import Array, Bounded, Index, Undefined, Vectors, maximum, quantity

@@ -5,8 +5,6 @@ within the error that the radii propagate. It comes from the norms of the iterat
 precision of the trace alone, never from the residuals seen, so a fault cannot excuse itself.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction

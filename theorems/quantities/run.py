@@ -3,8 +3,6 @@
 A step ends at its index, and stands for its norm: `dx[k]` is ‖xᵏ − xᵏ⁻¹‖.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import TypeVar
 

@@ -4,8 +4,6 @@ Everything is recomputed from the problem's data and (x, z, y). A step ends at i
 `dx[k]` is xᵏ − xᵏ⁻¹.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ k needs (71) only up to k, so it can be checked on a finite sequence. `printed=T
 paper's form of a formula that needs correcting.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 

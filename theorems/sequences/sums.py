@@ -1,7 +1,5 @@
 """Lemmas 2 and 3: two conditions under which a nonnegative sequence is summable."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias

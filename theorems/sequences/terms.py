@@ -1,7 +1,5 @@
 """Sequences of numbers with error bounds, their powers and their tails."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial

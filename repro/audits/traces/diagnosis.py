@@ -1,7 +1,5 @@
 """Why a trace is not a run of the algorithm."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which axis of each array counts the iterates."""
 
-from __future__ import annotations
-
 from itertools import product
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """A given trace, made ready for the claims."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace

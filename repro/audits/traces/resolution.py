@@ -1,7 +1,5 @@
 """How a trace was read, and how much the audit could see in it."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

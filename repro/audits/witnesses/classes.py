@@ -1,7 +1,5 @@
 """A class of regimes, and its scalar members."""
 
-from __future__ import annotations
-
 import math
 import textwrap
 from dataclasses import dataclass

@@ -6,8 +6,6 @@ step out of phase with z, then z is an increasing function of v, and so the prox
 of costs on the values of z. That prox is locally constant, so the cycle attracts.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN

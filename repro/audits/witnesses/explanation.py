@@ -1,7 +1,5 @@
 """What an audit says of an uncovered regime's class and, apart from that, of the user's run."""
 
-from __future__ import annotations
-
 from repro.audits.witnesses.classes import RegimeClass
 from repro.audits.witnesses.search import find_witness, undecided
 from repro.reports.data import Note

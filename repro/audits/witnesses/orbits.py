@@ -1,7 +1,5 @@
 """The proof, in rationals, that a run stays near a cycle for ever."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR

@@ -1,7 +1,5 @@
 """The search for a witness, the simplest kind first."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from fractions import Fraction
 

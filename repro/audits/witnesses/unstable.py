@@ -1,7 +1,5 @@
 """Witnesses that have no fixed point, or only unstable ones."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The class that contains a regime: rational bounds on its data, each on the safe side."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace

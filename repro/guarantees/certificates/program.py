@@ -1,7 +1,5 @@
 """The semidefinite program. Its float solution is a hint, which is rounded and checked exactly."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from fractions import Fraction

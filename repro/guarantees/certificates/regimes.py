@@ -1,7 +1,5 @@
 """Certificates for a regime, which replace (14) and (15) and no other part of Assumption 1."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """A certificate for a class of regimes, and the least r that has one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN

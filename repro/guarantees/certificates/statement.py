@@ -1,7 +1,5 @@
 """What a certificate proves, in words. They are part of format 1, so they must never change."""
 
-from __future__ import annotations
-
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """Calling a user's functions, and checking what they return."""
 
-from __future__ import annotations
-
 import math
 import reprlib
 from collections.abc import Callable

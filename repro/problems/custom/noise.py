@@ -6,8 +6,6 @@ and Wild, SIAM J. Sci. Comput. 33, 2011). The line is the ray through the point,
 zeros and its signs.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """A user's own g."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -3,8 +3,6 @@
 Only the value of g judges a point, so the prox is a point to beat and has no say.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """A quadratic h, which need not be convex or bounded below."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any
 

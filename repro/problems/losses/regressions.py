@@ -1,7 +1,5 @@
 """Losses of the misfit between Bx and data."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property

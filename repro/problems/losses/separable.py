@@ -1,7 +1,5 @@
 """Two sums over the entries of x: one flat at 0, and one periodic."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any
 

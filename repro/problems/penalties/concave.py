@@ -1,7 +1,5 @@
 """Penalties that are strictly concave in |z| and grow without bound."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any

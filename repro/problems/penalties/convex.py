@@ -1,7 +1,5 @@
 """Convex penalties that are finite everywhere."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Penalties on the number of nonzero entries."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

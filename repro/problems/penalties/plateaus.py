@@ -1,7 +1,5 @@
 """Penalties that start as w|z| and level off: MCP, SCAD and the capped ℓ1 norm."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Penalties that are a sum over the entries. A subclass describes one entry."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any

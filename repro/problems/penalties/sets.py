@@ -1,7 +1,5 @@
 """Indicators of a box, a finite set and a sphere: 0 inside, and +∞ outside."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from decimal import Decimal

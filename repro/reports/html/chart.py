@@ -4,8 +4,6 @@ Heights are given as logarithms, so that 1e-400 can be drawn. Every property is 
 matplotlib's settings belong to the user: they are neither changed nor followed.
 """
 
-from __future__ import annotations
-
 import io
 import math
 import re

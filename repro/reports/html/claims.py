@@ -1,7 +1,5 @@
 """The claims in the order in which a reader needs them."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence

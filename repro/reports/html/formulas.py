@@ -4,8 +4,6 @@ latex2mathml finds the structure. Browsers guess the spacing from it badly (a no
 spaced like relations), and break no formula, so both are decided here.
 """
 
-from __future__ import annotations
-
 import html
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The symbols of the formulas, for a reader who does not have the paper open."""
 
-from __future__ import annotations
-
 import re
 
 from markupsafe import Markup, escape

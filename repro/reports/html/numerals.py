@@ -1,7 +1,5 @@
 """Numbers of any arithmetic, also those outside the range of float64."""
 
-from __future__ import annotations
-
 from theorems.numerics import Number, as_float, is_finite, multiprecision
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,7 +1,5 @@
 """The plots of a report: the slack of some claims, and the rate."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

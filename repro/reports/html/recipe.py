@@ -1,7 +1,5 @@
 """What it takes to repeat an audit, and what of that the page cannot hold."""
 
-from __future__ import annotations
-
 import copy
 import hashlib
 import platform

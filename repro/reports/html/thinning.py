@@ -1,7 +1,5 @@
 """A long series, cut down to what a small plot can show, with its extremes kept."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a certificate proves, or why there is none."""
 
-from __future__ import annotations
-
 from repro.guarantees.certificates.statement import statement
 from repro.reports.terminal.page import Page
 from theorems.guarantees.certificate import Certificate

@@ -1,7 +1,5 @@
 """The catalogue of claims."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from repro.reports.terminal.page import Page

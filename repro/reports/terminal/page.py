@@ -1,7 +1,5 @@
 """A page of paragraphs and tables. All text is literal: none is read as markup."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from rich.console import Console, RenderableType

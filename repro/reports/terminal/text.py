@@ -1,7 +1,5 @@
 """Text that any terminal can show, and that cannot control it."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -1,7 +1,5 @@
 """Where a hunt looks. It knows a claim's hypotheses and cases, and nothing of its formula."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The hunt: fixed shards, read in their order, so that the workers cannot change the result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing

@@ -1,7 +1,5 @@
 """A shard: one seeded run of Hypothesis, steered toward the least slack of one claim."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field

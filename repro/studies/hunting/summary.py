@@ -1,7 +1,5 @@
 """The result of a hunt."""
 
-from __future__ import annotations
-
 import shlex
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """One claim on one regime, at the least cost."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """One cell of a sweep: what is known of its class, and what the user's problem did there."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum

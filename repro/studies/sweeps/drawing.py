@@ -1,7 +1,5 @@
 """The map of a sweep: what is proved of each cell's class, beside what the user's problem did."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The two axes of a sweep, as exact numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context

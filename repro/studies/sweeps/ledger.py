@@ -4,8 +4,6 @@ A row ends in a checksum of its text and of the sweep's identity. So the rows of
 grid or release, and edited ones, are never taken for ours.
 """
 
-from __future__ import annotations
-
 import csv
 import hashlib
 import io

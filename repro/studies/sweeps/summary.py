@@ -1,7 +1,5 @@
 """A sweep on one screen."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The two inequalities of a certificate, with V recomputed from the trace."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

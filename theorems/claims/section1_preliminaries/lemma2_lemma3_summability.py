@@ -1,7 +1,5 @@
 """Lemmas 2 and 3, on the sequences that the proofs of Theorems 7 and 14 give them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from theorems.claim import claim, steps

@@ -1,7 +1,5 @@
 """Proposition 1, for Ψ = h."""
 
-from __future__ import annotations
-
 from theorems.claim import Relations, claim
 from theorems.hypotheses import Hypothesis
 from theorems.numerics import Bounded, Index, Relation

@@ -1,7 +1,5 @@
 """Is the trace a run of the algorithm on this problem at all? These claims assume nothing."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import replace
 

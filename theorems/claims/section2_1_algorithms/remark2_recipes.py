@@ -1,7 +1,5 @@
 """Remark 2: if the parameters follow one of its recipes, they meet (14) and (15)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Corollary 10: the steps of x alone bound the subgradient of F."""
 
-from __future__ import annotations
-
 from theorems.claim import claim
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D
 from theorems.hypotheses import ASSUMPTION_1

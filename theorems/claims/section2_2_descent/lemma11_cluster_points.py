@@ -4,8 +4,6 @@ A trace shows a cluster point only by settling on it. So each part is judged by 
 its proof establishes, together with the inequalities that the proof gives on the way.
 """
 
-from __future__ import annotations
-
 from theorems.claim import claim, steps
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_d
 from theorems.claims.section2_2_descent.theorem7_vanishing_steps import (

@@ -1,7 +1,5 @@
 """Lemma 12: the same for the arguments of F."""
 
-from __future__ import annotations
-
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D
 from theorems.claims.section2_2_descent.lemma11_cluster_points import (
     lemma11_iii,

@@ -1,7 +1,5 @@
 """Lemma 4: the augmented Lagrangian falls, up to terms that telescope."""
 
-from __future__ import annotations
-
 from theorems.claim import claim
 from theorems.hypotheses import ASSUMPTION_1
 from theorems.numerics import Index, Relation

@@ -4,8 +4,6 @@ The proof runs four times: for both algorithms, and for ρ on either side of 1. 
 once, and takes the number of each of its twins.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from string import Template

@@ -1,7 +1,5 @@
 """Lemma 5: the steps of x control z and y."""
 
-from __future__ import annotations
-
 from theorems.claim import Relations, claim
 from theorems.claims.section2_2_descent.lemma4_proof import du, link
 from theorems.hypotheses import ALGORITHM_1, ALGORITHM_2, ASSUMPTION_1, RHO_ABOVE_1, RHO_UP_TO_1

@@ -1,7 +1,5 @@
 """Lemmas 8 and 9: subgradients of L_r and of F, which the steps bound."""
 
-from __future__ import annotations
-
 from theorems.claim import Relations, claim
 from theorems.claims.section2_1_algorithms.algorithm_steps import step_x
 from theorems.claims.section2_2_descent.lemma4_proof import link

@@ -5,8 +5,6 @@ Let H be the height of F₁ above inf g + inf h. Proposition 1(ii) and (14) give
 (40), ‖y‖²/(2r) + (r/2)‖Ax − z + y/r‖² ≤ H. Coercivity then bounds one of x and z, and A the other.
 """
 
-from __future__ import annotations
-
 from theorems.claim import Relations, claim
 from theorems.claims.section2_2_descent.lemma4_proof import link
 from theorems.hypotheses import ASSUMPTION_1, B1, B1_OR_B2, B2

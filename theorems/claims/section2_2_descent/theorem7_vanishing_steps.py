@@ -1,7 +1,5 @@
 """Theorem 7: F falls at every step and converges, and the steps vanish."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial

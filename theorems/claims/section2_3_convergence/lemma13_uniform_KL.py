@@ -1,7 +1,5 @@
 """Lemma 13: one desingularising function serves all along the end of the run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial

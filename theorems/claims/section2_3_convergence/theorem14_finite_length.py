@@ -1,7 +1,5 @@
 """Theorem 14: under the KL property the path is finite, so the whole sequence converges."""
 
-from __future__ import annotations
-
 from theorems.claim import claim, steps
 from theorems.claims.section1_preliminaries.lemma2_lemma3_summability import theorem14_sequences
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D3

@@ -5,8 +5,6 @@ value, each case takes a θ of its own, and C_e is the largest that (71) then al
 are thus checked on the trace, and the verdict is on the lemma's bound, not on the rate of the run.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial

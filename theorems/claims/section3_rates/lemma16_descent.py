@@ -1,7 +1,5 @@
 """Lemma 16 and (83): the F of Section 3 falls, by the dual step too."""
 
-from __future__ import annotations
-
 from theorems.claim import claim
 from theorems.claims.section2_2_descent.lemma4_proof import dual_bound, eq17, link
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D3

@@ -4,8 +4,6 @@ Each statement of this section holds from some k₀ on. The proofs name it: the 
 applies.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

@@ -1,7 +1,5 @@
 """Lemma 19: the height E of F above its limit bounds the distance to the limit."""
 
-from __future__ import annotations
-
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3, with_classical
 from theorems.claims.section3_rates.lemma17_recurrence_of_F import rated
 from theorems.claims.section3_rates.theorem18_rate_of_F import rounded

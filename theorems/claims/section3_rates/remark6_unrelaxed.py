@@ -1,7 +1,5 @@
 """Remark 6: for ρ = 1 the rates need only Assumption 1, with the F of (47)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial

@@ -1,7 +1,5 @@
 """Theorem 18: the Łojasiewicz exponent sets the rate of F."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 

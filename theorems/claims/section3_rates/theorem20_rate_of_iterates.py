@@ -1,7 +1,5 @@
 """Theorem 20: Lemma 19, with the bound of Theorem 18 for E, gives the rates of the iterates."""
 
-from __future__ import annotations
-
 from theorems.claims.section3_rates.lemma17_recurrence_of_F import rated
 from theorems.claims.section3_rates.lemma19_distances import judge_eq87
 from theorems.claims.section3_rates.theorem18_rate_of_F import envelope, of_its_case, vacuous
