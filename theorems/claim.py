@@ -32,6 +32,7 @@ class Claim:
     evaluate: Callable[[Run], Finding]
     minor: bool = False  # a step inside a proof: shown only if it fails
     cases: tuple[Case, ...] = ()  # outside them it states nothing
+    any_method: bool = False  # the paper's claims speak of its own method alone
 
     @property
     def printed(self) -> bool:
@@ -43,6 +44,8 @@ class Claim:
         return tuple(hypothesis.name for hypothesis in self.hypotheses)
 
     def check(self, run: Run) -> Finding:
+        if not (self.any_method or run.setting.is_the_papers):
+            return Finding(Verdict.NOT_APPLICABLE, "the paper does not treat this method")
         for case in self.cases:
             if not case.applies(run.constants):
                 return Finding(Verdict.NOT_APPLICABLE, case.otherwise)
@@ -97,19 +100,24 @@ class claim:
     minor: bool = False
     note: Callable[[Run], str | None] | None = None  # qualifies the message
     cases: tuple[Case, ...] = ()
+    any_method: bool = False
 
     def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
         return self._per_step(lambda run, k: formula(run, run.constants, k))
 
     def on_vectors(self, formula: Callable[[Window, Constants, Index], Relations]) -> Claim:
-        measurement: Measurement[Any] = Measurement(
-            lambda w, k: formula(w, w.constants, k), self.first, ahead=1
-        )
+        def measure(w: Window, k: Index) -> Relations:
+            if not all(case.applies(w.constants) for case in self.cases):
+                raise Undefined("it is outside its case")
+            return formula(w, w.constants, k)
+
+        measurement: Measurement[Any] = Measurement(measure, self.first, 1, self.any_method)
         return self._per_step(lambda run, k: measurement.of(run).terms)
 
     def on_run(self, evaluate: Callable[[Run], Finding]) -> Claim:
         about = self.id, self.place, self.title, self.formula, self.needs
-        return register(Claim(*about, self.first, once(evaluate), self.minor, self.cases))
+        scope = self.minor, self.cases, self.any_method
+        return register(Claim(*about, self.first, once(evaluate), *scope))
 
     def _per_step(self, relations: Callable[[Run, Index], Relations]) -> Claim:
         def evaluate(run: Run) -> Finding:

@@ -7,8 +7,8 @@ import numpy as np
 
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
-from theorems.claims.contents import RESULTS, result_of
-from theorems.quantities import Premises, Run, is_decisive, kkt_stalls
+from theorems.claims.contents import CONVEX_THEORY, RESULTS, result_of
+from theorems.quantities import Run, is_decisive, kkt_stalls
 from theorems.verdicts import Finding, Verdict
 
 UPDATES = ("step.z", "step.x", "step.y")
@@ -20,13 +20,6 @@ UNSEEN = "updates that are seen to be right"
 _OF_THE_RUN = set(RESULTS) - {"Proposition 1", "Remark 2"}  # those two speak of the setting
 _OF_A_LIMIT = RESULTS[RESULTS.index("Theorem 7") :]
 _INTERRUPTED = Finding(Verdict.INCONCLUSIVE, "the audit was interrupted before it was checked")
-
-
-def deciding(premises: Premises) -> tuple[str, ...]:
-    """The descent claims, which must hold for a pass."""
-    if premises.certificate is not None:
-        return "certificate.descent", "certificate.bound"
-    return "lemma4", "theorem7.i"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,31 +42,35 @@ class Outcome(Finding):
 
 
 def check_claims(
-    run: Run, ids: Iterable[str] | None = None, give_up: Callable[[], bool] = bool
+    run: Run, ids: Iterable[str] | None = None, give_up: Callable[[str], bool] = lambda id: False
 ) -> dict[str, Outcome]:
     """The step claims, then the chosen ones: all by default.
 
-    Once `give_up` says so, only those that decide the status are still checked.
+    A chosen claim is left unchecked if `give_up` says so.
     """
-    needed = *UPDATES, *FACTS, *deciding(run.premises)
-    findings = {
-        id: CLAIMS[id].check(run) if id in needed or not give_up() else _INTERRUPTED
-        for id in dict.fromkeys((*UPDATES, *FACTS, *(ids or CLAIMS)))
-    }
+    findings = {id: CLAIMS[id].check(run) for id in (*UPDATES, *FACTS)}
+    for id in CLAIMS if ids is None else ids:
+        findings[id] = _INTERRUPTED if id not in findings and give_up(id) else CLAIMS[id].check(run)
     verdicts = {id: findings[id].verdict for id in (*UPDATES, *FACTS)}
     # Every result is about a run of the algorithm, on an h that is as it was said to be.
     wrong = Verdict.VIOLATED in (verdicts[id] for id in UPDATES)
     unmet = ["a run of the algorithm"] * wrong
     unmet += [fact for id, fact in FACTS.items() if verdicts[id] is Verdict.VIOLATED]
     seen = is_decisive(run.setting) and Verdict.INCONCLUSIVE not in (verdicts[id] for id in UPDATES)
+    seen &= not run.premises.precision.z_rebuilt
     baseless = run.premises.precision.rebuilt and verdicts["step.x"] is Verdict.VIOLATED
+
+    paper, other_method = run.premises.assumptions, not run.setting.is_the_papers
+    convex = run.premises.convex or paper
 
     def outcome(claim: Claim, finding: Finding) -> Outcome:
         if not claim.hypotheses:
             return Outcome(**vars(finding), claim=claim)
         missing = [h.name for h in claim.hypotheses if not h.established(run.premises)]
-        caveats = () if missing else run.premises.assumptions.caveats
-        missing += unmet
+        caveats = (
+            () if missing else (convex if result_of(claim) == CONVEX_THEORY else paper).caveats
+        )
+        missing += unmet + ["the paper’s method"] * (not claim.any_method and other_method)
         result = result_of(claim)
         if result in _OF_THE_RUN:
             if baseless and finding.verdict is not Verdict.NOT_APPLICABLE:

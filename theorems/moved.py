@@ -21,6 +21,8 @@ repro.hunting .studies.hunting
 repro.interruption .errors.interruption
 repro.limits .errors.limits
 repro.outside .audits.traces
+repro.outside.causes .audits.traces.detection
+repro.outside.trials .audits.traces.reading
 repro.outside.precision .regimes.precision
 repro.outside.reconsidering .audits.second_opinion
 repro.outside.recording .audits.recording

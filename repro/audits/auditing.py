@@ -1,26 +1,30 @@
 """The audit: regime → trace → quantities → claims → report."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 from repro.audits.conclusion import conclude, guarantee
+from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
-from repro.audits.traces.diagnosis import explain_trace
-from repro.audits.traces.reading import read_trace
+from repro.audits.traces import detection
+from repro.audits.traces.detection import Detection
+from repro.audits.traces.diagnosis import detected, diagnosis
+from repro.audits.traces.reading import Reading, read_trace
+from repro.audits.traces.resolution import resolution
 from repro.audits.witnesses.explanation import explain_class
-from repro.errors import limits
+from repro.errors import InputError, limits
 from repro.errors.interruption import Interrupted, Patience
-from repro.regimes.arrival import arrival
+from repro.guarantees.paper import DESCENT
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
-from repro.reports.data import Note, Solution
+from repro.reports.data import Note
 from repro.reports.report import Report
 from repro.solver.admm import Progress, Solver, choose_arithmetic
-from theorems.coverage import Outcome, check_claims, deciding
+from theorems.coverage import UPDATES, Outcome, check_claims
+from theorems.guarantees.certificate import REPLACED
 from theorems.parameters import Limit
-from theorems.quantities import Rate, Run, rate
+from theorems.quantities import Iterates, Premises, Run
 from theorems.verdicts import Verdict
 
 
@@ -33,72 +37,112 @@ def audit(
     claims: Iterable[str] | None = None,
     limit: Limit | None = None,
     explain: bool = True,
+    detect: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Check every claim on the trace, or on a run of the regime, which is then not stored.
 
     A trace is read in its own arithmetic unless another is asked for. `claims` selects ids;
     those that decide the status are always checked. `limit` is the limit with its Łojasiewicz
-    data, if you know them. Without `explain`, no cause or witness is searched for.
+    data, if you know them. Without `explain`, no cause or witness is searched for. With `detect`,
+    the trace is audited under the method and the conventions that fit it best.
     """
-    solver = reading = None
+    found = None
+    if detect:
+        found = detection.detect(regime, _as_trace(trace))
+        regime, trace = found.applied(regime, _as_trace(trace))
+    source = _source(regime, trace, digits, exact, progress)
+    with source.patience:
+        report = _check(source, claims, limit)
+        notes = _notes(report, source, found, explain and not source.patience.asked)
+    report = replace(report, notes=tuple(notes))
+    if source.patience.asked:
+        raise Interrupted(report)
+    return report
+
+
+def _as_trace(trace: Any) -> Trace:
+    if not isinstance(trace, Trace):
+        raise InputError("trace", "must be a Trace: see repro.Trace and repro.load_trace")
+    return trace
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Where the iterates come from: our solver, or the reading of a trace."""
+
+    regime: Regime
+    premises: Premises
+    blocks: Iterator[Iterates]
+    patience: Patience
+    stopped: Callable[[], str | None]
+    reading: Reading | None = None
+
+
+def _source(
+    regime: Regime, trace: Trace | None, digits: int | None, exact: bool, progress: Progress | None
+) -> _Source:
     if trace is None:
         arithmetic = choose_arithmetic(regime, digits, exact)
         room = limits.most_audited_steps(arithmetic.digits)
         full = f"the run was cut after {room:,} steps, for lack of memory"
         solver = Solver(regime, arithmetic, progress, room, full)
-        patience, premises, blocks = solver.patience, solver.premises, iter(solver)
-    else:
-        patience, reading = Patience(), read_trace(regime, trace, digits, exact)
-        regime, premises, blocks = reading.regime, reading.trial.premises, reading.blocks(patience)
-    premises = premises if limit is None else replace(premises, limit=limit)
-    ids = None if claims is None else (*deciding(premises), *claims)
-    with patience:
-        run = Run(premises, blocks)
-        outcomes = check_claims(run, ids, patience.is_spent)
-        if reading and trace:
-            run, outcomes = at_other_precisions(reading, trace, run, outcomes)
-        if not patience.asked:
-            outcomes = with_more_digits(regime, trace, run, outcomes)
-        stopped = (
-            solver.stopped if solver else reading and trace and (reading.stopped or trace.stopped)
+        return _Source(
+            regime, solver.premises, iter(solver), solver.patience, lambda: solver.stopped
         )
-        if patience.asked and not stopped:
-            stopped = f"the audit was interrupted after {run.index.last:,} steps"
-        report = _report(regime, run, outcomes, stopped or None)
-        notes = guarantee(report)
-        if remarks := [*regime.remarks, *(trace.remarks if trace else ())]:
-            notes.append(Note("remarks", "Note", ". ".join(remarks) + ".", {"each": remarks}))
-        if explain and not patience.asked:
-            notes += explain_trace(report, trace) if trace else []
-            notes += explain_class(report)
-    report = replace(report, notes=tuple(notes))
-    if patience.asked:
-        raise Interrupted(report)
-    return report
+    patience, read = Patience(), read_trace(regime, _as_trace(trace), digits, exact)
+    premises, stopped = (
+        read.regime.premises(read.arithmetic, read.errors()),
+        read.stopped or trace.stopped,
+    )
+    return _Source(read.regime, premises, read.blocks(patience), patience, lambda: stopped, read)
 
 
-def _report(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
-    last, x = run.index.last, run.window.iterates.x[-1].copy()
-    objective, kkt, residuals = None, None, None
-    law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
-    with np.errstate(all="ignore"):
-        if last:
-            objective = run.objective[last].value
-        if _has_multiplier(run, outcomes):
-            law = rate(run)
-            if last:
-                kkt, residuals = run.kkt[last].value, (run.kkt.terms, run.grad.terms)
-        arrived = arrival(residuals, regime.tolerance, stopped)
-    status, conclusion = conclude(run, outcomes, arrived)
-    found = list(outcomes.values()), Solution(x, objective, kkt), law.to_json()
-    return Report(status, conclusion, regime, *found, run, stopped, arrival=arrived)
+def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -> Report:
+    regime, reading, patience = source.regime, source.reading, source.patience
+    premises = source.premises if limit is None else replace(source.premises, limit=limit)
+    deciding = [id for cover in regime.covers for id in cover.deciding] or list(DESCENT)
+    ids = None if claims is None else (*deciding, *claims)
+    twin = (
+        regime.z_first
+        if regime.z_first and regime.z_first.assumptions.hold_except(*REPLACED)
+        else None
+    )
+    kept: list[Iterates] = []
+
+    def checked(run: Run) -> dict[str, Outcome]:
+        return check_claims(run, ids, lambda id: patience.is_spent() and id not in deciding)
+
+    run = Run(premises, keeping(source.blocks, kept) if twin else source.blocks)
+    outcomes = checked(run)
+    if reading:
+        run, outcomes = at_other_precisions(reading, reading.trace, run, outcomes)
+    if not patience.asked:
+        outcomes = with_more_digits(regime, reading.trace if reading else None, run, outcomes)
+    right = all(outcomes[id].verdict is not Verdict.VIOLATED for id in UPDATES)
+    if twin and right and (mapped := reordered(regime, twin, run, kept)):
+        found = checked(mapped)
+        if all(found[id].verdict is not Verdict.VIOLATED for id in UPDATES):
+            outcomes |= {id: each for id, each in found.items() if not each.claim.any_method}
+    stopped = source.stopped()
+    if patience.asked and not stopped:
+        stopped = f"the audit was interrupted after {run.index.last:,} steps"
+    return conclude(regime, run, outcomes, stopped)
 
 
-def _has_multiplier(run: Run, outcomes: dict[str, Outcome]) -> bool:
-    """Whether y is the run's own, and not a product of a model or a convention that failed."""
-    x_step, y_step = outcomes["step.x"], outcomes["step.y"]
-    if x_step.verdict is not Verdict.VIOLATED or y_step.verdict is Verdict.HOLDS:
-        return True
-    recovers = x_step.relation is not None and x_step.relation.lhs.lower[-1] <= 0
-    return bool(recovers) and not run.premises.precision.rebuilt
+def _notes(report: Report, source: _Source, found: Detection | None, explain: bool) -> list[Note]:
+    regime, reading, notes = source.regime, source.reading, []
+    failed = any(report[id].verdict is Verdict.VIOLATED for id in UPDATES)
+    if found and reading:
+        notes.append(detected(found, regime, reading.trace, not failed))
+    notes.append(guarantee(report))
+    if remarks := [*regime.remarks, *(reading.trace.remarks if reading else ())]:
+        notes.append(Note("remarks", "Note", ". ".join(remarks) + ".", {"each": remarks}))
+    if not explain:
+        return notes
+    if reading and failed:
+        searched = found or detection.detect(reading.asked, reading.trace)
+        notes.append(diagnosis(report, reading, searched, found is not None))
+    if reading and (failed or reading.trace.regime is None or report.run.premises.precision.lossy):
+        notes.append(resolution(report, reading.trace, reading))
+    return notes + explain_class(report)

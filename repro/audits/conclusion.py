@@ -1,46 +1,143 @@
-"""The status of an audit, and the sentence that says it."""
+"""The status of an audit, and the sentences that say it."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from repro.files.certificates import to_json
-from repro.regimes.arrival import Arrival, Kind
-from repro.reports.data import Note, Status
+from repro.guarantees.subject import Cover
+from repro.regimes.arrival import Kind, arrival
+from repro.regimes.regime import Regime
+from repro.reports.data import Note, Solution, Status
 from repro.reports.report import Report
 from theorems.claims.section2_1_algorithms.algorithm_steps import blur_z
-from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome, deciding
+from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome
 from theorems.guarantees.certificate import REPLACED
-from theorems.quantities import Premises, Run, is_decisive
+from theorems.quantities import Rate, Run, is_decisive, rate
 from theorems.verdicts import Verdict
-
-_CERTIFIED = (
-    "the steps are square-summable",
-    "the KKT residual tends to zero, and its least value in K steps is O(1/√K)",
-    "every cluster point is a KKT point",
-)
-_NOT_CERTIFIED = (
-    "the descent of F (Lemma 4, Theorem 7)",
-    "bounded iterates (Theorem 6)",
-    "convergence of the whole sequence (Theorem 14)",
-    "the rates (Theorems 18 and 20)",
-)
-
 
 _BLURRED = 1e-3  # of a force: an error that large should be seen, so the headline owns up to it
 
 
-def conclude(run: Run, outcomes: dict[str, Outcome], arrival: Arrival) -> tuple[Status, str]:
-    status, sentence = _conclude(run.premises, outcomes)
-    lost = arrival.kind is Kind.DIVERGED or "no solution" in arrival.message
-    if status is Status.PASS and lost:
+def conclude(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
+    last, x = run.index.last, run.window.iterates.x[-1].copy()
+    objective, kkt, residuals = None, None, None
+    law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
+    with np.errstate(all="ignore"):
+        if last:
+            objective = run.objective[last].value
+        if _has_multiplier(run, outcomes):
+            law = rate(run)
+            if last:
+                kkt, residuals = run.kkt[last].value, (run.kkt.terms, run.grad.terms)
+        arrived = arrival(residuals, regime.tolerance, stopped)
+    # Of several guarantees, one whose descent was seen.
+    cover = min(
+        regime.covers, key=lambda c: _unseen(outcomes, c.deciding) is not None, default=None
+    )
+    status, sentence = _status(regime, outcomes, cover)
+    if status is Status.PASS and (
+        arrived.kind is Kind.DIVERGED or "no solution" in arrived.message
+    ):
         status = Status.INCONCLUSIVE
         sentence = "The regime is covered and no claim is violated, but a covered run goes on."
         sentence += " Check what was declared, or use more digits."
     doubts = _doubts(run, outcomes) if status in (Status.PASS, Status.UNCOVERED) else []
-    return status, " ".join([sentence, *doubts, arrival.message])
+    conclusion = " ".join([sentence, *doubts, arrived.message])
+    found = list(outcomes.values()), Solution(x, objective, kkt), law.to_json()
+    return Report(status, conclusion, regime, *found, run, stopped, (), arrived, cover)
+
+
+def guarantee(report: Report) -> Note:
+    """Only one that is not the paper's needs more words than the conclusion has."""
+    cover, regime = report.cover, report.regime
+    if refuted := [fact for id, fact in FACTS.items() if report[id].verdict is Verdict.VIOLATED]:
+        return Note(
+            "guarantee", "", f"No guarantee applies without {refuted[0]}.", {"kind": "none"}
+        )
+    if cover is None:
+        return Note("guarantee", "", "No guarantee covers this regime.", {"kind": "none"})
+    data: dict[str, Any] = {"kind": cover.kind, "all": [each.kind for each in regime.covers]}
+    text = cover.text + f" It proves: {'; '.join(cover.proves)}." * bool(cover.proves)
+    if cover.lacks:
+        text += f" These results of the paper do not carry over: {'; '.join(cover.lacks)}."
+    if cover.proves:
+        data |= {"proves": list(cover.proves), "does_not_carry_over": list(cover.lacks)}
+    if cover.kind == "certificate" and (certificate := (regime.z_first or regime).certificate):
+        data["certificate"] = to_json(certificate)
+    return Note("guarantee", "" if regime.assumptions.assumption1 else "Guarantee", text, data)
+
+
+def _has_multiplier(run: Run, outcomes: dict[str, Outcome]) -> bool:
+    """Whether y is the run's own, and not a product of a model or a convention that failed."""
+    x_step, y_step = outcomes["step.x"], outcomes["step.y"]
+    if x_step.verdict is not Verdict.VIOLATED or y_step.verdict is Verdict.HOLDS:
+        return True
+    recovers = x_step.relation is not None and x_step.relation.lhs.lower[-1] <= 0
+    return bool(recovers) and not run.premises.precision.rebuilt
+
+
+def _unseen(outcomes: dict[str, Outcome], ids: Iterable[str]) -> Outcome | None:
+    """The first that was not seen to hold. An update that was rebuilt is excused."""
+    for outcome in map(outcomes.__getitem__, ids):
+        rebuilt = outcome.id in UPDATES and "was not recorded" in outcome.message
+        if outcome.verdict is not Verdict.HOLDS and not rebuilt:
+            return outcome
+    return None
+
+
+def _status(
+    regime: Regime, outcomes: dict[str, Outcome], cover: Cover | None
+) -> tuple[Status, str]:
+    if broken := [outcome for outcome in outcomes.values() if outcome.contradicts]:
+        return Status.FAIL, _failure(regime, broken)
+    papers = regime.method == f"Algorithm {regime.algorithm}"
+    right = f"The updates are right: the trace follows {regime.method}. "
+    if cover is None:
+        opening = "" if papers else "The updates could not be checked. "
+        return Status.UNCOVERED, (
+            f"{opening if papers or _unseen(outcomes, UPDATES) else right}No guarantee covers this "
+            f"regime, and no promise is broken. {_lack(regime)} "
+            "padmm prove may show that this very run converges."
+        )
+    for outcome in outcomes.values():
+        if outcome.missing == (UNSEEN,) and not outcome.claim.printed:
+            return Status.INCONCLUSIVE, (
+                f"{outcome.id} {outcome.message}. A wrong prox could not be told from a right one "
+                "here, so check that, and what was declared of g, before the theory."
+            )
+    if unseen := _unseen(outcomes, (*STEPS, *cover.deciding)):
+        sentence = f"The regime is covered, but {unseen.id} could not be checked: {unseen.message}."
+        return Status.INCONCLUSIVE, right * (not papers and unseen.id not in UPDATES) + sentence
+    resting = f" This rests on {' and '.join(cover.caveats)}." * bool(cover.caveats)
+    if not papers:
+        return Status.PASS, f"{right}{cover.clause}, and no covered claim is violated.{resting}"
+    return Status.PASS, (
+        f"The theory held. {cover.clause}, the trace follows {regime.method}, and no covered claim "
+        f"is violated.{resting}"
+    )
+
+
+def _lack(regime: Regime) -> str:
+    assumptions = regime.assumptions
+    failing = [part for part in assumptions.parts if not part.holds]
+    part = next((part for part in failing if part.id == "bounded_metrics"), failing[0])
+    text = f"It lacks “{part.statement}”: {part.remedy}."
+    if assumptions.hold_except(*REPLACED):
+        hopeless = any((assumptions[id].remedy or "").startswith("no r") for id in REPLACED)
+        text += " No certificate was found for this r"
+        text += "." if hopeless else "; padmm params gives the least that has one."
+    if regime.convex_case is not None and part.id != "bounded_metrics":
+        part = next(part for part in regime.convex_case.parts if not part.holds)
+        text += f" The convex guarantee lacks “{part.statement}”: {part.remedy}."
+    return text
 
 
 def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
     """What could be wrong with the z-step although nothing was seen."""
+    if run.premises.precision.z_rebuilt:
+        return ["z was not recorded, so the prox was checked only through the x-steps."]
     if outcomes["step.z"].verdict is not Verdict.HOLDS:
         return ["A wrong prox could not be told from a right one here."] * bool(run.index.last)
     doubts = []
@@ -51,79 +148,12 @@ def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
     return doubts
 
 
-def guarantee(report: Report) -> list[Note]:
-    """Which guarantee covers the regime. Only a certificate's needs more than the conclusion."""
-    if refuted := [fact for id, fact in FACTS.items() if report[id].verdict is Verdict.VIOLATED]:
-        text = f"No guarantee applies without {refuted[0]}."
-        return [Note("guarantee", "", text, {"kind": "none"})]
-    certificate, assumptions = report.run.premises.certificate, report.assumptions
-    if certificate is not None:
-        convex = " It uses that h is convex." if certificate.parameters.convex else ""
-        text = (
-            f"A Lyapunov function, verified exactly, replaces (14) and (15).{convex} "
-            f"It proves: {'; '.join(_CERTIFIED)}. These results of the paper do not carry over: "
-            f"{'; '.join(_NOT_CERTIFIED)}."
-        )
-        data = {
-            "kind": "certificate",
-            "proves": list(_CERTIFIED),
-            "does_not_carry_over": list(_NOT_CERTIFIED),
-            "certificate": to_json(certificate),
-        }
-        return [Note("guarantee", "Guarantee", text, data)]
-    if not assumptions.assumption1:
-        text = "Neither Assumption 1 nor a certificate covers this regime."
-        return [Note("guarantee", "", text, {"kind": "none"})]
-    number = 2 if assumptions.assumption2 else 1
-    text = f"The paper's results under Assumption {number} apply, each with its other hypotheses."
-    return [Note("guarantee", "", text, {"kind": f"assumption{number}"})]
-
-
-def _conclude(premises: Premises, outcomes: dict[str, Outcome]) -> tuple[Status, str]:
-    assumptions = premises.assumptions
-    broken = [outcome for outcome in outcomes.values() if outcome.contradicts]
-    if broken:
-        return Status.FAIL, _failure(premises, broken)
-    if not assumptions.assumption1 and premises.certificate is None:
-        part = next(part for part in assumptions.parts if not part.holds)
-        remedies = (assumptions[id].remedy or "" for id in REPLACED)
-        hopeless = any(remedy.startswith("no r") for remedy in remedies)
-        searched = " No certificate was found for this r"
-        searched += "." if hopeless else "; padmm params gives the least that has one."
-        return Status.UNCOVERED, (
-            f"No guarantee covers this regime, and no promise is broken. "
-            f"It lacks “{part.statement}”: {part.remedy}."
-            f"{searched if assumptions.hold_except(*REPLACED) else ''}"
-        )
-    for outcome in outcomes.values():
-        if outcome.missing == (UNSEEN,) and not outcome.claim.printed:
-            return Status.INCONCLUSIVE, (
-                f"{outcome.id} {outcome.message}. A wrong prox could not be told from a right one "
-                "here, so check that before the paper."
-            )
-    for id in (*STEPS, *deciding(premises)):
-        outcome = outcomes[id]
-        excused = id == "step.y" and outcome.verdict is Verdict.NOT_APPLICABLE
-        if outcome.verdict is not Verdict.HOLDS and not excused:
-            sentence = f"The regime is covered, but {id} could not be checked: {outcome.message}."
-            return Status.INCONCLUSIVE, sentence
-    which = "Assumptions 1 and 2 hold" if assumptions.assumption2 else "Assumption 1 holds"
-    if premises.certificate is not None:
-        which = "Assumption 1 fails, but a certificate covers this regime"
-    resting = f" This rests on {' and '.join(assumptions.caveats)}." if assumptions.caveats else ""
-    return Status.PASS, (
-        f"The theory held. {which}, the trace follows Algorithm "
-        f"{premises.constants.setting.algorithm}, and no covered claim is violated.{resting}"
-    )
-
-
-def _failure(premises: Premises, broken: list[Outcome]) -> str:
+def _failure(regime: Regime, broken: list[Outcome]) -> str:
     updates = [outcome for outcome in broken if outcome.id in UPDATES]
     first = min(updates or broken, key=lambda outcome: outcome.first_violation or 0)
     if updates:
-        algorithm = premises.constants.setting.algorithm
         return (
-            f"The trace is not a run of Algorithm {algorithm} on this problem, so the paper "
+            f"The trace is not a run of {regime.method} on this problem, so the paper "
             f"promises nothing about it: {first.id} {first.message}."
         )
     if first.id == "lipschitz":
@@ -131,7 +161,6 @@ def _failure(premises: Premises, broken: list[Outcome]) -> str:
     if first.id == "convexity":
         return f"h is not convex, as ⟨Δx, Δ∇h⟩ < 0 or its like shows: convexity {first.message}."
     sentence = f"A covered claim is violated: {first.id} ({first.claim.place}) {first.message}."
-    certificate = premises.certificate
-    if certificate and certificate.parameters.convex and premises.constants.setting.h.declared:
-        return f"{sentence} The certificate relies on h being convex, as was declared: check that."
+    if regime.h.declared and regime.h.convex:
+        return f"{sentence} It may rely on h being convex, as was declared: check that."
     return sentence

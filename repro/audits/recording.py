@@ -21,10 +21,12 @@ from theorems.verdicts import Verdict
 
 
 class Recorder:
-    """Call it with x, z and, if the solver shows it, y, after each step. It keeps copies.
+    """A callback for after each step. It keeps copies.
 
-    Give it the start here, or as its first call; the regime supplies what is left out.
-    `options` are the keywords of `Trace`, such as `scaled_dual=True`.
+    Call it with x and whatever else the solver shows: z, y or the scaled dual u, and r if that
+    changes. SPORCO and SCICO pass their solver, from which all of these are read. Give it the start
+    here, or as its first call; the regime supplies what is left out. `options` are the keywords of
+    `Trace`, such as `opposite_sign=True`.
     """
 
     def __init__(self, x0: Any = None, z0: Any = None, y0: Any = None, **options: Any) -> None:
@@ -34,18 +36,17 @@ class Recorder:
         self._options: dict[str, Any] = {"layout": "rows"} | options
         Trace([0], [0], **self._options)  # so that a wrong option is refused before the run
 
-    def __call__(self, x: Any, z: Any = None, y: Any = None) -> None:
-        if z is None:
-            raise InputError("z", "must be recorded with x; in pyproximal, pass callbackz=True")
-        step = {
-            key: _copy(v, key) for key, v in zip("xzy", (x, z, y), strict=True) if v is not None
-        }
+    def __call__(
+        self, x: Any, z: Any = None, y: Any = None, *, u: Any = None, r: Any = None, rho: Any = None
+    ) -> None:
+        given = {"x": x, "z": z, "y": y, "u": u, "r": rho if r is None else r}
+        step = {k: _copy(v, k) for k, v in (_state_of(x) or given).items() if v is not None}
         first = self._steps[0] if self._steps else step
-        if first.keys() != step.keys():
-            raise InputError("y", "must be recorded at every step, or at none")
+        for key in first.keys() ^ step.keys():
+            raise InputError(key, "must be recorded at every step, or at none")
         for key, iterate in step.items():
-            if len(iterate) != (size := len((first | self._start)[key])):
-                raise InputError(key, f"has {len(iterate)} entries, but had {size} before")
+            if iterate.size != (size := (first | self._start)[key].size):
+                raise InputError(key, f"has {iterate.size} entries, but had {size} before")
         self._steps.append(step)
 
     @property
@@ -53,25 +54,57 @@ class Recorder:
         """Of the steps so far."""
         if not self._steps:
             raise InputError("trace", "nothing was recorded; call the recorder after each step")
-        if "y" in self._start and "y" not in self._steps[0]:
+        if "y" in self._start and not self._steps[0].keys() & {"y", "u"}:
             raise InputError("y0", "was given, but no y was recorded; put y0 in the regime")
         rows = {key: [step[key] for step in self._steps] for key in self._steps[0]}
+        r = rows.pop("r", None)
         precision = of_types(row for key in rows for row in rows[key])
-        for key in rows if self._start else ():
-            rows[key].insert(0, self._start.get(key, np.full(len(rows[key][0]), np.nan)))
+        if "z" in self._start and "z" not in rows and self._start["z"].any():
+            raise InputError("z0", "was given, but no z was recorded; put z0 in the regime")
+        # With x, z, the dual and r, the first call is a whole start, and the r before it is unknown.
+        for key in rows if self._start and r is None else ():
+            start = self._start.get(key.replace("u", "y"), np.full(rows[key][0].size, np.nan))
+            rows[key].insert(0, start.reshape(rows[key][0].shape))
         arrays: dict[str, Any] = {key: np.array(values) for key, values in rows.items()}
-        return Trace(**{**arrays, "precision": precision, **self._options})
+        return Trace(**{**arrays, "r": r and np.ravel(r), "precision": precision, **self._options})
+
+
+def _state_of(solver: Any) -> dict[str, Any] | None:
+    """By the attributes of a library's solver, so that the library need not be imported."""
+    if hasattr(solver, "opt") and hasattr(solver, "U"):  # SPORCO
+        return {"x": solver.X, "z": solver.Y, "u": solver.U, "r": solver.rho}
+    if hasattr(solver, "z_list"):  # SCICO's ADMM
+        if len(set(map(float, solver.rho_list))) > 1:
+            raise InputError("r", "differs among the terms of g; scale their C instead")
+        z, u = (_joined(blocks) for blocks in (solver.z_list, solver.u_list))
+        return {"x": solver.x, "z": z, "u": u, "r": solver.rho_list[0]}
+    if hasattr(solver, "z_old"):  # SCICO's LinearizedADMM and ProximalADMM
+        r = solver.rho if hasattr(solver, "rho") else 1 / solver.nu
+        return {"x": solver.x, "z": _joined([solver.z]), "u": _joined([solver.u]), "r": r}
+    return None
+
+
+def _joined(blocks: Any) -> Array:
+    parts = [part for block in blocks for part in getattr(block, "arrays", [block])]
+    return np.asarray(parts[0]) if len(parts) == 1 else np.concatenate(parts, axis=None)
 
 
 def _copy(iterate: Any, key: str) -> Array:
-    copy = np.asarray(iterate.detach().cpu() if hasattr(iterate, "detach") else iterate).flatten()
+    iterate = iterate.detach().cpu() if hasattr(iterate, "detach") else iterate  # PyTorch
+    copy = np.asarray(
+        iterate.asarray() if hasattr(iterate, "asarray") else iterate
+    ).flatten()  # ODL
     if copy.dtype.kind not in "fiubO":
         raise InputError(key, f"must hold real numbers, not {copy.dtype}")
     return copy
 
 
 def assert_conforms(
-    regime: Regime | str | Path, trace: Trace | Recorder | str | Path, **options: Any
+    regime: Regime | str | Path,
+    trace: Trace | Recorder | str | Path,
+    *,
+    detect: bool = False,
+    **options: Any,
 ) -> Report:
     """Raise `AssertionError` unless the trace is seen to be a run of the regime's algorithm.
 
@@ -82,9 +115,8 @@ def assert_conforms(
     if isinstance(trace, str | Path):
         trace = load_trace(trace)
     trace = replace(trace.trace if isinstance(trace, Recorder) else trace, **options)
-    report = audit(regime if isinstance(regime, Regime) else load(regime), trace)
-    excused = ("step.y",) if trace.y is None else ()
-    unseen = [id for id in UPDATES if report[id].verdict is not Verdict.HOLDS and id not in excused]
+    report = audit(regime if isinstance(regime, Regime) else load(regime), trace, detect=detect)
+    unseen = [id for id in UPDATES if report[id].verdict is Verdict.INCONCLUSIVE]
     if report.status is Status.FAIL:
         problem = report.conclusion
     elif unseen:

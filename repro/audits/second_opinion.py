@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from repro.audits.traces.reading import Reading
+from repro.audits.traces.reading import Reading, roundings
 from repro.errors import InputError
 from repro.regimes.precision import describe
 from repro.regimes.regime import Regime
@@ -30,6 +30,11 @@ def at_other_precisions(
     reading: Reading, trace: Trace, run: Run, outcomes: dict[str, Outcome]
 ) -> Checked:
     failed = [id for id in UPDATES if outcomes[id].verdict is Verdict.VIOLATED]
+    if "step.z" in failed and reading.precision.exact_z:  # a stated tolerance may be the z-step's
+        reading = replace(reading, precision=replace(reading.precision, exact_z=False))
+        return at_other_precisions(
+            reading, trace, *_again(reading, run, reading.precision, outcomes)
+        )
     if failed == ["step.x"] and (again := _if_inverted(reading, run, outcomes)):
         (run, outcomes), failed = again, []
     if failed:
@@ -39,11 +44,12 @@ def at_other_precisions(
 
 def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Checked | None:
     """A product with a stored inverse leaves a residual that grows with the condition number."""
-    s, precision, step = reading.regime.over(), run.premises.precision, outcomes["step.x"].relation
+    s, precision, step = reading.regime.over(), reading.precision, outcomes["step.x"].relation
     quadratic = reading.regime.h.quadratic
     if step is None or (s.algorithm == 1 and quadratic is None) or precision.inner:
         return None
-    systems = [M1 + s.gram * s.r for M1 in s.M1.members]
+    penalties = {min((s.r, *s.earlier)), max((s.r, *s.earlier))}
+    systems = [M1 + s.gram * r for M1 in s.M1.members[:2] for r in penalties]
     ends = [(H + quadratic[0] if quadratic and s.algorithm == 1 else H).extremes for H in systems]
     arithmetic = run.setting.arithmetic
     unit = max(as_float(arithmetic.unit), float(precision.solver))
@@ -55,14 +61,14 @@ def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Ch
     if not unit or not (excess - 1) * max(gamma, float(precision.stored)) <= most:
         return None
     for inner in sorted({most, min(most, 8 * excess * max(gamma, float(precision.stored)))}):
-        again, found = _again(reading, run, replace(precision, inner=inner), outcomes)
+        again, found = _again(reading, run, replace(precision, inner=inner, exact_z=True), outcomes)
         if found["step.x"].verdict is not Verdict.VIOLATED:
             break
     else:
         return None
     note = f"it allows for a stored inverse of a matrix with the condition number {condition:.2g}"
     found["step.x"] = replace(found["step.x"], message=f"{found['step.x'].message}; {note}")
-    return again, found | {id: outcomes[id] for id in ("step.z", "step.y")}
+    return again, found
 
 
 def _sharpened(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
@@ -74,8 +80,25 @@ def _sharpened(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> dict
     ]
     if not drowned:
         return outcomes
-    again = _again(reading, run, replace(run.premises.precision, residuals=False), drowned)[1]
-    return outcomes | {id: again[id] for id in drowned if again[id].verdict is Verdict.HOLDS}
+    sharp = replace(reading.precision, residuals=False, inner=0)
+    again = _again(reading, run, sharp, drowned)[1]
+    for id in drowned:
+        first, second = outcomes[id], again[id]
+        # The first look found no violation. So the steps before the second one's count.
+        if second.k and second.least_slack is not None and second.first_violation != second.k.first:
+            count = second.resolved if second.first_violation is None else 1
+            message = f"no violation in {first.steps} steps, {count} of them resolved"
+            if second.verdict is not Verdict.INCONCLUSIVE and _opens_resolved(second):
+                seen = replace(first, verdict=Verdict.HOLDS, message=message, resolved=count)
+                outcomes = outcomes | {id: second if second.verdict is Verdict.HOLDS else seen}
+    return outcomes
+
+
+def _opens_resolved(outcome: Outcome) -> bool:
+    relation = outcome.relation
+    return outcome.verdict is Verdict.HOLDS or (
+        relation is not None and bool(relation.slack.lower[0] > 0)
+    )
 
 
 def _if_rounded(
@@ -84,7 +107,7 @@ def _if_rounded(
     """A few short numbers may be exact or rounded. If the verdict turns on it, there is none."""
     if trace.precision is not None or trace.regime is not None or trace.arithmetic is not FLOAT64:
         return outcomes
-    for coarse in reading.trial.roundings(least=2):
+    for coarse in roundings(reading, least=2):
         again = _again(reading, run, coarse, UPDATES)[1]
         if not any(again[id].verdict is Verdict.VIOLATED for id in UPDATES):
             break
@@ -103,8 +126,8 @@ def _if_rounded(
 
 
 def _again(reading: Reading, run: Run, precision: Precision, ids: Iterable[str]) -> Checked:
-    trial = reading.trial.until(run.index.last).with_precision(precision)
-    again = Run(replace(run.premises, precision=trial.premises.precision), [trial.iterates])
+    reading = replace(reading.until(run.index.last), precision=precision)
+    again = Run(replace(run.premises, precision=reading.errors()), [reading.iterates])
     return again, check_claims(again, ids)
 
 
@@ -147,7 +170,7 @@ def with_more_digits(
 
 def _is_own(short: Regime, trace: Trace) -> bool:
     """Whether our solver gives these very iterates. A label could outlive an edit of the trace."""
-    if trace.regime is None or trace.y is None or trace.arithmetic is EXACT:
+    if trace.regime is None or trace.y is None or trace.z is None or trace.arithmetic is EXACT:
         return False
     ours, rows = solve(short, digits=trace.arithmetic.digits), short.iterations + 1
     pairs = (ours.x, trace.x), (ours.z, trace.z), (ours.y, trace.y)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from repro.cli.failures import INTERRUPTED
-from repro.cli.options import Digits, Exact, Json, RegimeName
+from repro.cli.options import Detect, Digits, Exact, Json, RegimeName
 from repro.cli.output import check_outputs, print_json, progress_bar, tell
 from repro.errors import InputError
 
@@ -61,6 +61,10 @@ def audit(
     no_start: Annotated[
         bool, typer.Option("--no-start", help="The trace begins with iterate 1.")
     ] = False,
+    exchanged: Annotated[
+        bool, typer.Option("--exchanged", help="The trace holds z for x, and x for z.")
+    ] = False,
+    detect: Detect = False,
     layout: Annotated[
         Layout | None, typer.Option(case_sensitive=False, help="How the trace holds its iterates.")
     ] = None,
@@ -81,12 +85,17 @@ def audit(
             scaled_dual=scaled_dual,
             opposite_sign=opposite_sign,
             no_start=no_start,
+            exchanged=exchanged,
             layout=layout and layout.value,
         )
+    if detect and trace is None:
+        raise InputError("--detect", "describes a trace; add --trace FILE")
     check_outputs({"--html": html, "--witness": witness}, inputs)
     try:
         with located(source, trace=trace), progress_bar("Auditing") as progress:
-            report = auditing.audit(regime, iterates, digits=digits, exact=exact, progress=progress)
+            report = auditing.audit(
+                regime, iterates, digits=digits, exact=exact, detect=detect, progress=progress
+            )
         code = report.exit_code
     except Interrupted as interruption:
         report, code = interruption.partial, INTERRUPTED

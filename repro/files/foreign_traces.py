@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
@@ -17,8 +18,9 @@ from repro.problems.operators import is_sparse
 from repro.regimes.trace import Trace
 from theorems.numerics import Array
 
-_ENTRY = re.compile(r"([xzy])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
+_ENTRY = re.compile(r"([xzyu])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
 _LABEL = re.compile(r'[ ]*"?([^\W\d][\w.\[\](){}]*|)"?(?:[ ]*[,;\t|]|[ ]+)(?=.*\d)')
+_PENALTIES = ("r", "rho")
 _LISTED = 8  # names
 _HEADER = "a trace in text needs the header x1, x2, …, z1, z2, …, and y1, y2, … if it has y"
 
@@ -32,16 +34,25 @@ def from_variables(variables: Variables, path: Path) -> Trace:
         return array
 
     options: dict[str, dict[str, Array]] = {}
-    for key in "xzy":
+    for key in "xzyu":
+        if key == "u" and "y" in options:
+            break
         names = filter(None, (find(variables, key), find(variables, key.upper())))
-        if found := {name: read(name) for name in _readable(names)}:
+        if found := {name: read(name) for name in _readable(names, key != "u")}:
             options[key] = found
-        elif key != "y":
+        elif key == "x":
             held = ", ".join(variables) or "no array"
             raise InputError(key, f"is missing; a trace has arrays x, z and y, and this has {held}")
     chosen = min(product(*(found.items() for found in options.values())), key=_unlikeliness)
     arrays = {key: array for key, (_, array) in zip(options, chosen, strict=True)}
-    others = (name for name in variables if name not in dict(chosen))
+    used = {key: name for key, (name, _) in zip(options, chosen, strict=True)}
+    if "u" in arrays and not _is_dual(arrays["u"], arrays):
+        del arrays["u"], used["u"]
+    for name in filter(None, (find(variables, key) for key in _PENALTIES)):
+        with suppress(InputError):
+            if "r" not in arrays and _is_penalty(r := read(name), arrays["x"].shape):
+                arrays["r"], used["r"] = r, name
+    others = (name for name in variables if name not in used.values())
     # An .npz has rows by convention, and MATLAB has none.
     layout = None if path.suffix.lower() == ".npz" else "either"
     if all(name.endswith(SEQUENCE) for name, _ in chosen):
@@ -49,9 +60,24 @@ def from_variables(variables: Variables, path: Path) -> Trace:
     return Trace(**arrays, layout=layout, ignored=_ignoring(others))
 
 
-def _readable(names: Iterable[str]) -> list[str]:
+def _readable(names: Iterable[str], needed: bool) -> list[str]:
     """An X that is no array is of no concern beside an x."""
-    return [name for i, name in enumerate(names) if not (i and name.endswith(SEQUENCE))]
+    return [n for i, n in enumerate(names) if (needed and not i) or not n.endswith(SEQUENCE)]
+
+
+def _is_dual(u: Array, arrays: dict[str, Array]) -> bool:
+    """A workspace may use the name for anything."""
+    if "z" not in arrays:
+        return u.ndim > 1 or arrays["x"].ndim == 1
+    shapes = np.array(u.shape), np.array(arrays["z"].shape)
+    return u.ndim == arrays["z"].ndim and bool(abs(shapes[0] - shapes[1]).sum() <= 1)
+
+
+def _is_penalty(r: Array, shape: tuple[int, ...]) -> bool:
+    if is_sparse(r) or r.dtype.kind == "c" or r.size not in (1, *r.shape):
+        return False
+    fits = r.size == 1 or any(abs(r.size - count) <= 1 for count in shape)
+    return fits and bool(((r > 0) & (r < np.inf)).all())
 
 
 def _unlikeliness(named: tuple[tuple[str, Array], ...]) -> tuple[bool, int]:
@@ -75,13 +101,23 @@ def from_table(path: Path) -> Trace:
     _check_counter(names, cells)
     arrays: dict[str, Array] = {}
     used = set()
-    for key in "xzy":
+    for key in "xzyu":
+        if key == "u" and "y" in arrays:
+            break
         if columns := _columns(names, key):
             _check_gaps([names[j] for j in columns], cells[:, columns], table, cells is table.cells)
             arrays[key] = np.where(cells[:, columns] == "", "nan", cells[:, columns]).astype(float)
             used |= set(columns)
-        elif key != "y":
+        elif key == "x":
             raise InputError(key, f"is missing; {_HEADER}")
+    if "u" in arrays and not _is_dual(arrays["u"], arrays):
+        used -= set(_columns(names, "u"))
+        del arrays["u"]
+    for j in (j for key in _PENALTIES for j, name in enumerate(names) if name.lower() == key):
+        with suppress(ValueError):
+            r = np.array([cell.replace(",", ".") for cell in cells[:, j] if cell], dtype=float)
+            if "r" not in arrays and _is_penalty(r, cells.shape[:1]):
+                arrays["r"], used = r, used | {j}
     others = (name for j, name in enumerate(names) if j not in used and name)
     ignored = _ignoring(name for name in others if name.lower() not in COUNTERS)
     return Trace(**arrays, layout="rows", ignored=ignored)

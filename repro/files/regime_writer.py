@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from inspect import signature
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,7 +12,7 @@ import tomli_w
 
 from repro.errors import InputError
 from repro.files.atomic import replacing
-from repro.files.regimes import FORMAT, TABLES
+from repro.files.regimes import FORMAT, TABLES, WORDS
 from repro.files.sparse_text import dense
 from repro.problems.data import Data, exact_number
 from repro.problems.functions import Function
@@ -22,6 +23,8 @@ from repro.problems.penalties import PENALTIES
 from repro.regimes.regime import Regime
 
 INLINE_ENTRIES = 100  # with a `store`, a larger array is kept outside the text
+
+_USUAL = {key: signature(Regime).parameters[key].default for key in ("order", "alpha")}
 
 Store: TypeAlias = Callable[[Any], str]  # keeps `Data` or `Sparse`, and returns its name
 
@@ -45,9 +48,14 @@ def dumps(regime: Regime, *, store: Store | None = None) -> str:
     if regime.name is not None:
         lines.append(f"name = {_quoted(regime.name)}")
     for table, keys in TABLES.items():
-        written = (key for key in keys if given.get(key) is not None)
+        # The later keys of format 1 are left out at their defaults, so that its texts stay as they are.
+        written = (k for k in keys if given.get(k) is not None and given[k] is not _USUAL.get(k))
         lines += ["", f"[{table}]", *(f"{k} = {_toml(given[k], k, store)}" for k in written)]
     return "\n".join(lines) + "\n"
+
+
+def toml_value(value: Any, key: str) -> str:
+    return _toml(value, key, None)
 
 
 def _quoted(text: str) -> str:
@@ -60,14 +68,16 @@ def _toml(value: Any, key: str, store: Store | None) -> str:
         return f'{{ kind = "{kind}"{"".join(pairs)} }}'
 
     match value:
-        case str() if value in ("identity", "difference", "auto"):
-            return f'"{value}"'
+        case bool():
+            return str(value).lower()
+        case str() if value.lower() in WORDS:
+            return f'"{value.lower()}"'
         case Identity() | Difference():
             return f'"{type(value).__name__.lower()}"'
         case Function() if type(value) in (*LOSSES.values(), *PENALTIES.values()):
             return inline(value.kind, **value.parameters)
         case Splitting():
-            return inline("splitting", t=value.t)
+            return inline("splitting", t=value.t, allow_too_long=value.allow_too_long or None)
         case Cycle():
             values = ", ".join(_toml(entry, key, store) for entry in value.values)
             return f'{{ kind = "cycle", values = [{values}] }}'

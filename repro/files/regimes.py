@@ -21,12 +21,12 @@ from repro.regimes.regime import Regime
 FORMAT = 1
 TABLES = {
     "problem": ("A", "h", "g", "L", "norm_A", "lambda_min"),
-    "method": ("algorithm", "r", "rho", "M1", "M2"),
+    "method": ("algorithm", "order", "r", "rho", "alpha", "M1", "M2"),
     "run": ("iterations", "tolerance", "x0", "z0", "y0"),
 }
 _TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
 _METRICS = {"splitting": Splitting, "cycle": Cycle}
-_WORDS = ("identity", "difference", "auto", "certified")
+WORDS = ("identity", "difference", "auto", "certified", "zx", "xz", "pixels")
 _VECTORS = {"b", "c", "center", "lower", "upper", "values", "costs", "x0", "z0", "y0"}
 _MATRICES = {"A", "B", "Q", "M1", "M2"}
 _NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*", re.IGNORECASE)
@@ -43,9 +43,9 @@ def load(source: str | Path) -> Regime:
     def fetch(name: str, key: str) -> Any:
         file = path.parent / name.replace("\\", "/")
         if name.isalpha() and key in ("A", "B") and not file.exists():
-            words = _WORDS[: 2 if key == "A" else 1]
+            words = WORDS[: 2 if key == "A" else 1]
             raise InputError(None, f'"{name}" is no file and no word; {suggestion(name, words)}')
-        return read_array(file, name=key, vector=key in _VECTORS)
+        return read_array(file, name=key, vector=key not in _MATRICES)
 
     with located(str(source)), noting_remarks() as remarks:
         try:
@@ -195,7 +195,7 @@ def _value(key: str, value: Any, fetch: Fetch) -> Any:
         raise InputError(None, "must be a number, a list or a file name, not a table")
     if not isinstance(value, str) or _NUMBER.fullmatch(value):
         return value
-    if value.strip().lower() in _WORDS:
+    if value.strip().lower() in WORDS:
         return value.strip().lower()
     is_file = key in _VECTORS | _MATRICES or re.search(r"\.[a-zA-Z]", value)
     return fetch(value, key) if is_file else value

@@ -1,6 +1,6 @@
 """The trace file: an .npz that any NumPy opens, and that padmm reopens bit for bit.
 
-    x, z, y         float64; row k is iterate k. Only x and z are required.
+    x, z, y         float64; row k is iterate k. Only x is required.
     format          the version
     arithmetic      "float64", "exact" or "N digits"
     precision       the four numbers of `Precision`, if it was stated
@@ -44,7 +44,7 @@ from theorems.quantities import Precision
 
 FORMAT = 1
 _ITERATES = ("x", "z", "y")
-_OPTIONS = ("inner_tolerance", "scaled_dual", "opposite_sign", "no_start", "layout")
+_OPTIONS = ("inner_tolerance", "scaled_dual", "opposite_sign", "no_start", "layout", "exchanged")
 _LARGEST_EXPONENT = 2**24  # of 2; a larger one is costly to write down as a fraction
 
 
@@ -58,6 +58,8 @@ def save_trace(trace: Trace, path: str | Path) -> None:
         members[name] = FLOAT64.array(values) if values.dtype != np.float64 else values
         if trace.arithmetic is not FLOAT64:
             members[f"{name}.exact"] = _words(map(_hexadecimal, values.flat))
+    if trace.r is not None:
+        members["r.exact"] = _words(map(_hexadecimal, trace.r))
     if trace.precision is not None:
         members["precision"] = _words(map(_hexadecimal, astuple(stated(trace.precision))[:4]))
     if options := {key: getattr(trace, key) for key in _OPTIONS if getattr(trace, key)}:
@@ -86,11 +88,14 @@ def load_trace(path: str | Path, **options: Any) -> Trace:
 def _restored(members: Variables) -> Trace:
     check_format(members["format"]().item(), FORMAT)
     arithmetic = _arithmetic(members)
-    x, z = (_iterates(members, name, arithmetic) for name in "xz")
-    y = _iterates(members, "y", arithmetic) if {"y", "y.exact"} & members.keys() else None
+    held = (name for name in _ITERATES if name == "x" or {name, f"{name}.exact"} & members.keys())
+    arrays = {name: _iterates(members, name, arithmetic) for name in held}
+    x, z, y = map(arrays.get, _ITERATES)
     regime = _regime(members) if "regime" in members else None
     stopped = _text(members["stopped"]()) if "stopped" in members else None
     options = json.loads(_text(members["options"]())) if "options" in members else {}
+    if "r.exact" in members:
+        options["r"] = [_number(word, EXACT) for word in _text(members["r.exact"]()).split()]
     precision = None
     if "precision" in members:
         precision = Precision(*(_number(w, EXACT) for w in _text(members["precision"]()).split()))

@@ -28,6 +28,8 @@ def known_limit(regime: Subject) -> Limit | None:
 
     The point is exact, and so serves every arithmetic.
     """
+    if regime.order != "zx" or regime.alpha != 1 or regime.earlier_r:
+        return None
     with suppress(Undefined, OverflowError), np.errstate(all="ignore"):
         if isinstance(regime.h, Power):
             return _power(regime) if _vanishes(regime) else None

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.guarantees.subject import Subject
+from repro.guarantees.subject import Cover, Guarantee, Subject
 from repro.problems.data import rounded
 from theorems.numerics import Undefined, multiprecision
 from theorems.parameters import Assumptions, Constants, Part, check_assumptions, thresholds
 
 _TIE_DIGITS = 100
+DESCENT = "lemma4", "theorem7.i"
 CONDITIONS = {1: ("eq14", "eq15"), 2: ("eq14", "eq79")}  # the parts that depend on r
 
 
@@ -92,3 +94,23 @@ def _mend(regime: Subject, part: Part) -> Part:
             part, remedy=f"raise t, or lower r: Assumption {assumption} admits {shown:g}"
         )
     return replace(part, remedy=f"Assumption {assumption} needs r ≥ {shown:g}")
+
+
+def _cover(regime: Subject) -> Cover | None:
+    if not regime.assumptions.assumption1:
+        return None
+    number = 2 if regime.assumptions.assumption2 else 1
+    clause = "Assumptions 1 and 2 hold" if number == 2 else "Assumption 1 holds"
+    text = f"The paper's results under Assumption {number} apply, each with its other hypotheses."
+    return Cover(f"assumption{number}", "paper", clause, DESCENT, text, regime.assumptions.caveats)
+
+
+def _threshold(assumption: int, regime: Subject) -> Fraction:
+    if regime.order != "zx" or regime.alpha != 1:
+        raise Undefined("the paper does not treat this method")
+    return least_r(regime, assumption)
+
+
+PAPER = Guarantee(
+    _cover, {f"assumption{n}": (f"Assumption {n}", partial(_threshold, n)) for n in (1, 2)}
+)

@@ -1,13 +1,40 @@
-"""All that the search for a guarantee may know of a regime."""
+"""What a guarantee is, and all that it may know of a regime."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member
 from repro.problems.operators import Operator
+from theorems.guarantees.certificate import Certificate
 from theorems.numerics import Arithmetic
-from theorems.parameters import Lipschitz, Setting
+from theorems.parameters import Assumptions, Lipschitz, Setting
+
+
+@dataclass(frozen=True)
+class Cover:
+    """That a guarantee applies to a regime."""
+
+    kind: str  # in the JSON report
+    zone: str  # on the map of a sweep
+    clause: str  # in the headline
+    deciding: tuple[str, ...]  # the claims that must be seen to hold for a pass
+    text: str
+    caveats: tuple[str, ...] = ()
+    proves: tuple[str, ...] = ()  # where these are not simply the paper's results
+    lacks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """`thresholds` has a name and the least r for each key of `params`; none is `Undefined`."""
+
+    cover: Callable[[Subject], Cover | None]
+    thresholds: Mapping[str, tuple[str, Callable[[Subject], Fraction]]]
 
 
 class Subject(Protocol):
@@ -18,7 +45,11 @@ class Subject(Protocol):
     m: int
     n: int
     algorithm: int
+    order: str
     rho: Fraction
+    alpha: Fraction
+    M2: tuple[Member, ...]
+    earlier_r: tuple[Fraction, ...]
 
     @property
     def M1(self) -> tuple[Member, ...]: ...
@@ -31,5 +62,13 @@ class Subject(Protocol):
     def float_only(self) -> bool: ...
     @property
     def refinable(self) -> bool: ...
+    @property
+    def assumptions(self) -> Assumptions: ...
+    @property
+    def convex_case(self) -> Assumptions | None: ...
+    @property
+    def certificate(self) -> Certificate | None: ...
+    @property
+    def z_first(self) -> Self | None: ...
     def lipschitz(self, arithmetic: Arithmetic = ...) -> Lipschitz: ...
     def over(self, arithmetic: Arithmetic = ..., *, r: Any = None) -> Setting: ...

@@ -11,6 +11,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number
 from repro.problems.forms import Form
+from repro.problems.operators import Operator
 from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Undefined
 from theorems.parameters import Lipschitz
 
@@ -76,6 +77,10 @@ class Function(Exact, ABC):
 
     @property
     def declared(self) -> bool:
+        return False
+
+    @property
+    def piecewise_quadratic(self) -> bool:
         return False
 
     @abstractmethod
@@ -147,6 +152,18 @@ class Loss(Function):
         """(Q, c), if h is ½xᵀQx + cᵀx plus a constant. The x-step is then a linear system."""
         return None
 
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return self.quadratic is not None
+
+    @property
+    def bends(self) -> Form | None:
+        return None if self.quadratic is None else self.quadratic[0]
+
+    @property
+    def grows(self) -> Form | None:
+        return self.bends if self.quadratic is not None and self.bounded_below else None
+
 
 class Penalty(Function):
     """g."""
@@ -169,6 +186,14 @@ class Penalty(Function):
     def takes_vector_step(self) -> bool:
         """Whether `prox` and `rival` accept a step for each entry, as a diagonal M2 needs."""
         return True
+
+    @property
+    def supercoercive(self) -> bool:
+        return False
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        """Whether the range of A is known to meet the domain: inside it, unless it is polyhedral."""
+        return A.spectrum.surjective
 
     def distance(self, z: Array, v: Array, /) -> Array:
         """dist(v, ∂g(z))."""

@@ -1,8 +1,10 @@
 """The metrics M1ᵏ and M2ᵏ: what users write, and the sequence of forms that it means."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
+from itertools import cycle
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,9 +18,13 @@ from theorems.numerics import Array, Number
 
 @dataclass(frozen=True)
 class Splitting:
-    """M1 = t·Id − rA*A, which turns the x-step into a prox or a gradient step."""
+    """M1 = t·Id − rA*A, which turns the x-step into a prox or a gradient step.
+
+    The step 1/t is too long if t < r‖A‖². That is refused, unless `allow_too_long` is set.
+    """
 
     t: Any
+    allow_too_long: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,9 @@ def _read_member(value: Any, key: str) -> Member:
     if isinstance(value, Splitting):
         if key != "M1":
             raise InputError(key, "the full splitting is a choice of M1 only")
-        return Splitting(positive_number(value.t, f"{key}.t"))
+        if not isinstance(value.allow_too_long, bool):
+            raise InputError(f"{key}.allow_too_long", "must be true or false")
+        return replace(value, t=positive_number(value.t, f"{key}.t"))
     if isinstance(value, list | tuple | np.ndarray | Data):
         value = Data.of(value, key)
         if value.floats.size == 1 and not value.shape:
@@ -75,22 +83,30 @@ def _read_member(value: Any, key: str) -> Member:
 
 
 class Metric:
-    """A periodic sequence of forms, in one arithmetic."""
+    """A sequence of forms in one arithmetic, which is periodic once r stays."""
 
     def __init__(
-        self, members: Sequence[Member], gram: Form, r: Number, caveats: tuple[str, ...] = ()
+        self,
+        members: Sequence[Member],
+        gram: Form,
+        r: Number,
+        caveats: tuple[str, ...] = (),
+        earlier: Sequence[Number] = (),
     ) -> None:
         """`gram` is A*A for M1; for M2 it gives only the size and the arithmetic."""
-        forms = {member: _form(member, gram, r) for member in members}
-        self.period = [forms[member] for member in members]
-        self.members = list(forms.values())
+        form = cache(lambda member, r: _form(member, gram, r))
+        self.period = [form(member, r) for member in members]
+        changing = earlier if any(isinstance(member, Splitting) for member in members) else ()
+        self._opening = list(map(form, cycle(members), changing))
+        self.members = list(dict.fromkeys(self.period + self._opening))
         self.caveats = caveats
 
     def at(self, k: int) -> Form:
-        return self.period[k % len(self.period)]
+        return self._opening[k] if k < len(self._opening) else self.period[k % len(self.period)]
 
     def groups(self, first: int, count: int) -> Iterator[tuple[Form, slice]]:
         stride = len(self.period) if len(self.members) > 1 else 1
+        stride = count if first < len(self._opening) else stride
         for i in range(min(stride, count)):
             yield self.at(first + i), slice(i, None, stride)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,17 +10,21 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError, limits, suggestion
-from repro.guarantees.certificates.regimes import certified_r, certify
+from repro.guarantees.catalogue import chosen_r, covers
+from repro.guarantees.certificates.regimes import certificate_of
+from repro.guarantees.convex import assess_convex
 from repro.guarantees.known_limits import known_limit
-from repro.guarantees.paper import assess, automatic_r, default_M1
+from repro.guarantees.paper import assess, default_M1
+from repro.guarantees.subject import Cover
+from repro.guarantees.x_first import is_mappable
 from repro.problems.data import Data, exact_number, positive_number, whole_number
 from repro.problems.declared import Declared
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member, Metric, Splitting, read_members, varies_freely
 from repro.problems.operators import Difference, Identity, Operator, as_operator
-from theorems.guarantees.certificate import REPLACED, Certificate
-from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Undefined
+from theorems.guarantees.certificate import Certificate
+from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded
 from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
 from theorems.quantities import Precision, Premises
 
@@ -58,6 +61,8 @@ class Regime:
         norm_A: Any = None,
         lambda_min: Any = None,
         algorithm: Any = 1,
+        order: str = "zx",
+        alpha: Any = 1,
         r: Any = _AUTO,
         rho: Any = 1,
         M1: Any = None,
@@ -84,9 +89,14 @@ class Regime:
         self.rho = exact_number(rho, "rho")
         if not 0 < FLOAT64.number(self.rho) < 2:
             raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}; {_OTHER_RHO}")
-        self._r = r.lower() if isinstance(r, str) and r.isalpha() else positive_number(r, "r")
-        if isinstance(self._r, str) and self._r not in ("auto", "certified"):
-            raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
+        self.order, self.alpha = str(order).lower(), exact_number(alpha, "alpha")
+        if self.order not in ("zx", "xz"):
+            raise InputError(
+                "order", f'must be "zx", the paper’s, or "xz" for x first, not {order}'
+            )
+        if not 0 < FLOAT64.number(self.alpha) < 2:
+            raise InputError("alpha", f"must lie strictly between 0 and 2, not {alpha}")
+        self.earlier_r, self._r = _read_r(r)
         self.tolerance = _optional(tolerance, "tolerance")
         if iterations is None:
             iterations = 1000 if tolerance is None else 100_000
@@ -106,8 +116,9 @@ class Regime:
         self.x0, self.z0, self.y0 = (
             given.get(key) or Data(np.zeros(self.n if key == "x0" else self.m)) for key in start
         )
-        if self.largest_r is not None and not isinstance(self._r, str):
-            self._check_splitting(self._r, self.largest_r)
+        allowed = all(M.allow_too_long for M in self._M1 or () if isinstance(M, Splitting))
+        if self.largest_r is not None and not (allowed or isinstance(self._r, str)):
+            self._check_splitting(max((self._r, *self.earlier_r)), self.largest_r)
 
     def _read_A(self, A: Any, start: dict[str, Data]) -> Operator:
         """A, with its shape taken from the other data or checked against them."""
@@ -141,7 +152,7 @@ class Regime:
         if float(r) * attained > most * float(known.norm_squared) * rounding:
             least = float(r) * attained
             problem = f"t·Id − rA*A is not positive semidefinite: it needs t ≥ r‖A‖² = {least:.8g}"
-            raise InputError("M1", problem)
+            raise InputError("M1", f"{problem}. To run it all the same, add allow_too_long = true")
 
     def replace(self, **changes: Any) -> Regime:
         """A copy with other arguments. An automatic r or M1 is chosen anew."""
@@ -169,26 +180,41 @@ class Regime:
 
     @cached_property
     def r(self) -> Fraction:
-        if self.seeks_certified_r:
-            return certified_r(self)
-        return automatic_r(self) if isinstance(self._r, str) else self._r
+        """The one that stays, after any `earlier_r`."""
+        return chosen_r(self, self._r) if isinstance(self._r, str) else self._r
+
+    # What the guarantees say of it. Each is worked out there, and only kept here.
 
     @cached_property
     def assumptions(self) -> Assumptions:
         return assess(self)
 
     @cached_property
+    def convex_case(self) -> Assumptions | None:
+        return assess_convex(self, self.r)
+
+    @cached_property
     def certificate(self) -> Certificate | None:
-        """For a regime that breaks only (14) or (15), if the search finds one."""
-        if not self.assumptions.assumption1 and self.assumptions.hold_except(*REPLACED):
-            with suppress(Undefined):
-                return certify(self)
-        return None
+        return certificate_of(self)
+
+    @cached_property
+    def z_first(self) -> Regime | None:
+        """The regime in the paper's order, if a run of this one maps onto it."""
+        return self.replace(order="zx", r=self.r) if is_mappable(self) else None
+
+    @cached_property
+    def covers(self) -> tuple[Cover, ...]:
+        return covers(self)
 
     @property
     def covered(self) -> bool:
-        """Whether Assumption 1 or a certificate holds."""
-        return self.assumptions.assumption1 or self.certificate is not None
+        return bool(self.covers)
+
+    @property
+    def method(self) -> str:
+        changes = ["x first"] * (self.order == "xz") + ["a changing r"] * bool(self.earlier_r)
+        changes += [f"α = {float(self.alpha):g}"] * (self.alpha != 1)
+        return f"Algorithm {self.algorithm}{' with ' * bool(changes)}{' and '.join(changes)}"
 
     @property
     def largest_r(self) -> float | None:
@@ -224,26 +250,32 @@ class Regime:
     def over(self, arithmetic: Arithmetic = FLOAT64, *, r: Any = None) -> Setting:
         """The problem and the method as `theorems` sees them, with this r or the regime's own."""
         A, r = self.A.over(arithmetic), arithmetic.number(self.r if r is None else r)
-        gram = Form.gram(A)
+        gram, earlier = Form.gram(A), tuple(map(arithmetic.number, self.earlier_r))
         M1, M2 = (
-            Metric(members, size, r, self._horizon(key))
+            Metric(members, size, r, self._horizon(key), earlier)
             for key, members, size in (
                 ("M1", self.M1, gram),
                 ("M2", self.M2, Form(self.m, arithmetic)),
             )
         )
         h, g, L = self.h.over(arithmetic), self.g.over(arithmetic), self.lipschitz(arithmetic)
-        rho = arithmetic.number(self.rho)
-        return Setting(arithmetic, A, gram, h, g, L, self.algorithm, r, rho, M1, M2)
+        method = self.algorithm, r, arithmetic.number(self.rho), M1, M2, self.order
+        return Setting(
+            arithmetic, A, gram, h, g, L, *method, arithmetic.number(self.alpha), earlier
+        )
 
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """All that the claims are given, for a trace of that precision."""
         given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
-        return Premises(*given, self.certificate, known_limit(self))
+        return Premises(*given, self.certificate, known_limit(self), self.convex_case)
+
+    def bare(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
+        """Enough for the step claims and the KKT residual, without the search for a guarantee."""
+        return Premises(Constants(self.over(arithmetic)), Assumptions(()), precision or Precision())
 
     def lasting(self, iterations: int, **changes: Any) -> Regime:
         """With another length, and the same r: a metric that varies freely would move "auto"."""
-        if any(varies_freely(self.arguments[key]) for key in ("M1", "M2")):
+        if isinstance(self._r, str) and any(varies_freely(self.arguments[k]) for k in ("M1", "M2")):
             changes["r"] = self.r
         return self.replace(iterations=iterations, **changes)
 
@@ -252,7 +284,7 @@ class Regime:
         return (f"{key} staying as it is in the first {self.iterations} steps",) if unseen else ()
 
     def __repr__(self) -> str:
-        about = f"Algorithm {self.algorithm}, A {self.m} × {self.n}"
+        about = f"{self.method}, A {self.m} × {self.n}"
         return (
             f"<Regime {self.name or ''}: {about}, {type(self.h).__name__}, {type(self.g).__name__}>"
         )
@@ -260,3 +292,19 @@ class Regime:
 
 def _optional(value: Any, key: str) -> Fraction | None:
     return None if value is None else positive_number(value, key)
+
+
+def _read_r(r: Any) -> tuple[tuple[Fraction, ...], Fraction | str]:
+    """The values in the first steps, and the one that stays."""
+    if isinstance(r, str) and r.isalpha():
+        if r.lower() not in ("auto", "certified"):
+            raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
+        return (), r.lower()
+    r = r.fractions if isinstance(r, Data) else r
+    entries = r if isinstance(r, list | tuple) else np.ravel(r) if np.ndim(r) else [r]
+    values = [positive_number(entry, "r") for entry in entries]
+    if not values:
+        raise InputError("r", "is empty; give a number, or one for each step")
+    while len(values) > 1 and values[-1] == values[-2]:
+        values.pop()
+    return tuple(values[:-1]), values[-1]

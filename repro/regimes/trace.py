@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -24,9 +24,13 @@ LAYOUTS = ("rows", "columns", "either")
 class Trace:
     """Row k of x, z and y is iterate k, and row 0 is the start.
 
-    Lists and arrays of any real type will do. Without y, the audit rebuilds it from the regime's
-    y0. The remaining options describe another solver's trace:
+    Lists and arrays of any real type will do, and an iterate of any shape is flattened in C order.
+    The audit rebuilds a missing y or z from the regime's start. The remaining options describe
+    another solver's trace:
 
+    u                the scaled dual y/r, in place of y
+    r                the penalty, which replaces the regime's: entry k serves the step from iterate k
+    exchanged        the solver's x is our z, the variable of g, and its z is our x
     precision        "float64", "float32", "6 digits" or "4 decimals"; by default, as it looks
     inner_tolerance  the relative residual at which the solver ends an x- or z-step
     scaled_dual      the array holds y/r
@@ -37,13 +41,17 @@ class Trace:
     """
 
     x: Array = field(repr=False)
-    z: Array = field(repr=False)
+    z: Array = field(default=None, repr=False)
     y: Array = field(default=None, repr=False)
     arithmetic: Arithmetic = FLOAT64
     regime: Regime | None = None
     stopped: str | None = None  # why the run ended early, if it did
     precision: Precision | str | int | None = None
     _: KW_ONLY
+    u: InitVar[Any] = None
+    r: Array = field(default=None, repr=False)
+    rho: InitVar[Any] = None  # r, as other libraries call it
+    exchanged: bool = False
     inner_tolerance: Any = 0
     scaled_dual: bool = False
     opposite_sign: bool = False
@@ -52,11 +60,19 @@ class Trace:
     ignored: tuple[str, ...] = ()  # the other columns or variables of its file
     remarks: tuple[str, ...] = ()  # what its reader left out
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, u: Any, rho: Any) -> None:
         assign = partial(object.__setattr__, self)
         if not isinstance(self.arithmetic, Arithmetic):
             raise InputError("arithmetic", "is the fourth argument; give options by keyword")
-        keys = "xz" if self.y is None else "xzy"
+        if u is not None:
+            if self.y is not None:
+                raise InputError("u", "is y/r, so give y or u, not both")
+            assign("y", u), assign("scaled_dual", True)
+        if (r := rho if self.r is None else self.r) is not None:
+            assign("r", r := _real(np.ravel(r), "r"))
+            if not (r.size and ((r > 0) & (r < np.inf)).all()):
+                raise InputError("r", "must hold a positive number for each step")
+        keys = [key for key in "xzy" if key == "x" or getattr(self, key) is not None]
         arrays = {key: _real(getattr(self, key), key) for key in keys}
         given = self.precision
         assign("precision", of_types(arrays.values()) if given is None else stated(given))

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError
-from repro.guarantees.certificates.regimes import least_certificate
-from repro.guarantees.paper import least_r
+from repro.guarantees.catalogue import THRESHOLDS
+from repro.guarantees.subject import Cover
 from repro.problems.data import positive_number, rounded
 from repro.problems.losses import Cosine, Quadratic
 from repro.problems.operators import Operator
-from repro.problems.penalties import Zero
 from repro.regimes.regime import Regime
 from repro.reports.data import FORMAT, assumptions_json, constants_json, json_number
 from theorems.numerics import Array, Bounded, Extremes, Number, Spectrum, Undefined
@@ -31,7 +30,9 @@ class Advice:
     r: Fraction
     assumptions: Assumptions
     constants: dict[str, float | None]
-    covered: bool  # by Assumption 1 or by a certificate
+    covered: bool
+    covers: tuple[Cover, ...] = ()
+    convex_case: Assumptions | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -40,23 +41,20 @@ class Advice:
             "reasons": self.reasons,
             "r": json_number(self.r),
             "covered": self.covered,
-            "assumptions": assumptions_json(self.assumptions),
+            "assumptions": assumptions_json(self.assumptions, self.convex_case),
+            "guarantees": [cover.kind for cover in self.covers],
             "constants": self.constants,
         }
 
 
 def parameters(regime: Regime) -> Advice:
-    least: dict[str, Fraction | None] = {"assumption1": None, "assumption2": None}
+    least: dict[str, Fraction | None] = dict.fromkeys(THRESHOLDS)
     reasons = {}
-    for assumption, key in enumerate(least, start=1):
+    for key, (_, threshold) in THRESHOLDS.items():
         try:
-            least[key] = least_r(regime, assumption)
+            least[key] = threshold(regime)
         except Undefined as reason:
             reasons[key] = str(reason)
-    try:
-        least["certified"] = least_certificate(regime).parameters.r
-    except Undefined as reason:
-        least["certified"], reasons["certified"] = None, str(reason)
     try:
         regime.r  # noqa: B018
     except InputError:  # "auto" finds none, which is for the remedies to explain
@@ -67,7 +65,8 @@ def parameters(regime: Regime) -> Advice:
     constants = constants_json(Constants(regime.over()))
     if isinstance(regime.A, _AnyOperator):
         constants |= dict.fromkeys(_NEED_NORM_A)
-    return Advice(r_min, reasons, regime.r, regime.assumptions, constants, regime.covered)
+    covers = regime.covered, regime.covers, regime.convex_case
+    return Advice(r_min, reasons, regime.r, regime.assumptions, constants, *covers)
 
 
 def regime_of_class(
@@ -91,7 +90,7 @@ def regime_of_class(
     )
     M1 = None if mu is None else positive_number(mu, "mu", or_zero=True)
     r = "auto" if r is None else r
-    return Regime(A=A, h=h, g=Zero(), algorithm=algorithm, rho=rho, M1=M1, r=r)
+    return Regime(A=A, h=h, g=L0(), algorithm=algorithm, rho=rho, M1=M1, r=r)
 
 
 def parameters_of_class(**description: Any) -> Advice:

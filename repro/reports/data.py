@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from repro.guarantees.paper import DESCENT
+from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, arrival
 from repro.regimes.regime import Regime
 from theorems.coverage import Outcome
@@ -60,6 +62,12 @@ class ReportData:
     stopped: str | None = None
     notes: tuple[Note, ...] = field(default=(), repr=False)
     arrival: Arrival = field(default=arrival(None, None, None), repr=False)
+    cover: Cover | None = field(default=None, repr=False)  # the guarantee that decided
+
+    @property
+    def deciding(self) -> tuple[str, ...]:
+        """The claims of descent."""
+        return self.cover.deciding if self.cover else DESCENT
 
     @property
     def exit_code(self) -> int:
@@ -102,11 +110,13 @@ class ReportData:
             "conclusion": self.conclusion,
             "name": self.regime.name,
             "algorithm": self.regime.algorithm,
+            "order": self.regime.order,
+            "alpha": float(self.regime.alpha),
             "arithmetic": self.arithmetic.name,
             "iterations": self.iterations,
             "stopped": self.stopped,
             "arrival": self.arrival.to_json(),
-            "assumptions": assumptions_json(self.assumptions),
+            "assumptions": assumptions_json(self.assumptions, self.run.premises.convex),
             "constants": self.constants,
             "claims": [_outcome_json(outcome, steps) for outcome in self.claims],
             "solution": solution,
@@ -129,11 +139,15 @@ def constants_json(constants: Constants) -> dict[str, float | None]:
     }
 
 
-def assumptions_json(assumptions: Assumptions) -> dict[str, Any]:
+def assumptions_json(paper: Assumptions, convex: Assumptions | None = None) -> dict[str, Any]:
+    def parts(each: Assumptions) -> list[dict[str, Any]]:
+        return [asdict(part) | {"margin": json_number(part.margin)} for part in each.parts]
+
     return {
-        "assumption1": assumptions.assumption1,
-        "assumption2": assumptions.assumption2,
-        "parts": [asdict(p) | {"margin": json_number(p.margin)} for p in assumptions.parts],
+        "assumption1": paper.assumption1,
+        "assumption2": paper.assumption2,
+        "parts": parts(paper),
+        "convex": convex and {"holds": convex.hold_except(), "parts": parts(convex)},
     }
 
 

@@ -23,8 +23,7 @@ from theorems.numerics import (
     dot,
     multiprecision,
 )
-from theorems.parameters import Assumptions, Constants
-from theorems.quantities import Iterates, Precision, Premises, Window, concatenate
+from theorems.quantities import Iterates, Premises, Window, concatenate
 
 Progress: TypeAlias = Callable[[int, int], None]
 Steps: TypeAlias = Iterator[tuple[Array, Array, Array]]
@@ -126,8 +125,7 @@ class Solver:
 
     @cached_property
     def _bare(self) -> Premises:
-        """Enough for the KKT residual, without the search for a guarantee."""
-        return Premises(Constants(self.regime.over(self.arithmetic)), Assumptions(()), Precision())
+        return self.regime.bare(self.arithmetic)
 
     def _until_converged(self, previous: Iterates, block: Iterates) -> tuple[Iterates, bool]:
         window = Window(self._bare, concatenate([previous, block]), self.done)
@@ -213,7 +211,6 @@ def arrival_of(trace: Trace, regime: Regime) -> Arrival:
     if trace.stopped or not trace.iterations:
         return arrival(None, regime.tolerance, trace.stopped)
     rows = np.column_stack([steps - 1, steps]).ravel()
-    premises = Solver(regime, trace.arithmetic)._bare
-    w = Window(premises, Iterates(trace.x[rows], trace.z[rows], trace.y[rows]))
+    w = Window(regime.bare(trace.arithmetic), Iterates(trace.x[rows], trace.z[rows], trace.y[rows]))
     with np.errstate(all="ignore"):
         return arrival((w.kkt.terms[::2], w.grad.terms.norm), regime.tolerance, None)

@@ -1,35 +1,45 @@
-"""Algorithms 1 and 2, which differ only in their x-step."""
+"""Algorithms 1 and 2, which differ only in their x-step, in either order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
-from itertools import cycle, islice
 from typing import Any
 
 from repro.problems.forms import Form
 from repro.regimes.regime import Regime
 from repro.solver.x_step import x_step
 from repro.solver.z_step import Step, z_step
-from theorems.numerics import Arithmetic, Array
+from theorems.numerics import Arithmetic, Array, Number
 
 _FACTORS_KEPT = 64
 
 
-def iterate(regime: Regime, arithmetic: Arithmetic) -> Iterator[tuple[Array, Array, Array]]:
-    """(xᵏ, zᵏ, yᵏ) for k = 1, 2, …"""
+def iterate(
+    regime: Regime, arithmetic: Arithmetic, recorded_x: Iterator[Array] | None = None
+) -> Iterator[tuple[Array, Array, Array]]:
+    """(xᵏ, zᵏ, yᵏ) for k = 1, 2, … With `recorded_x`, those stand for the x-steps."""
     s: Any = regime.over(arithmetic)
-    A, r, rho_r = s.A, s.r, s.rho * s.r
-    z_updates = _for_each_step(s.M2.period, lambda M2: z_step(s, M2, regime.z_step))
-    x_updates = _for_each_step(s.M1.period, lambda M1: x_step(s, M1))
+    A, alpha, z_first = s.A, s.alpha, s.order == "zx"
+
+    @lru_cache(_FACTORS_KEPT)  # a system is factored when it is first needed, and then kept
+    def updates(M1: Form, M2: Form, r: Number) -> tuple[Step, Step, Number]:
+        now = replace(s, r=r)
+        x_update = x_step(now, M1) if recorded_x is None else lambda *_: next(recorded_x)
+        return z_step(now, M2, regime.z_step), x_update, s.rho * r
+
     x, z, y = (start.over(arithmetic) for start in (regime.x0, regime.z0, regime.y0))
-    Ax = A.apply(x)
-    for z_update, x_update in islice(zip(z_updates, x_updates, strict=True), regime.iterations):
-        z = z_update(Ax + y / r, z)  # (12a)
-        x = x_update(x, A.adjoint(z * r - y))  # (12b), (13b)
-        Ax = A.apply(x)
-        y = y + (Ax - z) * rho_r  # (12c)
+    Ax, relaxed = A.apply(x), alpha != 1
+    for k in range(regime.iterations):
+        z_update, x_update, rho_r = updates(s.M1.at(k), s.M2.at(k), r := s.r_at(k))
+        if z_first:
+            z = z_update(Ax + y / r, z)  # (12a)
+            w = z * alpha + Ax * (1 - alpha) if relaxed else z
+            x = x_update(x, A.adjoint(w * r - y))  # (12b), (13b)
+            Ax = A.apply(x)
+            y = y + (Ax - w) * rho_r  # (12c)
+        else:
+            x = x_update(x, A.adjoint(z * r - y))
+            w = A.apply(x) * alpha + z * (1 - alpha) if relaxed else A.apply(x)
+            z = z_update(w + y / r, z)
+            y = y + (w - z) * rho_r
         yield x, z, y
-
-
-def _for_each_step(metrics: list[Form], update: Callable[[Form], Step]) -> Iterator[Step]:
-    """A metric's system is factored when it is first needed, and then kept."""
-    return map(lru_cache(_FACTORS_KEPT)(update), cycle(metrics))

@@ -14,29 +14,31 @@ from theorems.claims import CLAIMS
 from theorems.coverage import check_claims
 from theorems.numerics.arithmetic import FLOAT64
 
-Z = "        z = z_update(Ax + y / r, z)  # (12a)\n"
-X = "        x = x_update(x, A.adjoint(z * r - y))  # (12b), (13b)\n        Ax = A.apply(x)\n"
-Y = "        y = y + (Ax - z) * rho_r  # (12c)\n"
+NEXT = "\n" + " " * 12
+Z = "z = z_update(Ax + y / r, z)  # (12a)" + NEXT
+W = "w = z * alpha + Ax * (1 - alpha) if relaxed else z" + NEXT
+X = "x = x_update(x, A.adjoint(w * r - y))  # (12b), (13b)" + NEXT + "Ax = A.apply(x)" + NEXT
+Y = "y = y + (Ax - w) * rho_r  # (12c)"
 
 # What is wrong, the text of the solver that it replaces, and the claim that must name it.
 SOLVER = {
-    "a stale z in the x-step": (Z + X, "        old = z\n" + Z + X.replace("z *", "old *"), "x"),
-    "a stale x in the y-step": (X + Y, "        old = Ax\n" + X + Y.replace("Ax", "old"), "y"),
+    "a stale z in the x-step": (Z + W + X, W + Z + X + W, "x"),
+    "a stale x in the y-step": (X + Y, "old = Ax" + NEXT + X + Y.replace("Ax", "old"), "y"),
     "a stale x in the z-step": (Z, Z.replace("Ax", "A.apply(regime.x0.over(arithmetic))"), "z"),
-    "x before z": (Z + X, X + Z, "z"),
-    "y before x": (X + Y, Y + X, "y"),
-    "ρ ignored": ("s.rho * s.r", "s.r", "y"),
-    "ρ in the x-step": ("z * r - y", "z * rho_r - y", "x"),
-    "r missing from the y-step": ("s.rho * s.r", "s.rho", "y"),
-    "a dual descent": ("y + (Ax - z)", "y - (Ax - z)", "y"),
+    "x before z": ("if z_first:", "if not z_first:", "z"),
+    "y before x": (X + Y, Y + NEXT + X, "y"),
+    "ρ ignored": ("s.rho * r", "r", "y"),
+    "ρ in the x-step": ("w * r - y", "w * rho_r - y", "x"),
+    "r missing from the y-step": ("s.rho * r", "s.rho", "y"),
+    "a dual descent": ("y + (Ax - w)", "y - (Ax - w)", "y"),
     "an unscaled y in the prox": ("Ax + y / r", "Ax + y", "z"),
     "the sign of y in the prox": ("Ax + y / r", "Ax - y / r", "z"),
-    "the sign of y in the x-step": ("z * r - y", "z * r + y", "x"),
-    "the prox step of 2r": ("z_step(s, M2", "z_step(regime.replace(r=2 * r).over(), M2", "z"),
-    "M2 dropped": ("z_step(s, M2,", "z_step(s, M2 * 0,", "z"),
-    "M1 dropped": ("x_step(s, M1)", "x_step(s, M1 * 0)", "x"),
-    "M1 frozen": ("s.M1.period", "s.M1.period[:1]", "x"),
-    "M1 a step late": ("s.M1.period", "s.M1.period[::-1]", "x"),
+    "the sign of y in the x-step": ("w * r - y", "w * r + y", "x"),
+    "the prox step of 2r": ("z_step(now, M2", "z_step(replace(s, r=2 * r), M2", "z"),
+    "M2 dropped": ("z_step(now, M2,", "z_step(now, M2 * 0,", "z"),
+    "M1 dropped": ("x_step(now, M1)", "x_step(now, M1 * 0)", "x"),
+    "M1 frozen": ("s.M1.at(k)", "s.M1.at(0)", "x"),
+    "M1 a step late": ("s.M1.at(k)", "s.M1.at(k + 1)", "x"),
     "M2 centred at 0": ("y / r, z)", "y / r, 0 * z)", "z"),
     "M1 centred at 0": ("pull + M1.apply(x)", "pull", "x"),
     "the other algorithm": (

@@ -76,6 +76,8 @@ class Vectors:
         most = abs(c).upper
         error = self.error * most + self.size * (c.error + most * self.arithmetic.unit)
         size = self.size * most
+        if np.ndim(c.value):  # a factor for each step
+            return self._with(self.rows * c.value[:, None], error, size)
         if c.value == 1 or self.vanishes:
             return self._with(self.rows, error, size)
         if c.value == 0:

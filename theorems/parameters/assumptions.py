@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from theorems.numerics import Bounded, Relation, Undefined, minimum
+from theorems.numerics import Bounded, Relation, Undefined, as_float, minimum
 from theorems.parameters.constants import Constants
 
 _TIE = 10**9  # a tie counts as equality if the sides agree to one part in this many
@@ -57,7 +57,10 @@ def metric_condition(c: Constants, assumption: int) -> Relation:
 def check_assumptions(c: Constants) -> Assumptions:
     """The remedies for (14), (15) and (79) need a search over r: see `thresholds`."""
     parts = _smooth(c), _bounded_below(c), _surjective(c), _bounded_metrics(c)
-    return Assumptions((*parts, _eq14(c), _metric(c, 1), _metric(c, 2)))
+    remedy = "the paper treats only z first, α = 1 and a constant r"
+    method = Part("method", "the method is Algorithm 1 or 2", False, remedy=remedy)
+    other = [] if c.setting.is_the_papers else [method]
+    return Assumptions((*other, *parts, _eq14(c), _metric(c, 1), _metric(c, 2)))
 
 
 def _decide(id: str, statement: str, relation: Relation) -> Part:
@@ -114,6 +117,14 @@ def _bounded_metrics(c: Constants) -> Part:
     part = Part("bounded_metrics", statement, True, caveats=tuple(dict.fromkeys(caveats)))
     for name, M in zip(("M1", "M2"), metrics, strict=True):
         for known in (form.extremes for form in M.members):
+            if known.attained.least.upper < 0:  # only a linearized step can be asked for so
+                s = c.setting
+                safe = as_float(max((s.r, *s.earlier)) * s.A.spectrum.norm_squared.upper) * 1.000005
+                remedy = (
+                    f"{name} is not positive semidefinite, as the linearized step is too long: "
+                    f"it is safe for t ≥ r‖A‖² = {safe:.6g}, a step 1/t of {1 / safe / 1.000005:.6g}"
+                )
+                return replace(part, holds=False, remedy=remedy)
             if not known.converged and known.least.upper < -known.norm.value * _ROUNDING:
                 remedy = (
                     f"{name} is too large to be shown positive semidefinite, and may have the "

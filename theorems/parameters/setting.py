@@ -5,9 +5,13 @@ check can lean on the solver. Functions and operators act on the last axis: on o
 an array with one iterate in each row.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
+
+import numpy as np
 
 from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Spectrum
 
@@ -29,6 +33,10 @@ class Function(Protocol):
     def declared(self) -> bool:
         """Whether the properties above are the user's word."""
 
+    @property
+    def piecewise_quadratic(self) -> bool:
+        """Quadratic or affine on each of finitely many polyhedra, and +∞ elsewhere."""
+
     def value(self, points: Array, /) -> Array: ...
     def floor(self, size: int, /) -> Bounded:
         """A lower bound on its values at vectors of that size. `Undefined` if none is known."""
@@ -47,6 +55,14 @@ class Loss(Function, Protocol):
         γ(‖∇h(x)‖ + h₁ + L‖x‖).
         """
 
+    @property
+    def bends(self) -> Form | None:
+        """A form such that h is strictly convex on each line that is not in its kernel."""
+
+    @property
+    def grows(self) -> Form | None:
+        """A form such that h tends to +∞ wherever the form does."""
+
     def gradient(self, x: Array, /) -> Array: ...
     def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]: ...
 
@@ -61,6 +77,10 @@ class Penalty(Function, Protocol):
     @property
     def takes_vector_step(self) -> bool:
         """Whether `rival` accepts a step for each entry."""
+
+    @property
+    def supercoercive(self) -> bool:
+        """Whether it outgrows every linear function."""
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         """z, moved onto a kink or into the domain wherever one is within `radius` (one a row)."""
@@ -120,6 +140,10 @@ class Metric(Protocol):
     @property
     def members(self) -> Sequence[Form]: ...
     @property
+    def period(self) -> Sequence[Form]:
+        """The members in their order, which repeats."""
+
+    @property
     def caveats(self) -> tuple[str, ...]: ...
     def at(self, k: int, /) -> Form: ...
     def groups(self, first: int, count: int, /) -> Iterator[tuple[Form, slice]]:
@@ -153,3 +177,21 @@ class Setting:
     rho: Number
     M1: Metric
     M2: Metric
+    # What other solvers do. The defaults are the paper's method.
+    order: str = "zx"
+    alpha: Number = 1
+    earlier: tuple[Number, ...] = ()  # r in the first steps, before it stays
+
+    @property
+    def is_the_papers(self) -> bool:
+        return self.order == "zx" and self.alpha == 1 and not self.earlier
+
+    def r_at(self, k: int) -> Number:
+        """In the step from iterate k."""
+        return self.earlier[k] if k < len(self.earlier) else self.r
+
+    def penalties(self, first: int, count: int) -> Array:
+        """For so many steps from iterate `first` on: one number, if r never changes."""
+        if not self.earlier:
+            return self.r
+        return np.array([self.r_at(max(k, 0)) for k in range(first, first + count)])

@@ -78,10 +78,7 @@ class Approach:
     theta: Fraction
     C_L: Number
     k: Index  # the iterates at which (70) is meant to hold
-
-    @property
-    def limit(self) -> Limit | None:
-        return self.run.premises.limit
+    limit: Limit | None = None  # None if θ, C_L and F_* are estimates
 
     def since(self, shift: int) -> Index:
         """The iterates of `k`, but for the first few."""
@@ -139,13 +136,13 @@ class Approach:
         return f"θ = {theta} and C_L = {as_float(self.C_L):.3g}, {how}"
 
 
-def approach(s: Run, F: Series[Bounded], D: Series[Bounded]) -> Approach:
+def approach(s: Run, F: Series[Bounded], D: Series[Bounded], limit: Limit | None) -> Approach:
     require_numbers(s)
-    limit, k = s.premises.limit, F.index
+    k = F.index
     E = Series(F[k] - (F[k.last] if limit is None else limit_value(s)), k)
     if limit is None:
         return _estimated(s, E, D)
-    return Approach(s, E, D, limit.theta, limit.C_L, _nearby(s, limit, E))
+    return Approach(s, E, D, limit.theta, limit.C_L, _nearby(s, limit, E), limit)
 
 
 def _nearby(s: Run, limit: Limit, E: Series[Bounded]) -> Index:

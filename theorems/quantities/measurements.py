@@ -29,13 +29,17 @@ MEASUREMENTS: list[Measurement[Any]] = []
 class Measurement(Quantity[T]):
     """A quantity of a `Run` whose formula reads a `Window`: a `Bounded`, or relations."""
 
+    any_method: bool = False  # the others serve the paper's claims, and are taken for its method
+
     def __post_init__(self) -> None:
         MEASUREMENTS.append(self)
 
 
-def measured(*, first: int) -> Callable[[Callable[[Window, Index], Bounded]], Measurement[Bounded]]:
+def measured(
+    *, first: int, any_method: bool = False
+) -> Callable[[Callable[[Window, Index], Bounded]], Measurement[Bounded]]:
     """Define a number that is measured for each k ≥ `first`."""
-    return lambda formula: Measurement(formula, first)
+    return lambda formula: Measurement(formula, first, any_method=any_method)
 
 
 def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
@@ -75,7 +79,9 @@ class Tally:
         self._parts: dict[Quantity[Any], list[Series[Any]]] = {}
         self._undefined: dict[Quantity[Any], str] = {}
 
-    def take(self, measurement: Quantity[Any], window: Window) -> None:
+    def take(self, measurement: Measurement[Any], window: Window) -> None:
+        if not (measurement.any_method or window.setting.is_the_papers):
+            self._undefined[measurement] = "the paper does not treat this method"
         parts = self._parts.setdefault(measurement, [])
         k = measurement.domain(window.index)
         k = Index(parts[-1].index.last + 1, k.last) if parts else k

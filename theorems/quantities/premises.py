@@ -14,6 +14,7 @@ class Premises:
     precision: Precision
     certificate: Certificate | None = None  # a verified one, whose class contains this setting
     limit: Limit | None = None  # where it is known, and not estimated
+    convex: Assumptions | None = None  # the hypotheses of the convex case, if g and h are convex
 
     def __post_init__(self) -> None:
         if self.limit is not None:

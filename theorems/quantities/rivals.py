@@ -5,7 +5,7 @@ As everywhere, a step ends at its index: `rival[k]` competes with zᵏ.
 
 import numpy as np
 
-from theorems.numerics import Array, Bounded, Index, Undefined, Vectors, maximum, quantity
+from theorems.numerics import Array, Bounded, Index, Number, Undefined, Vectors, maximum, quantity
 from theorems.parameters import Form, Setting
 from theorems.quantities.window import Window
 
@@ -20,7 +20,7 @@ def is_decisive(s: Setting) -> bool:
 @quantity(first=1)
 def prox_point(w: Window, k: Index) -> Vectors:
     """What the z-step pulls z towards."""
-    return w.Ax[k - 1] + w.y[k - 1] / w.constants.r
+    return w.Ax_seen[k] + w.y[k - 1] / w.r(k)
 
 
 def cost(w: Window, k: Index, z: Vectors, g: Bounded | None = None) -> Bounded:
@@ -28,7 +28,7 @@ def cost(w: Window, k: Index, z: Vectors, g: Bounded | None = None) -> Bounded:
     if g is None:
         g = w.penalty(w.setting.g.snap(z.rows, z.error))
     step, away = z - w.z[k - 1], z - prox_point.of(w)[k]
-    return g + w.constants.r / 2 * away.norm**2 + w.M2(k - 1, step) @ step / 2
+    return g + w.r(k) / 2 * away.norm**2 + w.M2(k - 1, step) @ step / 2
 
 
 @quantity(first=1)
@@ -60,7 +60,7 @@ def kkt(w: Window, k: Index) -> Bounded:
     except Undefined:
         beaten = cost_taken.of(w)[k].lower > cost_of_rival.of(w)[k].upper
         miss = w.z[k] - rival.of(w)[k]
-        subgradient = w.q[k] + miss * w.constants.r + w.M2(k - 1, miss)
+        subgradient = w.q[k] + miss * w.r(k) + w.M2(k - 1, miss)
         off = maximum((w.y[k] - subgradient).norm, miss.norm)
         return maximum(w.kkt[k], off * w.arithmetic.array(beaten * 1))
     return w.kkt[k]
@@ -74,27 +74,31 @@ def _searchable(s: Setting, M2: Form) -> bool:
     return _is_prox(s, M2) or _search(s, M2, s.arithmetic.zeros(s.A.shape[0])) is not None
 
 
-def _search(s: Setting, M2: Form, centre: Array) -> Array | None:
+def _search(s: Setting, M2: Form, centre: Array, r: Number = 1) -> Array | None:
     if len(centre) > _LARGEST_SEARCH:
         return None
-    return s.g.rival_in_metric(centre, M2.dense() + s.arithmetic.array(np.eye(len(centre))) * s.r)
+    return s.g.rival_in_metric(centre, M2.dense() + s.arithmetic.array(np.eye(len(centre))) * r)
 
 
 def _best(w: Window, k: Index, v: Array) -> Array:
     s, old, new = w.setting, w.z[k - 1].rows, w.z[k].rows
-    rivals = np.empty_like(v)
-    for M2, rows in s.M2.groups(k.first - 1, len(k)):
-        # The subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩.
-        pull = v[rows] * s.r + M2.apply(old[rows])
+    rivals, j = np.empty_like(v), k.first - 1
+    groups = [(M2, s.r, rows) for M2, rows in s.M2.groups(j, len(k))]
+    if j < len(s.earlier):
+        groups = [(s.M2.at(j + i), s.r_at(j + i), slice(i, i + 1)) for i in range(len(k))]
+    for M2, r, rows in groups:
         if M2.is_zero:
-            rivals[rows] = s.g.rival(v[rows], 1 / s.r)
-        elif _is_prox(s, M2):
-            rivals[rows] = s.g.rival(pull / (M2.diagonal + s.r), 1 / (M2.diagonal + s.r))
+            rivals[rows] = s.g.rival(v[rows], 1 / r)
+            continue
+        # The subproblem is g + ½‖z‖²_(r + M2) − ⟨pull, z⟩.
+        pull = v[rows] * r + M2.apply(old[rows])
+        if _is_prox(s, M2):
+            rivals[rows] = s.g.rival(pull / (M2.diagonal + r), 1 / (M2.diagonal + r))
         elif _searchable(s, M2):
-            metric = M2.dense() + s.arithmetic.array(np.eye(v.shape[1])) * s.r
-            rivals[rows] = [_search(s, M2, p) for p in s.arithmetic.solver(metric)(pull)]
+            metric = M2.dense() + s.arithmetic.array(np.eye(v.shape[1])) * r
+            rivals[rows] = [_search(s, M2, p, r) for p in s.arithmetic.solver(metric)(pull)]
         else:  # a minimiser also minimises the majorant that touches the subproblem there
-            step = 1 / (M2.extremes.norm.upper + s.r)
-            descent = pull - new[rows] * s.r - M2.apply(new[rows])
+            step = 1 / (M2.extremes.norm.upper + r)
+            descent = pull - new[rows] * r - M2.apply(new[rows])
             rivals[rows] = s.g.rival(new[rows] + descent * step, step)
     return rivals

@@ -29,6 +29,8 @@ class Precision:
     # Whether the claims allow for the residuals that the step claims let pass. That is needed to
     # excuse a violation, but not to see that an inequality holds.
     residuals: bool = True
+    z_rebuilt: bool = False  # whether z was not recorded either, and is the prox that it should be
+    exact_z: bool = False  # whether `inner` is that of the x-step alone
 
     @property
     def lossy(self) -> bool:
@@ -43,6 +45,7 @@ class Radii:
     z: Array
     y: Array
     force: Array  # the residual allowed to (19) or (29)
+    slip: Array  # and to (12c)
     drift: Array  # what both residuals add to yᵏ − yᵏ⁻¹ through (22), as in (46)
     relative: Number  # the relative error of one entry
 
@@ -54,27 +57,29 @@ def radii(
     s, number = c.setting, c.setting.arithmetic.number
     stored, inner = number(precision.stored), number(precision.inner)
     gamma, floor = _gamma(c, precision), least_radius(c, precision)
-    a, r, rho = c.norm_A.upper, s.r, s.rho
+    a, r, rho = c.norm_A.upper, s.penalties(first - 1, len(x)), s.rho
     stiffness = c.L.upper + c.mu1.upper + r * a**2
 
     X, Z, Y = map(_of_both_ends, (x, z, y))
     primal = X * a + Z + Y / r  # the terms of the z-step
     forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + h1  # of the x-step
 
-    radius_x = x * stored + forces * (gamma + inner) / (stiffness or 1) + floor
+    radius_x = x * stored + forces * (gamma + inner) / (stiffness + (stiffness == 0)) + floor
     radius_z = z * stored + primal * (gamma + inner) + floor
     radius_y = y * stored + (Y + (X * a + Z) * (rho * r)) * gamma + floor
     if precision.dual is not None:
         radius_y = radius_y + precision.dual[first : first + len(y)]
+        if precision.z_rebuilt:
+            radius_z = radius_z + precision.dual[first : first + len(y)] / r + radius_x * a
     # The most that `step.x` and `step.y` let pass, which every other claim must then forgive.
     dX, dZ, dY = map(_of_both_ends, (radius_x, radius_z, radius_y))
     force = dX * (stiffness + c.mu1.upper) + (dY + dZ * r) * a + forces * (2 * gamma)
     drift = slip = dY * 2 + (dX * a + dZ + X * (a * gamma)) * (rho * r)
-    if s.A.spectrum.surjective:
+    if s.A.spectrum.surjective and s.is_the_papers:
         drift = (force * rho + slip * a) / (c.lambda_min.sqrt() * c.damping).value
     if not precision.residuals:
-        force = drift = 0 * y
-    return Radii(radius_x, radius_z, radius_y, force, drift, stored + gamma + inner)
+        force = slip = drift = 0 * y
+    return Radii(radius_x, radius_z, radius_y, force, slip, drift, stored + gamma + inner)
 
 
 def rebuilding_error(c: Constants, precision: Precision, x: Array, z: Array, y: Array) -> Array:
@@ -84,7 +89,8 @@ def rebuilding_error(c: Constants, precision: Precision, x: Array, z: Array, y: 
     """
     s, a, gamma = c.setting, c.norm_A.upper, _gamma(c, precision)
     relative = s.arithmetic.number(precision.stored) + gamma
-    step = ((x * a + z) * relative + least_radius(c, precision) * (a + 1)) * (s.rho * s.r)
+    step = ((x * a + z) * relative + least_radius(c, precision) * (a + 1)) * s.rho
+    step = step * s.penalties(-1, len(x)) * (1 + 2 * abs(s.alpha - 1))
     return np.cumsum(np.concatenate([s.arithmetic.zeros(1), (step + y * gamma)[1:]]))
 
 

@@ -47,22 +47,22 @@ class Run(Span):
                 return self._tally.series(quantity)
             return super()._compute(quantity)
 
-    magnitude = measured(first=0)(lambda w, k: w.magnitude[k])
-    kkt = measured(first=1)(rivals.kkt)
+    magnitude = measured(first=0, any_method=True)(lambda w, k: w.magnitude[k])
+    kkt = measured(first=1, any_method=True)(rivals.kkt)
 
-    h = measured(first=0)(lambda w, k: w.h[k])
-    g = measured(first=1)(lambda w, k: w.g[k])
+    h = measured(first=0, any_method=True)(lambda w, k: w.h[k])
+    g = measured(first=1, any_method=True)(lambda w, k: w.g[k])
     Lr = measured(first=1)(lambda w, k: w.Lr[k])
 
     x = measured(first=0)(lambda w, k: _norm(w.x[k]))
     z = measured(first=0)(lambda w, k: _norm(w.z[k]))
     y = measured(first=1)(lambda w, k: w.y[k].norm.widened(w.each(w.radii.drift, k)))
-    grad = measured(first=0)(lambda w, k: w.grad[k].norm)
+    grad = measured(first=0, any_method=True)(lambda w, k: w.grad[k].norm)
     gap = measured(first=0)(lambda w, k: w.gap[k].norm)
 
-    dx = measured(first=1)(lambda w, k: w.dx[k].norm)
-    dz = measured(first=1)(lambda w, k: w.dz[k].norm)
-    dy = measured(first=1)(lambda w, k: w.dy[k].norm)
+    dx = measured(first=1, any_method=True)(lambda w, k: w.dx[k].norm)
+    dz = measured(first=1, any_method=True)(lambda w, k: w.dz[k].norm)
+    dy = measured(first=1, any_method=True)(lambda w, k: w.dy[k].norm)
     Adx = measured(first=1)(lambda w, k: w.Adx[k].norm)
     Atdy = measured(first=1)(lambda w, k: w.Atdy[k].norm)
 

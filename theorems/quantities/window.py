@@ -117,7 +117,12 @@ class Window(Span):
 
     @quantity(first=1)
     def dy(self, k: Index) -> Vectors:
-        return (self.y[k] - self.y[k - 1]).widened(self.each(self.radii.drift, k))
+        return self.y_step[k].widened(self.each(self.radii.drift, k))
+
+    @quantity(first=1)
+    def y_step(self, k: Index) -> Vectors:
+        """`dy` as it stands, without what inexact steps would add to it through (22)."""
+        return self.y[k] - self.y[k - 1]
 
     @quantity(first=1)
     def Adx(self, k: Index) -> Vectors:
@@ -139,6 +144,44 @@ class Window(Span):
     @quantity(first=1)
     def M2dz(self, k: Index) -> Vectors:
         return self.M2(k - 1, self.dz[k])
+
+    # The method. In the paper's, these are r, Axᵏ⁻¹, zᵏ and Axᵏ − zᵏ.
+
+    def r(self, k: Index) -> Bounded:
+        """In the step to k."""
+        return Bounded.of(self.setting.penalties(k.first - 1, len(k)), self.arithmetic)
+
+    def _relaxed(self, new: Vectors, old: Vectors) -> Vectors:
+        alpha = Bounded.of(self.setting.alpha, self.arithmetic)
+        return new if self.setting.alpha == 1 else new * alpha + old * (1 - alpha)
+
+    @quantity(first=1)
+    def Ax_seen(self, k: Index) -> Vectors:
+        """What stands for Ax in the z-step."""
+        if self.setting.order == "zx":
+            return self.Ax[k - 1]
+        return self._relaxed(self.Ax[k], self.z[k - 1])
+
+    @quantity(first=1)
+    def gap_seen(self, k: Index) -> Vectors:
+        """What stands for Ax − z in the x-step."""
+        if self.setting.order == "xz":
+            return self.Ax[k] - self.z[k - 1]
+        if self.setting.alpha == 1:
+            return self.gap[k]
+        return self.Ax[k] - self._relaxed(self.z[k], self.Ax[k - 1])
+
+    @quantity(first=1)
+    def residual(self, k: Index) -> Vectors:
+        """What stands for Ax − z in the dual step."""
+        return self.gap_seen[k] if self.setting.order == "zx" else self.Ax_seen[k] - self.z[k]
+
+    @quantity(first=1)
+    def pull(self, k: Index) -> Vectors:
+        """The force of the penalty in the x-step."""
+        if self.setting.is_the_papers:
+            return self.Atgap[k] * self.constants.r
+        return self.At(self.gap_seen[k]) * self.r(k)
 
     # h
 
@@ -183,7 +226,7 @@ class Window(Span):
     @quantity(first=1)
     def q(self, k: Index) -> Vectors:
         """The element of ∂g(zᵏ) that the z-step yields, as in the proof of Lemma 8."""
-        return self.y[k - 1] + (self.Ax[k - 1] - self.z[k]) * self.constants.r - self.M2dz[k]
+        return self.y[k - 1] + (self.Ax_seen[k] - self.z[k]) * self.r(k) - self.M2dz[k]
 
     @quantity(first=1)
     def g(self, k: Index) -> Bounded:

@@ -1,128 +1,183 @@
-"""Why a trace is not a run of the algorithm."""
+"""What a detection found, in words: the lines for the regime, or the cause of a failure."""
 
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from repro.audits.traces.causes import Cause, find_cause, find_misfit, find_rounding, find_tolerance
-from repro.audits.traces.reading import Reading, understand
-from repro.audits.traces.resolution import resolution
-from repro.audits.traces.trials import Trial
+from repro.audits.traces.detection import Detection
+from repro.audits.traces.guesses import STALE, UNRELAXED, UNRESCALED, norms
+from repro.audits.traces.inexact import is_inner, multiple, relative_residual
+from repro.audits.traces.reading import Reading, roundings
+from repro.files.regime_writer import toml_value
+from repro.problems.data import rounded
+from repro.problems.metrics import Splitting
+from repro.regimes.precision import describe
+from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from repro.reports.data import Note
 from repro.reports.report import Report
 from theorems.coverage import UPDATES
-from theorems.numerics import FLOAT64
-from theorems.quantities import Iterates, Window, rival
 from theorems.verdicts import Verdict
 
-# For a flag: what it means, and what to do, when it has to be turned on and when off.
-_FLAGS = {
-    ("scaled_dual", True): ("y is the scaled dual y/r", "pass --scaled-dual"),
-    ("scaled_dual", False): ("y is not scaled", "leave out --scaled-dual"),
-    ("opposite_sign", True): ("y has the opposite sign", "pass --opposite-sign"),
-    ("opposite_sign", False): ("y has the paper’s sign", "leave out --opposite-sign"),
-    ("late", True): (
-        "the first row is iterate 1",
-        "record the start, or put it in the regime and pass --no-start",
-    ),
-    ("x_first", True): (
-        "x is updated before z",
-        "update z first, as the other order is another algorithm",
-    ),
+_FLAGS = {  # what it means when it has to be turned on, and when off
+    "scaled_dual": ("y is the scaled dual y/r", "y is not scaled"),
+    "opposite_sign": ("y has the opposite sign", "y has the paper’s sign"),
+    "exchanged": ("x and z are exchanged", "x and z are not exchanged"),
+    "no_start": ("the first row is iterate 1", "the first row is the start"),
 }
-_USUAL = "a scaled dual, the opposite sign, x before z, another r or ρ, the other algorithm"
+_BUGS = {
+    UNRELAXED: "the dual step is not relaxed: it uses Ax − z, where the step before it used α",
+    UNRESCALED: "the scaled dual is not rescaled when r changes: multiply u by the old r over the new",
+    STALE: "the dual step uses the old Ax, from before the x-step, as in pyproximal’s ADMML2 with "
+    "gfirst=True",
+}
+_USUAL = "a scaled dual, the opposite sign, x before z, another r, ρ or α, the other algorithm"
+_SHOWN = 6  # values of a changing r, in a sentence
 
 
-def explain_trace(report: Report, trace: Trace) -> list[Note]:
-    """The diagnosis if an update fails, and the resolution unless the trace is our own."""
+def detected(found: Detection, regime: Regime, trace: Trace, fits: bool) -> Note:
+    """`regime` and `trace` are those of the reading."""
+    lines = _lines(found.settings)
+    flags = [f"--{name.replace('_', '-')}" for name, on in found.options.items() if on]
+    flags += [f"--inner-tolerance {found.inner_tolerance:g}"] if found.inner_tolerance else []
+    text = f"Every step fits {regime.method}" if fits else f"The nearest reading is {regime.method}"
+    text += "".join(f"; {fact}" for fact, _ in _changes(found, ("order", "alpha", "algorithm")))
+    if found.inner_tolerance:
+        text += f"; the x-step is solved to a relative {found.inner_tolerance:g}"
+    text += "." + f" In place of --detect, pass {' '.join(flags)}." * bool(flags)
+    text += " Put these lines under [method] in the regime:" * bool(lines)
+    schedule = [float(r) for r in (*regime.earlier_r, regime.r)]
+    data = {
+        "fits": fits,
+        "algorithm": regime.algorithm,
+        "order": regime.order,
+        "alpha": float(regime.alpha),
+        "rho": float(regime.rho),
+        "r": schedule if regime.earlier_r else schedule[0],
+        **{name: getattr(trace, name) for name in _FLAGS},
+        "inner_tolerance": float(trace.inner_tolerance),
+        "lines": lines,
+        "flags": flags,
+    }
+    return Note("detected", "Detected", text, data)
+
+
+def _lines(settings: dict[str, Any]) -> list[str]:
+    return [f"{key} = {toml_value(value, key)}" for key, value in settings.items()]
+
+
+def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool) -> Note:
+    """Of a failed update. `applied`: the report is already under the reading that was found."""
     failed = [id for id in UPDATES if report[id].verdict is Verdict.VIOLATED]
-    if not failed and trace.regime is not None and not report.run.premises.precision.lossy:
-        return []
-    reading = understand(report.regime, trace, FLOAT64)
-    notes = [_diagnosis(report, reading, failed)] if failed else []
-    return [*notes, resolution(report, trace, reading)]
-
-
-def _diagnosis(report: Report, reading: Reading, failed: list[str]) -> Note:
     first = min(failed, key=lambda id: report[id].first_violation or 0)
-    k, name, trial = report[first].first_violation or 0, first[-1], reading.trial
-    text = f"The first update that does not conform is that of {name}, from iterate {k} to {k + 1}."
-    cause = None
-    if trial.follows():
-        text += " The error is too small to show in float64."
-    elif cause := find_cause(report.regime, trial):
-        text += " Every step fits if {}: {}.".format(*_words(cause))
+    k, causes = report[first].first_violation or 0, {}
+    text = f"The first update that does not conform is that of {first[-1]}, from iterate {k} to {k + 1}."
+    changes, cause = [] if applied else _changes(found), found.guess.bug
+    facts = _listed([fact for fact, _ in changes])
+    if cause:
+        text += f" Every step fits a solver with a bug: {_BUGS[cause]}."
+        text += f" Apart from that, {facts}." * bool(facts)
+    elif found.score == 3 and (changes or (found.inner_tolerance and not applied)):
+        if changes:
+            remedies = "; ".join(remedy for _, remedy in changes)
+            text += f" Every step fits if {facts}: {remedies}. --detect does all of that."
+            causes = _causes(found)
+        if found.inner_tolerance:
+            text += " The x-step looks inexact: if the solver stops it that early, pass "
+            text += f"--inner-tolerance {found.inner_tolerance:g}."
+    elif found.score == 3:
+        text += " The error is barely above the rounding level." + _if_rounded(reading)
     else:
         text += f" None of the usual causes fits ({_USUAL})."
-        text += _suspect(report, reading, failed, k) + _excuse(report, trial, failed)
-    data = {"k": k, "update": first, "causes": cause.changes if cause else {}}
-    return Note("diagnosis", "Diagnosis", text, data)
+        text += f" The most updates fit if {facts}." * bool(facts)
+        cause, advice = _suspect(found, k)
+        text += advice + _if_rounded(reading)
+    return Note(
+        "diagnosis", "Diagnosis", text, {"k": k, "update": first, "causes": causes, "bug": cause}
+    )
 
 
-def _excuse(report: Report, trial: Trial, failed: list[str]) -> str:
+def _causes(found: Detection) -> dict[str, Any]:
+    causes = found.options | found.settings
+    if "order" in causes:
+        causes["x_first"] = causes.pop("order") == "xz"
+    if "no_start" in causes:
+        causes["late"] = causes.pop("no_start")
+    return {key: toml_value(v, key) if isinstance(v, Splitting) else v for key, v in causes.items()}
+
+
+def _if_rounded(reading: Reading) -> str:
     """An option that would let it pass. It would hide a small fault too, so it comes last."""
-    if rounding := find_rounding(trial):
-        name = rounding.changes["precision"]
-        return f' If the numbers were rounded to {name}, pass --precision "{name}".'
-    relation = report[failed[0]].relation
-    # One wrong step shows in two at most, and inexact solves in many.
-    often = relation is not None and (relation.lhs.lower > relation.rhs.upper).sum() > 2
-    if (often or failed == ["step.z"]) and (inexact := find_tolerance(trial)):
-        inner = inexact.changes["inner_tolerance"]
-        return (
-            f" Only if the solver’s inner solves stop that early, pass --inner-tolerance {inner:g}."
-        )
+    for coarse in roundings(reading):
+        if replace(reading, precision=coarse).follows():
+            name = describe(coarse)
+            return f' If the numbers were rounded to {name}, pass --precision "{name}".'
     return ""
 
 
-def _suspect(report: Report, reading: Reading, failed: list[str], k: int) -> str:
-    """Where to look."""
-    trial = reading.trial
-    if failed == ["step.x"] and (misfit := find_misfit(trial)):
-        name, factor = misfit
-        if name == "h":
-            return f" The x-update behaves as if h were multiplied by {1 + factor:.4g}."
-        return f" The x-update behaves as if {factor:.4g}·Id were added to M1."
-    if k == 0 and reading.supplied:
-        return " Check that the regime has the solver’s start."
-    if failed == ["step.z"]:
-        return f" Only the z-update fails, so check the prox and g’s weight{_rival(trial, k)}."
-    if "step.x" in failed and (partial := find_cause(report.regime, trial, "step.y", "step.x")):
-        return f" All but the z-update fit if {_words(partial)[0]}; then check the prox."
-    if k == 0 and "y" not in trial.arrays:
-        return " Check the regime’s y0, h, A and M1 against the solver’s."
-    if k == 0 and failed == ["step.x"]:
-        return " Only the x-update fails, so check h, its scale, and M1."
-    return " The steps before it conform." if k else ""
-
-
-def _rival(trial: Trial, k: int) -> str:
-    """The entry in which a better z differs most."""
-    w = Window(trial.given, Iterates(*(v[k : k + 2] for v in trial.iterates)), k)
+def _suspect(found: Detection, k: int) -> tuple[str | None, str]:
+    """The likely bug, and where to look."""
+    guess, misfits, d = found.guess, found.misfits, found.guess.data
+    wrong = [name for name, fits in found.exact.items() if not fits]
+    errors = norms(misfits.x)
+    if "z" in wrong and "y" not in wrong and found.score >= 1.5:
+        k = int(norms(misfits.z).argmax())
+        i = int(abs(misfits.z[k]).argmax())
+        z = d.z[k + 1, i] + 0
+        return "wrong_prox", (
+            " Only the z-update fails, which is a wrong prox: check it and g’s weight. In iterate "
+            f"{k + 1}, entry {i + 1} of z is {z:.6g}, where the prox gives {z - misfits.z[k, i] + 0:.6g}."
+        )
+    if wrong != ["x"]:
+        start = k == 0 and (d.reading.supplied or d.dual is None)
+        return None, " Check that the regime has the solver’s start." if start else ""
     with np.errstate(all="ignore"):
-        best, found = rival.of(w).terms.rows[0], w.iterates.z[1]
-        i = int(abs(best - found).argmax())
-    if not abs(best[i] - found[i]) > 1e-4 * abs(best[i]):
-        return ""
-    return f": entry {i + 1} of z is {found[i] + 0:.6g}, where {best[i] + 0:.6g} does better"
+        known, inexact = multiple(guess, misfits), is_inner(guess, misfits)
+    if known and known[0] == "h":
+        scale = f"it behaves as if h were multiplied by {1 + known[1]:.6g}"
+        return "wrong_data", f" The x-step has wrong data: {scale}."
+    if known:
+        return "wrong_metric", f" The x-update behaves as if {known[1]:.4g}·Id were added to M1."
+    if inexact:
+        level = float(rounded(relative_residual(guess, misfits), 1))
+        return "inexact_x_step", (
+            f" The x-step looks inexact, to a relative {level:g}. That is more than is detected: "
+            "tighten the solver’s inner solves, or pass --inner-tolerance."
+        )
+    if (errors > errors.max() / 100).sum() <= 2:
+        return None, " The steps before it conform." if k else ""
+    if d.z is None and errors[0] < errors.max() / 100:
+        return "wrong_prox", " The first x-step fits, so suspect a wrong prox; record z to be sure."
+    start = " and the solver’s start" * bool(d.reading.supplied or d.dual is None)
+    return "wrong_data", (
+        " Only the x-update fails, and its error persists as the steps shrink, so it is no inner "
+        f"tolerance but wrong data in the x-step: check h, its scale, A, M1{start}."
+    )
 
 
-def _words(cause: Cause) -> tuple[str, str]:
-    """What it is, and what to do about it."""
-    facts, remedies = zip(*(_change(*item) for item in cause.changes.items()), strict=True)
-    return _listed(facts), "; ".join(remedies)
+def _changes(found: Detection, but: tuple[str, ...] = ()) -> list[tuple[str, str]]:
+    """Each as a fact, and what to do about it."""
+    changes = [
+        (_FLAGS[name][not on], f"{'pass' if on else 'leave out'} --{name.replace('_', '-')}")
+        for name, on in found.options.items()
+    ]
+    for key, value in found.settings.items():
+        line = f"{key} = {toml_value(value, key)}"
+        fact = line.replace("rho", "ρ").replace("alpha", "α")
+        if key == "order":
+            fact = "x is updated before z" if value == "xz" else "z is updated before x"
+        elif key == "algorithm":
+            fact = f"it is Algorithm {value} ({('proximal', 'linearized')[value - 1]})"
+        elif isinstance(value, list):
+            count = sum(a != b for a, b in pairwise(value))
+            fact = f"r goes from {value[0]:.6g} to {value[-1]:.6g} in {count} changes"
+            line = line if len(value) <= _SHOWN else "r to the list that --detect prints"
+        if key not in but:
+            changes.append((fact, f"set {line} in the regime"))
+    return changes
 
 
-def _listed(parts: tuple[str, ...]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
-
-
-def _change(key: str, value: Any) -> tuple[str, str]:
-    if isinstance(value, bool):
-        return _FLAGS[key, value]
-    if key == "algorithm":
-        kind = ("proximal", "linearized")[value - 1]
-        return f"it is Algorithm {value} ({kind})", f"set algorithm = {value} in the regime"
-    shown = repr(value).removesuffix(".0")
-    return f"{key.replace('rho', 'ρ')} = {value:.6g}", f"set {key} = {shown} in the regime"
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

@@ -3,18 +3,28 @@
 from itertools import product
 from typing import TypeAlias
 
+import numpy as np
+
 from repro.errors import InputError
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from theorems.numerics import Array
 
-Arrays: TypeAlias = dict[str, Array]  # x, z and perhaps y, each with an iterate in each row
+Arrays: TypeAlias = dict[str, Array]  # x, and perhaps z and y, each with an iterate in each row
 
 
 def readings(regime: Regime, trace: Trace) -> dict[str, Arrays]:
     """The arrays under each layout that suits the regime: one, or both if they are square."""
-    sizes = {"x": regime.n, "z": regime.m} | ({} if trace.y is None else {"y": regime.m})
-    options = {key: _options(getattr(trace, key), key, n, trace.layout) for key, n in sizes.items()}
+    given = {"x": trace.x, "z": trace.z, "y": trace.y}
+    if trace.exchanged:
+        if trace.z is None:
+            raise InputError("z", "is missing, so it cannot be exchanged with x")
+        given |= {"x": trace.z, "z": trace.x}
+    options = {
+        key: _options(array, key, regime.n if key == "x" else regime.m, trace.layout)
+        for key, array in given.items()
+        if array is not None
+    }
     # An array that can be read in only one way tells how the others were saved.
     told = {layout for found in options.values() if len(found) == 1 for layout in found}
     ranked: dict[tuple[int, int], dict[str, Arrays]] = {}
@@ -36,17 +46,17 @@ def _options(array: Array, key: str, size: int, layout: str | None) -> Arrays:
     shape = array.shape
     if not array.size:
         raise InputError(key, "holds no iterate")
-    if array.ndim > 2:  # a list of column vectors
+    if array.ndim > 2:  # a list of column vectors, or of images
         array = array.squeeze() if array.size > 1 else array.reshape(1)
     if size == 1 and array.size in array.shape and array.ndim <= 2:
         return {"vector": array.reshape(-1, 1)}
     if array.shape == (size,):
         raise InputError(key, "holds one iterate; record it at every step, with a row for each")
-    views = {"rows": array, "columns": array.T} if array.ndim == 2 else {}
-    found = {name: view for name, view in views.items() if view.shape[1] == size}
-    if layout in views and found and layout not in found:
+    ends = {"rows": array, "columns": np.moveaxis(array, -1, 0)} if array.ndim > 1 else {}
+    views = {name: v.reshape(len(v), -1) for name, v in ends.items() if v[0].size == size}
+    if layout in ends and views and layout not in views:
         raise InputError(key, f"has shape {shape}, so its iterates are not {layout}")
-    if not found:
+    if not views:
         need = f"each iterate needs {size} {'entry' if size == 1 else 'entries'}"
         raise InputError(key, f"has shape {shape}, but in this regime {need}")
-    return {layout: found[layout]} if layout in found else found
+    return {layout: views[layout]} if layout in views else views

@@ -1,41 +1,113 @@
 """A given trace, made ready for the claims."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from repro.audits.traces.layout import Arrays, readings
-from repro.audits.traces.trials import OPENING, Trial
 from repro.errors import InputError, limits
 from repro.errors.interruption import Patience
 from repro.problems.data import Data
-from repro.regimes.precision import apparent, stated
+from repro.regimes.precision import apparent, possible, stated
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from repro.solver.admm import choose_arithmetic
-from theorems.numerics import EXACT, FLOAT64, Arithmetic, as_fraction
-from theorems.quantities import Iterates, Precision
+from repro.solver.iteration import iterate
+from theorems.claim import CLAIMS
+from theorems.coverage import UPDATES
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Undefined, as_float, as_fraction
+from theorems.quantities import Iterates, Precision, Run, Window, least_radius, rebuilding_error
+from theorems.verdicts import Finding, Verdict
 
+OPENING = 3  # steps that are enough to reject most wrong guesses
 _CLEARLY = 30  # times smaller
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """How a trace was understood."""
 
-    regime: Regime  # with the start of the trace, and at least its length
-    trial: Trial
+    regime: Regime  # with the start and the r of the trace, and at least its length
+    asked: Regime  # as it was given
+    trace: Trace
+    arithmetic: Arithmetic
+    arrays: Arrays  # as recorded, with their start
+    precision: Precision  # of the recorded numbers
     layout: str
     supplied: str  # those of x, z and y whose start was taken from the regime
+    stopped: str | None = None  # why only a part of it was read
     square: bool = False  # whether the other layout suits the regime, too
 
-    stopped: str | None = None  # why only a part of it was read
+    def until(self, steps: int) -> Reading:
+        return replace(self, arrays={key: v[: steps + 1] for key, v in self.arrays.items()})
+
+    @cached_property
+    def iterates(self) -> Iterates:
+        """In the paper's conventions, with what was not recorded rebuilt."""
+        bare, (x, z, y) = self.regime.bare(self.arithmetic), map(self.arrays.get, "xzy")
+        s, y0, count = bare.constants.setting, self.regime.y0.over(self.arithmetic), len(self)
+        with np.errstate(all="ignore"):
+            z = self._rebuilt_z() if z is None else z
+            if y is None:
+                steps = [y0[None]]
+                if count > 1:
+                    w = Window(bare, Iterates(x, z, z))
+                    steps.append((w.residual.terms * w.r(w.residual.index)).rows * s.rho)
+                return Iterates(x, z, np.cumsum(np.concatenate(steps), axis=0))
+            if self.trace.scaled_dual:
+                y = y * np.reshape(s.penalties(0, count), (-1, 1))
+        y = -y if self.trace.opposite_sign else y
+        return Iterates(x, z, np.concatenate([y0[None], y[1:]]) if "y" in self.supplied else y)
+
+    def __len__(self) -> int:
+        return len(self.arrays["x"])
+
+    def _rebuilt_z(self) -> Array:
+        steps = iterate(self.regime, self.arithmetic, iter(self.arrays["x"][1:]))
+        try:
+            rows = [z for _, z, _ in islice(steps, len(self) - 1)]
+        except Undefined as reason:
+            raise InputError("z", f"is missing, and cannot be rebuilt: {reason}") from None
+        return np.array([self.regime.z0.over(self.arithmetic), *rows])
+
+    def errors(self, **changes: Any) -> Precision:
+        """The precision, with the error that y and z gain on the way."""
+        precision = replace(self.precision, **changes)
+        c, rebuilt = self.regime.bare(self.arithmetic).constants, "y" not in self.arrays
+        if rebuilt or "z" not in self.arrays:
+            with np.errstate(all="ignore"):
+                error = rebuilding_error(c, precision, *map(self.arithmetic.norm, self.iterates))
+            return replace(precision, rebuilt=rebuilt, z_rebuilt="z" not in self.arrays, dual=error)
+        if self.trace.scaled_dual:
+            r = self.arithmetic.zeros(len(self)) + c.setting.penalties(0, len(self))
+            return replace(precision, dual=r * least_radius(c, precision))
+        return precision
+
+    def findings(self, *ids: str) -> Iterator[Finding]:
+        run = Run(self.regime.bare(self.arithmetic, self.errors()), [self.iterates])
+        return (CLAIMS[id].check(run) for id in ids)
+
+    @property
+    def misfit(self) -> float:
+        """The largest residual of (19) or (29), and 0 if rounding explains them all."""
+        (finding,) = self.findings("step.x")
+        if finding.verdict is not Verdict.VIOLATED or finding.relation is None:
+            return 0
+        return as_float(finding.relation.lhs.value.max())
+
+    def follows(self) -> bool:
+        return all(finding.verdict is not Verdict.VIOLATED for finding in self.findings(*UPDATES))
 
     def blocks(self, patience: Patience) -> Iterator[Iterates]:
         """Its iterates, until Ctrl-C."""
-        iterates = self.trial.iterates
+        iterates = self.iterates
         size = len(iterates.x) if iterates.x.dtype != object else 8
         for first in range(0, len(iterates.x), size):
             if first and patience.asked:
@@ -44,20 +116,30 @@ class Reading:
 
 
 def read_trace(regime: Regime, trace: Trace, digits: int | None, exact: bool) -> Reading:
-    if not isinstance(trace, Trace):
-        raise InputError("trace", "must be a Trace: see repro.Trace and repro.load_trace")
     if digits is None and not exact:
         digits, exact = trace.arithmetic.digits, trace.arithmetic is EXACT
-    return understand(regime, trace, choose_arithmetic(regime, digits, exact))
+    arithmetic = choose_arithmetic(regime, digits, exact)
+    reading = understand(regime, trace, arithmetic)
+    if trace.r is None or not (misfit := reading.until(10 * OPENING).misfit):
+        return reading
+    # A column named r or rho may be a residual, or the paper's ρ.
+    remark = "its r or rho fits no step as the penalty, so the regime’s r was used"
+    with suppress(InputError):
+        plain = understand(
+            regime, replace(trace, r=None, remarks=(*trace.remarks, remark)), arithmetic
+        )
+        if plain.until(10 * OPENING).misfit * _CLEARLY < misfit:
+            return plain
+    return reading
 
 
 def understand(regime: Regime, trace: Trace, arithmetic: Arithmetic) -> Reading:
     layouts = readings(regime, trace)
     if len(layouts) == 1 or trace.regime is not None:
-        return _read(regime, trace, arithmetic, *next(iter(layouts.items())))
+        return _from_its_start(regime, trace, arithmetic, *next(iter(layouts.items())))
     if trace.layout is None and "rows" in layouts:
-        rows, other, *_ = (_read(regime, trace, arithmetic, *item) for item in layouts.items())
-        if rows.trial.follows("step.x") or not other.trial.follows("step.x"):
+        rows, other, *_ = (_from_its_start(regime, trace, arithmetic, *i) for i in layouts.items())
+        if not rows.misfit or other.misfit or len(other) < 2:
             return replace(rows, square=True)
     raise InputError(
         "trace",
@@ -66,7 +148,24 @@ def understand(regime: Regime, trace: Trace, arithmetic: Arithmetic) -> Reading:
     )
 
 
-def _read(
+def _from_its_start(
+    regime: Regime, trace: Trace, arithmetic: Arithmetic, layout: str, arrays: Arrays
+) -> Reading:
+    found = as_recorded(regime, trace, arithmetic, layout, arrays)
+    # Any iterate can serve as a start, unless something is rebuilt or counts the steps.
+    counted = len(arrays) < 3 or max(len(regime.M1), len(regime.M2)) > 1 or regime.earlier_r
+    starts = ((getattr(each, f"{k}0").floats for each in (regime, found.regime)) for k in arrays)
+    if not counted or found.supplied or all(np.array_equal(*pair) for pair in starts):
+        return found
+    if found.until(OPENING).follows():
+        return found
+    later = as_recorded(regime, replace(trace, no_start=True), arithmetic, layout, arrays)
+    # By the size of the misfit, so that a solver with a fault of its own is read rightly, too.
+    as_it_is, shifted = (each.until(OPENING).misfit for each in (found, later))
+    return later if shifted * _CLEARLY < as_it_is else found
+
+
+def as_recorded(
     regime: Regime, trace: Trace, arithmetic: Arithmetic, layout: str, arrays: Arrays
 ) -> Reading:
     """Arrays with a row too few, or a first row of NaN, get the regime's start."""
@@ -77,34 +176,22 @@ def _read(
     longest = max(map(len, arrays.values()))
     if longest - 1 > (most := limits.most_audited_steps(arithmetic.digits)):
         raise InputError("trace", f"has more than the {most:,} steps that an audit can hold here")
-
-    def reading(no_start: bool) -> Reading:
-        whole, supplied = {}, ""
-        for key, rows in arrays.items():
-            short = no_start or len(rows) < longest
-            if short or (rows[0] != rows[0]).all():
-                start = getattr(regime, f"{key}0").over(arithmetic)
-                rows, supplied = np.concatenate([start[None], rows[not short :]]), supplied + key
-            whole[key] = rows
-        if len({len(rows) for rows in whole.values()}) > 1:
-            raise InputError("trace", "has a start in some of its arrays; leave out --no-start")
-        fitted = _fitted(regime, whole, supplied, trace)
-        y0 = regime.y0.over(arithmetic)
-        conventions = trace.scaled_dual, trace.opposite_sign
-        trial = Trial(fitted.premises(arithmetic, precision), whole, y0, *conventions)
-        trial = replace(trial, y0_recorded="y" not in supplied)
-        return Reading(fitted, trial, layout, supplied, stopped=stopped)
-
-    found = reading(trace.no_start)
-    # Any iterate can serve as a start, unless y is rebuilt or the metrics count the steps.
-    counted = "y" not in arrays or max(len(regime.M1), len(regime.M2)) > 1
-    doubtful = counted and found.regime is not regime and not found.supplied
-    if not doubtful or found.trial.until(OPENING).follows():
-        return found
-    later = reading(True)
-    # By the size of the misfit, so that a solver with a fault of its own is read rightly, too.
-    as_it_is, shifted = (each.trial.until(OPENING).misfit for each in (found, later))
-    return later if shifted * _CLEARLY < as_it_is else found
+    whole, supplied = {}, ""
+    for key, rows in arrays.items():
+        short = trace.no_start or len(rows) < longest
+        if short or (rows[0] != rows[0]).all():
+            start = getattr(regime, f"{key}0").over(arithmetic)
+            rows, supplied = np.concatenate([start[None], rows[not short :]]), supplied + key
+        whole[key] = rows
+    if len({len(rows) for rows in whole.values()}) > 1:
+        raise InputError("trace", "has a start in some of its arrays; leave out --no-start")
+    asked = regime
+    if trace.r is not None:
+        if len(trace.r) > 1 and abs(len(trace.r) - longest) > 1:
+            raise InputError("trace", f"has {longest} iterates, but {len(trace.r)} values of r")
+        regime = regime.replace(r=trace.r.tolist())
+    regime = _fitted(regime, whole, supplied, trace)
+    return Reading(regime, asked, trace, arithmetic, whole, precision, layout, supplied, stopped)
 
 
 def _before_overflow(arrays: Arrays, trace: Trace) -> tuple[Arrays, str | None]:
@@ -131,11 +218,12 @@ def _precision(trace: Trace, arrays: Arrays, arithmetic: Arithmetic) -> Precisio
     if trace.precision is not None:
         precision = stated(trace.precision)
     elif own is FLOAT64 and trace.regime is None:
-        precision = apparent(arrays["x"], arrays["z"], arrays.get("y"))
+        precision = apparent(arrays["x"], arrays.get("z", arrays["x"]), arrays.get("y"))
     if arithmetic is not own:
         solver = max(precision.solver, as_fraction(own.unit))
         precision = replace(precision, solver=solver, absolute=precision.absolute or own.tiny)
-    return replace(precision, inner=trace.inner_tolerance or precision.inner)
+    inner = trace.inner_tolerance or precision.inner
+    return replace(precision, inner=inner, exact_z=bool(inner))
 
 
 def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regime:
@@ -144,7 +232,7 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
     for key, rows in arrays.items():
         start = FLOAT64.array(rows[0])
         if key == "y":
-            start = start * (float(regime.r) if trace.scaled_dual else 1)
+            start = start * (float((*regime.earlier_r, regime.r)[0]) if trace.scaled_dual else 1)
             start = -start if trace.opposite_sign else start
         if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
             continue
@@ -152,3 +240,13 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
             changes[f"{key}0"] = Data.of(start, key)
     steps = max(len(arrays["x"]) - 1, regime.iterations)
     return regime.lasting(steps, **changes) if changes or steps > regime.iterations else regime
+
+
+def roundings(reading: Reading, least: int = 1) -> list[Precision]:
+    """If it is taken as unrounded: the formats that `least` of its numbers suggest."""
+    used = reading.precision
+    if used.stored or used.absolute > FLOAT64.tiny:
+        return []
+    arrays = {key: FLOAT64.array(rows) for key, rows in reading.arrays.items()}
+    found = possible(arrays["x"], arrays.get("z", arrays["x"]), arrays.get("y"), least)
+    return [replace(p, inner=used.inner, exact_z=used.exact_z) for p in found]

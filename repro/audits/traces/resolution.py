@@ -9,7 +9,7 @@ from repro.regimes.precision import describe
 from repro.regimes.trace import Trace
 from repro.reports.data import Note, json_number
 from repro.reports.report import Report
-from theorems.coverage import Outcome, deciding
+from theorems.coverage import Outcome
 from theorems.numerics import FLOAT64
 from theorems.verdicts import RESOLUTION
 
@@ -22,8 +22,8 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
     if trace.arithmetic is not FLOAT64 and trace.precision is None:
         name = trace.arithmetic.name
     inner = f", inner tolerance {float(precision.inner):g}" if precision.inner else ""
-    descent = min((report[id] for id in deciding(report.run.premises)), key=lambda o: o.resolved)
-    resolved = min(report[id].resolved for id in ("step.z", "step.x"))
+    descent = min((report[id] for id in report.deciding), key=lambda o: o.resolved)
+    resolved = min(report[id].resolved for id in ("step.x", "step.z")[: 2 - precision.z_rebuilt])
     level = _level(step)
     seen = "" if level is None else f", to a relative {level:.0e}"
     sentences = [
@@ -34,7 +34,13 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         unread = ", ".join(trace.ignored[:_LISTED]) + ", …" * (len(trace.ignored) > _LISTED)
         sentences.append(
             f"The trace has no y{f' (it has {unread})' * bool(unread)}, so y was rebuilt from the "
-            "regime’s y0 and (12c); its error grows with k."
+            "regime’s y0 and (12c); its error grows with k. The dual step is checked only through "
+            "its effect on the other updates."
+        )
+    if precision.z_rebuilt:
+        sentences.append(
+            "The trace has no z, so z was rebuilt with the regime’s prox. That leaves the solver’s "
+            "own z unchecked: a wrong prox shows only through the next x-step."
         )
     if reading.supplied:
         starts = ", ".join(f"{key}0" for key in reading.supplied)
@@ -51,6 +57,7 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         "resolved": resolved,
         "descent_resolved": descent.resolved,
         "y_rebuilt": precision.rebuilt,
+        "z_rebuilt": precision.z_rebuilt,
         "start_from_regime": [f"{key}0" for key in reading.supplied],
         "layout": reading.layout,
         "ignored": list(trace.ignored),

@@ -29,9 +29,9 @@ from theorems.numerics import (
 _DIGITS = 6
 
 
-def family(regime: Subject) -> Family:
+def family(regime: Subject, digits: int = _DIGITS) -> Family:
     """The class at each r, which a full splitting's M1 depends on. `Undefined` if there is none."""
-    upper = partial(_upper, exact=regime.refinable)
+    upper = partial(_upper, exact=regime.refinable, digits=digits)
     if not regime.A.spectrum.surjective:
         raise Undefined("A is not surjective")
     L = regime.L or upper(lambda a: regime.lipschitz(a).value)
@@ -67,14 +67,16 @@ def _metric_bounds(regime: Subject, r: Fraction) -> tuple[Fraction, Fraction]:
     return alpha, max(abs(alpha), upper(lambda a: maximum(*(M.extremes.norm for M in members(a)))))
 
 
-def _upper(quantity: Callable[[Arithmetic], Bounded], exact: bool) -> Fraction:
+def _upper(
+    quantity: Callable[[Arithmetic], Bounded], exact: bool, digits: int = _DIGITS
+) -> Fraction:
     """A short decimal above it, or on it where exact arithmetic can show that."""
     with np.errstate(all="ignore"):
         known = quantity(FLOAT64)
     value, error = as_fraction(known.value), as_fraction(known.error)
-    short = rounded(value, _DIGITS, ROUND_HALF_EVEN) if abs(value) > error else Fraction(0)
+    short = rounded(value, digits, ROUND_HALF_EVEN) if abs(value) > error else Fraction(0)
     if exact and error and abs(short - value) <= error:
         with suppress(Undefined):
             if quantity(EXACT).upper <= short:
                 return short
-    return rounded(value + 2 * error, _DIGITS)  # twice, as a float's error bound is no theorem
+    return rounded(value + 2 * error, digits)  # twice, as a float's error bound is no theorem

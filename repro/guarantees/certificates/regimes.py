@@ -5,24 +5,43 @@ from fractions import Fraction
 
 from repro.errors import InputError
 from repro.guarantees.certificates.classes import family
+from repro.guarantees.certificates.closed_form import has_closed_form, least_r_in_closed_form
 from repro.guarantees.certificates.search import Family, find, least
 from repro.guarantees.paper import automatic_r, decide
-from repro.guarantees.subject import Subject
+from repro.guarantees.subject import Cover, Guarantee, Subject
 from theorems.guarantees.certificate import REPLACED, Certificate
+from theorems.guarantees.sharp import weights
 from theorems.numerics import Undefined
+
+_FINE = 13  # digits of L and λ_min, where the threshold is known exactly
+_PROVES = (
+    "the steps are square-summable",
+    "the KKT residual tends to zero, and its least value in K steps is O(1/√K)",
+    "every cluster point is a KKT point",
+)
+_CARRIED = (
+    "bounded iterates (Theorem 6)",
+    "convergence of the whole sequence (Theorem 14)",
+    "the rates (Theorems 18 and 20)",
+)
 
 
 def certify(regime: Subject) -> Certificate:
     """For a class that contains the regime. `Undefined` says why none was found."""
-    found = find(_classes(regime)(regime.r))
+    p = _classes(regime)(regime.r)
+    found = find(p) or (find(family(regime, _FINE)(regime.r)) if has_closed_form(p) else None)
     if found is None:
         raise Undefined("the search finds no Lyapunov function at this r")
     return found
 
 
-def least_certificate(regime: Subject) -> Certificate:
-    """As `certify`, but at the least r and not the regime's own."""
+def least_certificate(regime: Subject, *, short: bool = False) -> Certificate:
+    """As `certify`, but at the least r: of four digits if `short`, or if a search finds it."""
     at = _classes(regime)
+    if not short and regime.largest_r is None and has_closed_form(at(Fraction(1))):
+        at = family(regime, _FINE)
+        if exact := find(at(least_r_in_closed_form(at(Fraction(1)), _FINE - 1))):
+            return exact
     found = least(at, regime.largest_r)
     if found is not None:
         return found
@@ -40,7 +59,7 @@ def certified_r(regime: Subject) -> Fraction:
     with suppress(InputError):
         found.append(automatic_r(regime, assumption=1))
     try:
-        found.append(least_certificate(regime).parameters.r)
+        found.append(least_certificate(regime, short=True).parameters.r)
     except Undefined as reason:
         if not found:
             problem = f'"certified" finds no r that is covered: {reason}. Mend that, or give r'
@@ -53,3 +72,34 @@ def _classes(regime: Subject) -> Family:
         if not part.holds and part.id not in REPLACED:
             raise Undefined(f"a certificate, too, needs “{part.statement}”")
     return family(regime)
+
+
+def certificate_of(regime: Subject) -> Certificate | None:
+    """For a regime that breaks only (14) or (15), if one is found."""
+    if not regime.assumptions.assumption1 and regime.assumptions.hold_except(*REPLACED):
+        with suppress(Undefined):
+            return certify(regime)
+    return None
+
+
+def _cover(regime: Subject) -> Cover | None:
+    if (certificate := regime.certificate) is None:
+        return None
+    text = "A Lyapunov function, verified exactly, replaces (14) and (15)."
+    text += " It uses that h is convex." * certificate.parameters.convex
+    carried = _CARRIED if weights(certificate) else ()
+    return Cover(
+        "certificate",
+        "certified",
+        "Assumption 1 fails, but a certificate covers this regime",
+        ("certificate.descent", "certificate.bound"),
+        text,
+        regime.assumptions.caveats,
+        (*_PROVES, *(f"{result}, under that theorem's other hypotheses" for result in carried)),
+        ("the descent of F (Lemma 4, Theorem 7)", *(() if carried else _CARRIED)),
+    )
+
+
+CERTIFICATE = Guarantee(
+    _cover, {"certified": ("a certificate", lambda regime: least_certificate(regime).parameters.r)}
+)

@@ -7,9 +7,14 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TypeAlias
 
+from repro.guarantees.certificates.closed_form import (
+    closed_form,
+    has_closed_form,
+    least_r_in_closed_form,
+)
 from repro.guarantees.certificates.program import Program
 from repro.problems.data import rounded
-from theorems.guarantees.certificate import HISTORIES, Certificate, Parameters
+from theorems.guarantees.certificate import HISTORIES, Certificate, Parameters, flaw
 
 Family: TypeAlias = Callable[[Fraction], Parameters]  # the class at each r
 
@@ -20,19 +25,24 @@ _program = lru_cache(64)(Program)
 @lru_cache(2**14)
 def find(parameters: Parameters) -> Certificate | None:
     """Verified exactly, and with the shortest history that will do."""
-    found = (_program(parameters, history).certificate() for history in _histories(parameters))
+    if has_closed_form(parameters):
+        written = closed_form(parameters)
+        return written if written and flaw(written) is None else None
+    found = (_program(parameters, history).certificate() for history in HISTORIES)
     return next(filter(None, found), None)
 
 
 def least(at: Family, most: float | None = None) -> Certificate | None:
     """The certificate with the least r of four digits. A full splitting needs r ≤ `most`."""
     p, best = at(Fraction(most or 1)), None
+    if most is None and has_closed_form(p):
+        return find(at(least_r_in_closed_form(p, _DIGITS)))
     if most is None:
         start = (p.L + p.mu1) / (p.lambda_min * (2 - p.rho))
         trials = [rounded(start * 2**power, _DIGITS) for power in (2, 4, 8, 16, 32)]
     else:  # M1 changes with r, so that a larger r may be worse
         trials = [rounded(most * 0.8**i, _DIGITS, ROUND_FLOOR) for i in range(16)]
-    for history in _histories(at(trials[-1])):
+    for history in HISTORIES:
         high = next((r for r in trials if _margin(at(r), history) > 0), None)
         if high is not None:
             best = _lowest(at, history, high)
@@ -42,11 +52,6 @@ def least(at: Family, most: float | None = None) -> Certificate | None:
     # So near the threshold, a solution may not survive rounding.
     steps = (rounded(best * (1 + Fraction(n, 1000)), _DIGITS) for n in (0, 1, 10, 100))
     return next(filter(None, (find(at(r)) for r in steps if most is None or r <= most)), None)
-
-
-def _histories(p: Parameters) -> tuple[int, ...]:
-    """For M1 = 0 one step already reaches the r below which runs fail."""
-    return HISTORIES if p.mu1 else HISTORIES[:1]
 
 
 @lru_cache(2**14)

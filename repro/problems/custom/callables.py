@@ -11,7 +11,7 @@ from repro.errors import InputError
 from repro.problems.functions import Function
 from theorems.numerics import FLOAT64, MPMATH, Arithmetic, Array, Undefined
 
-_FLAGS = ("bounded_below", "coercive", "convex", "tame", "multiprecision", "separable")
+_FLAGS = ("bounded_below", "coercive", "convex", "tame", "multiprecision", "separable", "finite")
 
 
 class Custom(Function):

@@ -8,6 +8,7 @@ from repro.problems.custom.callables import Custom
 from repro.problems.custom.noise import magnitude
 from repro.problems.custom.search import Search
 from repro.problems.functions import Penalty
+from repro.problems.operators import Operator
 from theorems.numerics import Array, Number, Undefined, is_finite
 
 
@@ -15,6 +16,7 @@ class CustomPenalty(Custom, Penalty):
     """g, from `value(z)`, `prox(v, step)` and, if known, `distance(z, v)` = dist(v, ∂g(z)).
 
     If g is `separable`, a sum over the entries, `prox` may be given a step for each entry.
+    It is `finite` if it is never +∞.
     With `multiprecision`, all also take arrays of mpmath numbers, and keep their precision.
     """
 
@@ -32,6 +34,7 @@ class CustomPenalty(Custom, Penalty):
         convex: bool = False,
         tame: bool = False,
         multiprecision: bool = False,
+        finite: bool = False,
     ) -> None:
         super().__init__(
             {"value": value, "prox": prox} | ({} if distance is None else {"distance": distance}),
@@ -41,6 +44,7 @@ class CustomPenalty(Custom, Penalty):
             convex=convex,
             tame=tame,
             multiprecision=multiprecision,
+            finite=finite,
         )
 
     @property
@@ -50,6 +54,9 @@ class CustomPenalty(Custom, Penalty):
     @property
     def takes_vector_step(self) -> bool:
         return bool(self.parameters["separable"])
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        return bool(self.parameters["finite"]) or super().is_reached_by(A)
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._each_problem(lambda row, s: self._call("prox", row.shape, row, s), v, step)

@@ -139,6 +139,10 @@ class Logistic(Regression):
         return True
 
     @property
+    def bends(self) -> Form:
+        return Form.gram(self.B)
+
+    @property
     def coercive(self) -> bool:
         return False  # it is so only if no hyperplane separates the labels, which is not examined
 

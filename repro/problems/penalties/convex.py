@@ -7,6 +7,7 @@ import numpy as np
 
 from repro.problems.data import positive_number
 from repro.problems.functions import number_or_vector
+from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Even, Separable
 from theorems.numerics import Array, Bounded, Number
 
@@ -26,6 +27,10 @@ class L1(Even):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return True
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return height / self._bounded(self.weight)
@@ -79,6 +84,17 @@ class QuadraticPenalty(Separable):
     @property
     def coercive(self) -> bool:
         return bool(self.weight > 0)
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return True
+
+    @property
+    def supercoercive(self) -> bool:
+        return self.coercive
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        return True
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from repro.problems.data import positive_number
 from repro.problems.functions import Penalty, signed
+from repro.problems.operators import Operator
 from theorems.numerics import EXACT, Array, Bounded, Number, dot
 
 
@@ -99,6 +100,13 @@ class Even(Separable):
     @property
     def _kinks(self) -> Iterable[Array]:
         return (self.zero,) if self.weight else ()
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return bool(self.weight == 0)
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        return True  # it is finite everywhere
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)

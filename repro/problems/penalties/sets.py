@@ -11,7 +11,9 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
+from repro.problems.feasibility import meets_box
 from repro.problems.functions import Penalty, number_or_vector
+from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Separable
 from theorems.numerics import Array, Bounded, Number, dot, is_finite
 
@@ -80,6 +82,20 @@ class Box(Separable):
     @property
     def coercive(self) -> bool:
         return all(is_finite(bound).all() for bound in self._kinks)
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return True
+
+    @property
+    def supercoercive(self) -> bool:
+        return self.coercive
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        lower, upper = (np.broadcast_to(bound, A.shape[0]) for bound in self._kinks)
+        if A.spectrum.surjective or ((lower <= 0) & (upper >= 0)).all():
+            return True
+        return meets_box(A, lower, upper)
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)

@@ -10,7 +10,7 @@ from repro.reports.data import ReportData
 from repro.reports.html.chart import Chart
 from repro.reports.html.claims import by_urgency, tone
 from repro.reports.html.numerals import power_of_ten
-from theorems.coverage import Outcome, deciding
+from theorems.coverage import Outcome
 from theorems.numerics import Array, Bounded, logarithms
 from theorems.quantities import step_lengths
 from theorems.verdicts import Verdict
@@ -38,7 +38,7 @@ def slack_plots(report: ReportData) -> list[Plot]:
     )
     broken = [o.id for o in violated if o.covered][: SLACK_PLOTS - 2]
     unpromised = [o.id for o in violated if not o.covered][:2]
-    ids = dict.fromkeys((*broken, *deciding(report.run.premises), *unpromised, *_USUAL))
+    ids = dict.fromkeys((*broken, *report.deciding, *unpromised, *_USUAL))
     chosen = [drawable[id] for id in ids if id in drawable]
     return [slack_plot(outcome) for outcome in chosen[:SLACK_PLOTS]]
 

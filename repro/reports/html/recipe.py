@@ -83,7 +83,7 @@ def _written(regime: Regime, arguments: dict[str, Any]) -> tuple[str, list[Omitt
         if isinstance(array, Data):
             suffix, shape, parts = "npy", array.shape, [array.floats]
         else:
-            rows = array.tocsr().sorted_indices()
+            rows = array.explicit.sorted_indices()
             suffix, shape, parts = "mtx", rows.shape, [rows.data, rows.indices, rows.indptr]
         digest = hashlib.sha256()
         for part in parts:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING
 
+from repro.guarantees.catalogue import THRESHOLDS
 from repro.reports.terminal.page import Cell, Page, equations
 from repro.reports.terminal.text import number
 
@@ -13,26 +14,22 @@ if TYPE_CHECKING:
     from repro.reports.advice import Advice
     from theorems.parameters import Assumptions
 
-_ADMITTED_BY = {
-    "assumption1": "Assumption 1",
-    "assumption2": "Assumption 2",
-    "certified": "a certificate",
-}
-
 
 def advice_page(advice: Advice) -> Page:
     page = Page()
     page.paragraph(("The least r", "bold"), "  rounded up")
     page.table(
         (f"by {name}", _rounded_up(advice.r_min[key], advice.reasons.get(key)))
-        for key, name in _ADMITTED_BY.items()
+        for key, (name, _) in THRESHOLDS.items()
     )
     at = f" at r = {number(float(advice.r), 10)}"
     add_assumptions(page, advice.assumptions, f"Assumptions{at}")
-    if advice.covered and not advice.assumptions.assumption1:
-        page.paragraph(
-            ("A certificate covers this r, in place of (14) and (15).", "green"), indent=2
-        )
+    add_convex_case(page, advice.convex_case)
+    for cover in advice.covers:
+        if cover.kind == "certificate":
+            page.heading("Covered", "A certificate covers this r, in place of (14) and (15).")
+        elif not advice.assumptions.assumption1:
+            page.heading("Covered", f"{cover.clause}.")
     page.heading(f"Constants{at}")
     add_constants(page, advice.constants)
     return page
@@ -42,6 +39,8 @@ def _rounded_up(r: float | None, reason: str | None) -> str:
     """So that the printed r is admissible."""
     if r is None:
         return f"none: {reason}" if reason else "none"
+    if r == 0:
+        return "any r > 0"
     return number(float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(str(float(r)))), 6)
 
 
@@ -51,6 +50,16 @@ def add_assumptions(page: Page, assumptions: Assumptions, title: str = "Assumpti
         for holds in (assumptions.assumption1, assumptions.assumption2)
     )
     page.heading(title, f"Assumption 1 {first}, Assumption 2 {second}")
+    _add_parts(page, assumptions)
+
+
+def add_convex_case(page: Page, hypotheses: Assumptions | None) -> None:
+    if hypotheses is not None:
+        page.heading("The convex case", "holds" if hypotheses.hold_except() else "fails")
+        _add_parts(page, hypotheses)
+
+
+def _add_parts(page: Page, assumptions: Assumptions) -> None:
     rows: list[tuple[Cell, Cell]] = []
     remedies = set()
     for part in assumptions.parts:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
-from repro.reports.terminal.advice import add_assumptions, add_constants
+from repro.reports.terminal.advice import add_assumptions, add_constants, add_convex_case
 from repro.reports.terminal.page import Cell, Page, equations
 from repro.reports.terminal.text import number
 from theorems.coverage import STEPS, Outcome
@@ -38,7 +38,7 @@ def report_page(report: ReportData, *, everything: bool = False, steps: bool = F
     method += [("r", number(float(regime.r), 6)), ("ρ", number(float(regime.rho), 6))]
     page.paragraph(
         f"{regime.name}: " if regime.name else "",
-        f"Algorithm {regime.algorithm}, {equations(method)}, ",
+        f"{regime.method}, {equations(method)}, ",
         f"{report.iterations:,} step{'s' * (report.iterations != 1)}, {report.arithmetic}",
     )
     if report.stopped and report.stopped[1:] not in report.conclusion:
@@ -46,7 +46,11 @@ def report_page(report: ReportData, *, everything: bool = False, steps: bool = F
     for note in report.notes:
         if note.title:  # the others only restate the conclusion, for the JSON report
             page.heading(note.title, note.text)
-    add_assumptions(page, report.assumptions)
+            page.lines(f"  {line}" for line in note.data.get("lines", ()))
+    if everything or report.run.setting.is_the_papers:
+        add_assumptions(page, report.assumptions)
+    if everything or not report.assumptions.assumption1:
+        add_convex_case(page, regime.convex_case)
     if everything:
         page.heading("Constants")
         add_constants(page, report.constants)

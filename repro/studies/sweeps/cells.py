@@ -19,6 +19,7 @@ from theorems.numerics import Undefined
 class Zone(StrEnum):
     PAPER = "paper"
     CERTIFIED = "certified"
+    CONVEX = "convex"
     OPEN = "open"
     FAILING = "failing"
     OUTSIDE = "outside"
@@ -28,6 +29,7 @@ class Zone(StrEnum):
 MEANINGS = {
     Zone.PAPER: "covered by the paper",
     Zone.CERTIFIED: "certified",
+    Zone.CONVEX: "covered by convexity",
     Zone.OPEN: "open",
     Zone.FAILING: "failing by witness",
     Zone.OUTSIDE: "outside the assumptions for every r",
@@ -87,7 +89,7 @@ def audit_cell(base: Regime, point: Mapping[str, Fraction]) -> Cell:
 
 def _zone(regime: Regime) -> tuple[Zone, str | None]:
     if regime.covered:
-        return Zone.PAPER if regime.assumptions.assumption1 else Zone.CERTIFIED, None
+        return Zone(regime.covers[0].zone), None
     if not undecided(regime):
         return Zone.OUTSIDE, None
     witness = find_witness(RegimeClass.of(regime))

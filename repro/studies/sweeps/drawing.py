@@ -22,6 +22,7 @@ from theorems.numerics import Array
 _COLOURS = {
     Zone.PAPER: style.BLUE,
     Zone.CERTIFIED: style.SKY,
+    Zone.CONVEX: style.GREEN,
     Zone.OPEN: style.YELLOW,
     Zone.FAILING: style.RED,
     Zone.OUTSIDE: style.GREY,

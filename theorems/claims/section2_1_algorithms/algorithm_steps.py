@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,10 +32,13 @@ from theorems.quantities import (
     prox_point,
     rival,
 )
+from theorems.verdicts import RESOLUTION
 
 # An update is seen only where rounding is this small a part of the forces that it balances. The
 # terms of its equation are no measure: with a large r they cancel, and dwarf those forces.
 SIGHT = 1 / 20
+
+step_claim = partial(claim, any_method=True)
 
 
 def _ratio(error: Array, force: Array) -> Bounded:
@@ -43,19 +47,18 @@ def _ratio(error: Array, force: Array) -> Bounded:
     return Bounded(np.where(error == 0, 0, share), np.zeros(len(share)), FLOAT64)
 
 
-@measured(first=1)
+@measured(first=1, any_method=True)
 def blur_z(w: Window, k: Index) -> Bounded:
     """The part of g's force, a subgradient, by which the z-step could be wrong unseen."""
-    c, v, best = w.constants, prox_point.of(w)[k], rival.of(w)[k]
-    force = ((v - best) * c.r - w.M2(k - 1, best - w.z[k - 1])).length.value
+    w = _recorded_z(w)
+    c, r, v, best = w.constants, w.r(k), prox_point.of(w)[k], rival.of(w)[k]
+    force = ((v - best) * r - w.M2(k - 1, best - w.z[k - 1])).length.value
     # Where g exerts none, the prox is the identity, and is measured against the other forces.
-    others = w.y[k - 1].size + (w.grad[k - 1].length.value + w.grad[k].length.value) / (
-        c.norm_A.value or 1
-    )
-    idle = force <= v.size * (c.r.value + c.mu2.value) * v.gamma
-    force = np.where(idle, others + w.gap[k].length.value * c.r.value, force)
+    slopes = (w.grad[k - 1].length.value + w.grad[k].length.value) / (c.norm_A.value or 1)
+    idle = force <= v.size * (r.value + c.mu2.value) * v.gamma
+    force = np.where(idle, w.y[k - 1].size + slopes + w.gap[k].length.value * r.value, force)
     unseen = cost_taken.of(w)[k].error + cost_of_rival.of(w)[k].error
-    error = w.arithmetic.root(unseen * (2 * c.r.value))[0]  # near a minimiser the cost is flat
+    error = w.arithmetic.root(unseen * r.value * 2)[0]  # near a minimiser the cost is flat
     with suppress(Undefined):
         error = np.minimum(error, subgradient_gap.of(w)[k].error)
     return _ratio(error, force)
@@ -66,10 +69,10 @@ def subgradient_gap(w: Window, k: Index) -> Bounded:
     return w.distance(k, w.q[k])
 
 
-@measured(first=1)
+@measured(first=1, any_method=True)
 def blur_x(w: Window, k: Index) -> Bounded:
     """The same for the x-step."""
-    forces = w.grad_used[k], w.M1dx[k], w.Aty[k - 1], w.Atgap[k] * w.constants.r
+    forces = w.grad_used[k], w.M1dx[k], w.Aty[k - 1], w.pull[k]
     error = sum(force.error for force in forces)
     return _ratio(error, sum(force.length.value for force in forces))
 
@@ -84,7 +87,7 @@ def _necessary_only(run: Run) -> str | None:
     return "only necessary conditions were tested, as no search for a global minimiser is at hand"
 
 
-@claim(
+@step_claim(
     "step.z",
     "(12a), (13a)",
     "z attains the minimum of its subproblem",
@@ -92,8 +95,9 @@ def _necessary_only(run: Run) -> str | None:
     note=_necessary_only,
 ).on_vectors
 def step_z(w: Window, c: Constants, k: Index) -> Relations:
+    w = _recorded_z(w)
     best, least = rival.of(w)[k + 1], cost_of_rival.of(w)[k + 1]
-    scale = abs(least.value) + best.size**2 * c.r.value
+    scale = abs(least.value) + best.size**2 * w.r(k + 1).value
     minimal, blur = (cost_taken.of(w)[k + 1] <= least).at_scale(scale), blur_z.of(w)[k + 1]
     try:  # near a minimiser the cost is flat, so a small error shows only in the subgradient
         stationary = (subgradient_gap.of(w)[k + 1] <= 0).at_scale(w.q[k + 1].size)
@@ -102,26 +106,30 @@ def step_z(w: Window, c: Constants, k: Index) -> Relations:
     return _if_seen(minimal, blur), stationary
 
 
-@claim(
+@step_claim(
     "step.x",
     "(19), (29)",
     "x satisfies the optimality condition of its subproblem",
     r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
 ).on_vectors
 def step_x(w: Window, c: Constants, k: Index) -> Relations:
-    condition = _if_seen(w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1])
+    condition, blur = w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1]
+    if 0 < w.premises.precision.inner * RESOLUTION <= 1:  # it holds to the tolerance that it has
+        condition = _if_seen(condition.at_scale(condition.scale * RESOLUTION), blur, 1 / 2)
+    else:
+        condition = _if_seen(condition, blur)
     if not w.premises.precision.rebuilt:
         return condition
     # A rebuilt y gathers error as k grows. The difference of two conditions is free of it.
     j = Index(max(k.first, w.index.first + 1), k.last)
     if not j:
         return condition, condition
-    change = w.Atgap[j] * c.rho_r + (w.Atgap[j + 1] - w.Atgap[j]) * c.r
+    change = w.At(w.residual[j]) * (c.rho * w.r(j)) + w.pull[j + 1] - w.pull[j]
     opening = [w.u[k + 1][:1].equals(x_force(w, c, k)[:1])] if j != k else []
     return condition, Relation.joined([*opening, (w.u[j + 1] - w.u[j]).equals(change)])
 
 
-@claim(
+@step_claim(
     "step.y",
     "(12c), (13c)",
     "y takes the relaxed dual step",
@@ -130,10 +138,11 @@ def step_x(w: Window, c: Constants, k: Index) -> Relations:
 def step_y(w: Window, c: Constants, k: Index) -> Relation:
     if w.premises.precision.rebuilt:
         raise Undefined("y was not recorded, so it was rebuilt by this very formula")
-    return w.y[k + 1].equals(next_y(w, c, k))
+    w = _exact_z(w)
+    return w.y[k + 1].equals(w.y[k] + w.residual[k + 1] * (c.rho * w.r(k + 1)))
 
 
-@claim(
+@step_claim(
     "lipschitz",
     "(1), Remark 1",
     "No step contradicts the L in use",
@@ -150,7 +159,7 @@ def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
     )
 
 
-@claim(
+@step_claim(
     "convexity",
     "(1), for a convex h",
     "No step contradicts that h is convex",
@@ -176,9 +185,21 @@ def _lossless(w: Window) -> Window:
 
 def x_force(w: Window, c: Constants, k: Index) -> Vectors:
     """What uᵏ⁺¹ equals, by (19) or (29)."""
-    return w.Aty[k] + w.Atgap[k + 1] * c.r
+    return w.Aty[k] + w.pull[k + 1]
 
 
-def next_y(w: Window, c: Constants, k: Index) -> Vectors:
-    """(12c)."""
-    return w.y[k] + w.gap[k + 1] * c.rho_r
+def _recorded_z(w: Window) -> Window:
+    if w.premises.precision.z_rebuilt:
+        raise Undefined("z was not recorded, so it was rebuilt by this very formula")
+    return _exact_z(w)
+
+
+def _exact_z(w: Window) -> Window:
+    """An inexact x-step is no excuse for the other two, which take x as it is."""
+    return _without_tolerance(w) if w.premises.precision.exact_z else w
+
+
+@once
+def _without_tolerance(w: Window) -> Window:
+    precision = replace(w.premises.precision, inner=0)
+    return Window(replace(w.premises, precision=precision), w.iterates, w.index.first)

@@ -31,7 +31,7 @@ def with_classical(paper: claim) -> Callable[[Callable[[Run], Finding]], None]:
 
 @once
 def section3(s: Run) -> Approach:
-    return approach(s, s.F3, norm_D3.of(s))
+    return approach(s, s.F3, norm_D3.of(s), s.premises.limit)
 
 
 @under_KL(

@@ -6,7 +6,8 @@ from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D
 from theorems.claims.section2_2_descent.theorem7_vanishing_steps import proved_by
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import under_KL, with_classical
 from theorems.hypotheses import ASSUMPTION_1, ASSUMPTION_2
-from theorems.numerics import Index, TooShort
+from theorems.numerics import Bounded, Index, Series, TooShort
+from theorems.parameters import Constants
 from theorems.quantities import Run, kkt_vanishes, path_ends
 from theorems.sequences.terms import leading
 from theorems.verdicts import Finding, jointly, judge
@@ -74,10 +75,14 @@ def theorem14_ii(s: Run) -> Finding:
     )
 )
 def eq84(s: Run) -> Finding:
+    return eq84_for(s, s.constants.repaired, s.F3, norm_D3.of(s))
+
+
+def eq84_for(s: Run, c: Constants, F: Series[Bounded], D: Series[Bounded]) -> Finding:
     """By (67) and (68), every φ has a Δ at least as large as this quotient."""
-    c, k, D = s.constants.repaired, steps(s, 3), norm_D3.of(s)
+    k = steps(s, 3)
     k = Index(3, 2 + leading(D[k].value > 2 * D[k].error, D[k], k))
     if not k:
         raise TooShort("the subgradient is lost in rounding at k = 3")
-    paid = 3 * c.steepest / (4 * c.C17) * (s.F3[k] - s.F3[k + 1]) / D[k]
+    paid = 3 * c.steepest / (4 * c.C17) * (F[k] - F[k + 1]) / D[k]
     return judge([s.dx[k + 1] + s.dy[k + 1] <= paid + (s.dx[k] + s.dy[k] + s.dy[k - 1]) / 3], k)

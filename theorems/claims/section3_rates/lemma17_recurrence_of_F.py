@@ -10,7 +10,7 @@ from functools import partial
 from theorems.claim import claim
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3, with_classical
 from theorems.hypotheses import ASSUMPTION_2, BOUNDED, LOJASIEWICZ, PROXIMAL
-from theorems.numerics import Bounded
+from theorems.numerics import Bounded, Series
 from theorems.parameters import Constants
 from theorems.quantities import Approach, Run
 from theorems.sequences import power
@@ -26,11 +26,14 @@ def constants(a: Approach) -> Constants:
 _EQ86 = r"C_{19} E_{k+1}^{2\theta} \le E_{k-1} - E_{k+1}"
 
 
+def eq86_for(a: Approach, F: Series[Bounded], C19: Bounded) -> Finding:
+    k = a.since(2) - 1
+    return judge([C19 * power(a.E[k + 1], 2 * a.theta) <= F[k - 1] - F[k + 1]], k)
+
+
 def _eq86(s: Run, C19: Callable[[Constants], Bounded]) -> Finding:
     a = section3(s).trusted()
-    k = a.since(2) - 1
-    relation = C19(constants(a)) * power(a.E[k + 1], 2 * a.theta) <= s.F3[k - 1] - s.F3[k + 1]
-    return a.report(judge([relation], k), local=True)
+    return a.report(eq86_for(a, s.F3, C19(constants(a))), local=True)
 
 
 @with_classical(

@@ -67,7 +67,7 @@ def remark6_classical(s: Run) -> Finding:
 
 @once
 def section2(s: Run) -> Approach:
-    return approach(s, s.F, norm_D.of(s))
+    return approach(s, s.F, norm_D.of(s), s.premises.limit)
 
 
 def _recurrence(a: Approach, C23: Bounded, exponent: Fraction) -> Finding:

@@ -1,0 +1,33 @@
+"""Every guarantee. A new one is a file that defines a `Guarantee`, and its place in this list."""
+
+from contextlib import suppress
+from fractions import Fraction
+
+from repro.errors import InputError
+from repro.guarantees.certificates.regimes import CERTIFICATE, certified_r
+from repro.guarantees.convex import CONVEX_GUARANTEE, sensible_r
+from repro.guarantees.paper import PAPER, automatic_r
+from repro.guarantees.subject import Cover, Subject
+from repro.guarantees.x_first import X_FIRST
+from theorems.numerics import Undefined
+
+GUARANTEES = PAPER, CERTIFICATE, X_FIRST, CONVEX_GUARANTEE
+THRESHOLDS = {key: entry for each in GUARANTEES for key, entry in each.thresholds.items()}
+
+
+def covers(regime: Subject) -> tuple[Cover, ...]:
+    return tuple(filter(None, (guarantee.cover(regime) for guarantee in GUARANTEES)))
+
+
+def chosen_r(regime: Subject, word: str) -> Fraction:
+    """For r = "auto" or "certified". The convex guarantee stands in where the paper has none."""
+    if regime.order != "zx" or regime.alpha != 1:
+        with suppress(Undefined):
+            return sensible_r(regime)
+    try:
+        return certified_r(regime) if word == "certified" else automatic_r(regime)
+    except InputError as error:
+        try:
+            return sensible_r(regime)
+        except Undefined:
+            raise error from None

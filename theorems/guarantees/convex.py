@@ -1,0 +1,84 @@
+"""The hypotheses under which ADMM converges for convex g and h: at any r, and for any A.
+
+The theorem is that of Fazel, Pong, Sun and Tseng (2013) for ρ and the metrics, of Banert, Boţ and
+Csetnek (2021) for variable metrics and Algorithm 2, and of Eckstein and Bertsekas (1992) for α.
+docs/guarantees.md has the proof of the form that is used here.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from theorems.parameters import Assumptions, Constants, Form, Part, Setting, positive
+
+_SHARED = ("smooth", "bounded_metrics")  # the parts of Assumption 1 that are needed here, too
+
+
+def check_convex(c: Constants, paper: Assumptions, feasible: bool) -> Assumptions:
+    """`feasible`: the range of A is known to meet the domain of g, inside it unless polyhedral."""
+    s = c.setting
+    declared = (name for name, f in (("g", s.g), ("h", s.h)) if f.declared)
+    caveats = tuple(f"the declared properties of {name}" for name in declared)
+    convex = Part("convex", "g and h are convex", s.g.convex and s.h.convex, caveats=caveats)
+    own = _kkt_point(s, feasible), _relaxation(c), _metrics_fall(s), _x_step(c)
+    return Assumptions((convex, *own, *(paper[id] for id in _SHARED)))
+
+
+def _kkt_point(s: Setting, feasible: bool) -> Part:
+    """A minimiser has a multiplier if the problem is `feasible`."""
+    bounded, injective = s.g.bounded_below and s.h.bounded_below, s.A.spectrum.injective
+    attained = (
+        (bounded and (s.h.coercive or (s.g.coercive and injective)))
+        or (s.g.supercoercive and injective)  # as a convex h lies above a plane
+        or (bounded and s.g.piecewise_quadratic and s.h.piecewise_quadratic)
+    )
+    caveats: tuple[str, ...] = ()
+    if not attained and bounded and s.g.coercive and s.h.grows is not None:
+        ends = _balanced(s.h.grows, s.gram).extremes
+        attained, caveats = positive(ends.least), ends.caveats
+    remedy = None
+    if not feasible:
+        remedy = "Ax is not known to reach the domain of g, so the problem may be infeasible"
+    elif not attained:
+        remedy = "the objective is not known to have a minimiser"
+    return Part("kkt_point", "a KKT point exists", not remedy, remedy=remedy, caveats=caveats)
+
+
+def _balanced(*forms: Form) -> Form:
+    """A sum with the same kernel, whatever their scales."""
+    first, *rest = (form * (1 / (form.extremes.norm.value or 1)) for form in forms)
+    return sum(rest, first)
+
+
+def _relaxation(c: Constants) -> Part:
+    s, room = c.setting, 1 + c.rho - c.rho**2
+    holds = bool(s.rho == 1 or (s.alpha == 1 and positive(room)))
+    statement = "α = 1 and ρ < (1 + √5)/2, or ρ = 1"
+    return Part("relaxation", statement, holds, remedy=None if holds else "set rho = 1")
+
+
+def _metrics_fall(s: Setting) -> Part:
+    statement, caveats = "the metrics do not increase", []
+    for name, M in (("M1", s.M1), ("M2", s.M2)):
+        # A function of k is known up to the last step, and a cycle begins again.
+        sequence = M.period if M.caveats else [*M.period, M.period[0]]
+        for old, new in dict.fromkeys(pairwise(sequence)):
+            if old is not new and (old + new * -1).extremes.least.upper < 0:
+                return Part("metrics_fall", statement, False, remedy=f"make {name} constant")
+        caveats += [f"{name} keeping its last value"] * bool(M.caveats)
+    return Part("metrics_fall", statement, True, caveats=tuple(caveats))
+
+
+def _x_step(c: Constants) -> Part:
+    s, M1 = c.setting, c.setting.M1.period[-1]
+    if s.algorithm == 2 and c.L.upper > 0:
+        room = M1.extremes.least - c.L / 2
+        remedy = None if positive(room) else f"add more than {-float(room):.6g}·Id to M1"
+        statement = "M1 outweighs the gradient step: M1 ≻ L/2"
+        return Part("x_step", statement, not remedy, float(room), remedy)
+    forms = [s.gram, M1, *([] if s.h.bends is None else [s.h.bends])]
+    part = Part("x_step", "the x-step has one solution: M1 + rA*A + ∇²h ≻ 0", True)
+    if any(positive(form.extremes.least) for form in forms):
+        return part
+    ends = _balanced(*forms).extremes
+    remedy = None if positive(ends.least) else "add any positive multiple of Id to M1"
+    return replace(part, holds=not remedy, remedy=remedy, caveats=ends.caveats)
