@@ -61,7 +61,7 @@ class Recorder:
         precision = of_types(row for key in rows for row in rows[key])
         if "z" in self._start and "z" not in rows and self._start["z"].any():
             raise InputError("z0", "was given, but no z was recorded; put z0 in the regime")
-        # With x, z, the dual and r, the first call is a whole start, and the r before it is unknown.
+        # Where r is recorded, the one before the first call is unknown, so that call is the start.
         for key in rows if self._start and r is None else ():
             start = self._start.get(key.replace("u", "y"), np.full(rows[key][0].size, np.nan))
             rows[key].insert(0, start.reshape(rows[key][0].shape))

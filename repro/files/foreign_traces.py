@@ -68,7 +68,7 @@ def _readable(names: Iterable[str], needed: bool) -> list[str]:
 def _is_dual(u: Array, arrays: dict[str, Array]) -> bool:
     """A workspace may use the name for anything."""
     if "z" not in arrays:
-        return u.ndim > 1 or arrays["x"].ndim == 1
+        return bool(u.ndim > 1 or arrays["x"].ndim == 1)
     shapes = np.array(u.shape), np.array(arrays["z"].shape)
     return u.ndim == arrays["z"].ndim and bool(abs(shapes[0] - shapes[1]).sum() <= 1)
 

@@ -48,7 +48,7 @@ def dumps(regime: Regime, *, store: Store | None = None) -> str:
     if regime.name is not None:
         lines.append(f"name = {_quoted(regime.name)}")
     for table, keys in TABLES.items():
-        # The later keys of format 1 are left out at their defaults, so that its texts stay as they are.
+        # A sweep resumes only from the same text, so keys that it once lacked stay out by default.
         written = (k for k in keys if given.get(k) is not None and given[k] is not _USUAL.get(k))
         lines += ["", f"[{table}]", *(f"{k} = {_toml(given[k], k, store)}" for k in written)]
     return "\n".join(lines) + "\n"

@@ -1,6 +1,6 @@
 """With a quadratic h, a run with x first is a run of Algorithm 1 in other variables.
 
-Let h = ½xᵀQx + cᵀx and K = rA*A + M1. If K − Q is invertible, these are the iterates of Algorithm 1:
+Let h = ½xᵀQx + cᵀx and K = rA*A + M1. If K − Q is invertible, Algorithm 1 has the iterates
 
     X₀ = (K − Q)⁻¹((Q + K)x₂ + 2c + 2A*y₁),   Xₖ = (xₖ₊₁ + Xₖ₋₁)/2,
     Zₖ = zₖ,   Yₖ = yₖ + rA(xₖ₊₁ − Xₖ).

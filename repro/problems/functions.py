@@ -192,7 +192,7 @@ class Penalty(Function):
         return False
 
     def is_reached_by(self, A: Operator, /) -> bool:
-        """Whether the range of A is known to meet the domain: inside it, unless it is polyhedral."""
+        """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""
         return A.spectrum.surjective
 
     def distance(self, z: Array, v: Array, /) -> Array:

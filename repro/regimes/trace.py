@@ -29,7 +29,7 @@ class Trace:
     another solver's trace:
 
     u                the scaled dual y/r, in place of y
-    r                the penalty, which replaces the regime's: entry k serves the step from iterate k
+    r                the penalty, in place of the regime's: entry k serves the step from iterate k
     exchanged        the solver's x is our z, the variable of g, and its z is our x
     precision        "float64", "float32", "6 digits" or "4 decimals"; by default, as it looks
     inner_tolerance  the relative residual at which the solver ends an x- or z-step

@@ -13,6 +13,7 @@ from repro.guarantees.subject import Cover
 from repro.problems.data import positive_number, rounded
 from repro.problems.losses import Cosine, Quadratic
 from repro.problems.operators import Operator
+from repro.problems.penalties import L0
 from repro.regimes.regime import Regime
 from repro.reports.data import FORMAT, assumptions_json, constants_json, json_number
 from theorems.numerics import Array, Bounded, Extremes, Number, Spectrum, Undefined

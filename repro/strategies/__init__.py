@@ -4,14 +4,17 @@ Nothing is filtered: each part is built to fit those drawn before it. Every numb
 decimal, and a failing example shrinks toward one dimension, Algorithm 1, ρ = 1 and ones.
 """
 
+from repro.strategies.convex import convex_regimes
 from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
 from repro.strategies.numbers import magnitudes, relaxations, vectors
 from repro.strategies.starts import starts
-from repro.strategies.whole import below_threshold, regimes
+from repro.strategies.whole import below_threshold, just_certified, regimes
 
 __all__ = [
     "below_threshold",
+    "convex_regimes",
+    "just_certified",
     "losses",
     "magnitudes",
     "metrics",

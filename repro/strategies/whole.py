@@ -7,6 +7,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from repro.errors import InputError, limits
+from repro.guarantees.certificates.regimes import least_certificate
 from repro.problems.data import rounded, whole_number
 from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES, Zero
@@ -92,6 +93,18 @@ def below_threshold(**options: Any) -> st.SearchStrategy[Regime]:
     least = regimes(assumption=1, boundary=True, **options)
     shares = st.integers(1, 50).map(lambda i: 1 - Fraction(i, 100))
     return st.builds(lambda regime, share: regime.replace(r=regime.r * share), least, shares)
+
+
+def just_certified(**options: Any) -> st.SearchStrategy[Regime]:
+    """With a square A and M1 = 0, and r above the sharp threshold by 10⁻⁹ to a third of it."""
+
+    def lowered(regime: Regime, excess: Fraction) -> Regime:
+        return regime.replace(
+            r=rounded(least_certificate(regime).parameters.r * (1 + excess / 3), 12)
+        )
+
+    fixed = {"assumption": 1, "shape": "square", "M1": "zero", "boundary": True}
+    return st.builds(lowered, regimes(**options | fixed), between(-8, 0))
 
 
 def _solvable(g: str) -> list[str]:

@@ -5,7 +5,9 @@ from functools import cache, lru_cache
 from hypothesis import settings, strategies as st
 
 from repro.strategies import below_threshold, regimes
+from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
+from repro.strategies.whole import just_certified
 from repro.studies.hunting.trial import run_of
 from theorems.numerics.arithmetic import FLOAT64, multiprecision
 
@@ -29,10 +31,14 @@ FAMILIES = {
     "classical": (regimes(algorithm=1, M1="zero"), 12, 4),
     "splitting": (regimes(assumption=1, M1="splitting"), 12, 4),
     "certified": (below_threshold(rho=_MILD["rho"], max_size=2), 8, 4),
+    "closed form": (just_certified(), 16, 4),
+    "convex": (convex_regimes(), 64, 10),
     # Runs that come near their limit.
     "long": (regimes(**_MILD), 16, 3),
     "long, quadratic": (regimes(**_QUADRATIC), 10, 3),
     "long, classical": (regimes(**_QUADRATIC | {"algorithm": 1, "rho": 1, "M1": "zero"}), 4, 2),
+    "long, closed form": (just_certified(**_QUADRATIC), 8, 3),
+    "long, convex": (convex_regimes(max_size=1, iterations=100), 8, 4),
     "long, flat": (regimes(**_MILD, h="power", g="zero"), 10, 6),
 }
 

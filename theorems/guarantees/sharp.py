@@ -32,8 +32,8 @@ def weights(certificate: Certificate) -> Weights | None:
     if p.mu1 or not p.sigma_min or certificate.history != 1 or any(certificate.slacks):
         return None
     a, c, t = form[0, 0], form[1, 1], p.r * p.lambda_min / p.L
-    if (form != np.diag([a, c, 0])).any() or not np.array_equal(certificate.dual, dual_form(p, a)):
+    if (form != np.diag([a, c, 0])).any() or tuple(map(tuple, certificate.dual)) != dual_form(p, a):
         return None
     # Algorithm 2 used ∇h − e, and ‖∇h − e‖²/t ≤ ‖∇h‖²/room + 2c‖e‖².
-    room = t if p.algorithm == 1 else t - 1 / (2 * c) if c > 0 else 0
+    room: Fraction = t if p.algorithm == 1 else t - 1 / (2 * c) if c > 0 else c
     return Weights(a / (2 * p.L), c * p.L, 1 / room) if room > 1 and min(a, c) >= 0 else None

@@ -122,7 +122,7 @@ def _bounded_metrics(c: Constants) -> Part:
                 safe = as_float(max((s.r, *s.earlier)) * s.A.spectrum.norm_squared.upper) * 1.000005
                 remedy = (
                     f"{name} is not positive semidefinite, as the linearized step is too long: "
-                    f"it is safe for t ≥ r‖A‖² = {safe:.6g}, a step 1/t of {1 / safe / 1.000005:.6g}"
+                    f"it is safe for t ≥ r‖A‖² = {safe:.6g}, a step of {1 / safe / 1.000005:.6g}"
                 )
                 return replace(part, holds=False, remedy=remedy)
             if not known.converged and known.least.upper < -known.norm.value * _ROUNDING:

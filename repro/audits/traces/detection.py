@@ -100,7 +100,7 @@ class Detection:
     @property
     def options(self) -> dict[str, Any]:
         """The options of the trace that differ."""
-        pairs = [(self.guess, self.given)] * 2
+        pairs: list[Any] = [(self.guess, self.given)] * 2
         pairs += [(self.guess.data.reading.trace, self.given.data.reading.trace)] * 2
         names = "scaled_dual", "opposite_sign", "exchanged", "no_start"
         return {
@@ -112,7 +112,7 @@ class Detection:
     def applied(self, regime: Regime, trace: Trace) -> tuple[Regime, Trace]:
         """The regime and the trace under this reading."""
         read = self.guess.data.reading
-        options = self.options | {
+        options: dict[str, Any] = self.options | {
             "exchanged": read.trace.exchanged,
             "no_start": read.trace.no_start,
         }

@@ -29,7 +29,7 @@ _FLAGS = {  # what it means when it has to be turned on, and when off
 }
 _BUGS = {
     UNRELAXED: "the dual step is not relaxed: it uses Ax − z, where the step before it used α",
-    UNRESCALED: "the scaled dual is not rescaled when r changes: multiply u by the old r over the new",
+    UNRESCALED: "the scaled dual is not rescaled when r changes: multiply u by old r / new r",
     STALE: "the dual step uses the old Ax, from before the x-step, as in pyproximal’s ADMML2 with "
     "gfirst=True",
 }
@@ -73,7 +73,8 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
     failed = [id for id in UPDATES if report[id].verdict is Verdict.VIOLATED]
     first = min(failed, key=lambda id: report[id].first_violation or 0)
     k, causes = report[first].first_violation or 0, {}
-    text = f"The first update that does not conform is that of {first[-1]}, from iterate {k} to {k + 1}."
+    text = f"The first update that does not conform is that of {first[-1]}, "
+    text += f"from iterate {k} to {k + 1}."
     changes, cause = [] if applied else _changes(found), found.guess.bug
     facts = _listed([fact for fact, _ in changes])
     if cause:
@@ -125,10 +126,10 @@ def _suspect(found: Detection, k: int) -> tuple[str | None, str]:
     if "z" in wrong and "y" not in wrong and found.score >= 1.5:
         k = int(norms(misfits.z).argmax())
         i = int(abs(misfits.z[k]).argmax())
-        z = d.z[k + 1, i] + 0
+        z, right = d.z[k + 1, i] + 0, d.z[k + 1, i] - misfits.z[k, i] + 0
         return "wrong_prox", (
             " Only the z-update fails, which is a wrong prox: check it and g’s weight. In iterate "
-            f"{k + 1}, entry {i + 1} of z is {z:.6g}, where the prox gives {z - misfits.z[k, i] + 0:.6g}."
+            f"{k + 1}, entry {i + 1} of z is {z:.6g}, where the prox gives {right:.6g}."
         )
     if wrong != ["x"]:
         start = k == 0 and (d.reading.supplied or d.dual is None)

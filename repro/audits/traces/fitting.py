@@ -47,7 +47,8 @@ class Fit:
         def at(values: Array) -> Guess:
             changes: dict[str, Any] = dict(zip(names, values.tolist(), strict=True))
             r = tuple(v for name, v in zip(names, values.tolist(), strict=True) if name == "r")
-            return replace(guess, **changes | {"r": r or guess.r})
+            changes["r"] = r or guess.r
+            return replace(guess, **changes)
 
         values = np.array([v for name in free for v in np.atleast_1d(getattr(guess, name))], float)
         best, least, idle = guess, self.misfit(guess), 0

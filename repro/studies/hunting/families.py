@@ -7,11 +7,15 @@ from hypothesis.strategies import SearchStrategy
 
 from repro.regimes.regime import Regime
 from repro.strategies import below_threshold, regimes, relaxations
+from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
+from repro.strategies.whole import just_certified
 from repro.studies.hunting.trial import attempt
 from theorems import hypotheses
 from theorems.claim import Claim
+from theorems.claims.beyond_the_paper.carried_over import CLOSED_FORM
 from theorems.claims.beyond_the_paper.certificates import CERTIFIED
+from theorems.claims.beyond_the_paper.convex_case import CONVEX_CASE
 from theorems.verdicts import Verdict
 
 # Shards take these in turn. The proofs know g and h only by inequalities that quadratics attain,
@@ -37,6 +41,10 @@ def strategy(claim: Claim, family: int, steps: int | None = None) -> SearchStrat
     options: dict[str, Any] = {**FAMILIES[family], "iterations": steps or _steps(claim)}
     for case in claim.cases:
         options |= _CASES.get(case, {})
+    if CONVEX_CASE in claim.hypotheses:
+        return convex_regimes(max_size=options.get("max_size", 4), iterations=options["iterations"])
+    if CLOSED_FORM in claim.hypotheses:
+        return just_certified(**options)
     if CERTIFIED in claim.hypotheses:
         return below_threshold(**{key: options[key] for key in options.keys() - {"boundary"}})
     return regimes(assumption=2 if hypotheses.ASSUMPTION_2 in claim.hypotheses else 1, **options)

@@ -27,7 +27,7 @@ from theorems.verdicts import Finding, jointly, judge
 
 
 def _weights(premises: Premises) -> Weights | None:
-    return premises.certificate and weights(premises.certificate)
+    return weights(premises.certificate) if premises.certificate else None
 
 
 CLOSED_FORM = Hypothesis("a certificate in closed form", lambda p: _weights(p) is not None)

@@ -68,7 +68,7 @@ def descent(w: Window, c: Constants, k: Index) -> Relation:
     fall = beta * theta * (r * dp[k + 1].norm ** 2 + dy.norm**2 / (rho**3 * r))
     fall += w.M1dx[k + 1] @ dx - c.C2 * c.L / 2 * dx.norm**2 + w.M2dz[k + 1] @ dz
     if len((s.M1 if z_first else s.M2).members) > 1:  # what a falling metric takes from the memory
-        fall += 2 * beta * (M(k, db[k + 1]) - M(k - 1, db[k + 1])) @ db[k + 1]
+        fall += 2 * beta * ((M(k, db[k + 1]) - M(k - 1, db[k + 1])) @ db[k + 1])
     after = V(k + 1, X, Z, Y, w.Ax[k + 1] - w.Ax[k - 1] if z_first else Z)
     before = V(k, w.dx[k], w.dz[k], w.y_step[k], dp[k])
     inexact = _residuals(w, k, r.value) * (2 + 4 * beta.value) / min(s.rho, 1)
