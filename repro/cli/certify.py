@@ -53,7 +53,7 @@ def certify(
             message, least = f"No certificate: {reason}.", None
             with suppress(Undefined):
                 least = float(regimes.least_certificate(regime).parameters.r)
-                message += f" The least r that has one is {least:g}."
+                message += f" The least r that has one is {least:.12g}."
             if r is not None and regime.assumptions.assumption1:
                 message += " None is needed, as Assumption 1 holds."
             if as_json:

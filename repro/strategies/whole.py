@@ -103,7 +103,7 @@ def just_certified(**options: Any) -> st.SearchStrategy[Regime]:
             r=rounded(least_certificate(regime).parameters.r * (1 + excess / 3), 12)
         )
 
-    fixed = {"assumption": 1, "shape": "square", "M1": "zero", "boundary": True}
+    fixed: Any = {"assumption": 1, "shape": "square", "M1": "zero", "boundary": True}
     return st.builds(lowered, regimes(**options | fixed), between(-8, 0))
 
 

@@ -72,13 +72,21 @@ class Detection:
 
     @cached_property
     def score(self) -> float:
-        """The updates that fit. An x-step that nearly does counts for half."""
+        """The updates that fit. An x-step that nearly does counts for half beside another fault."""
         if not (0 < self.guess.alpha < 2 and 0 < self.guess.rho < 2):
             return -1
         level = relative_residual(self.guess, self.misfits)
         stated = level <= self.guess.data.reading.precision.inner
         x = self.exact["x"] or stated or self.inner_tolerance is not None
-        return (x or (level <= 10 * LARGEST_TOLERANCE) / 2) + self.exact["z"] + self.exact["y"]
+        others = self.exact["z"] + self.exact["y"]
+        near = level <= 10 * LARGEST_TOLERANCE and (others < 2 or self.guess.bug is not None)
+        return (x or near / 2) + others
+
+    @property
+    def rank(self) -> tuple[float, int]:
+        """A wrong weight of g looks like a wrong scale of h at another r. The rounder r decides."""
+        own, digits = self.guess.r == self.given.r, len(f"{self.guess.r[0]:.9g}")
+        return self.score, 0 if own else -min(digits, len(f"{1 / self.guess.r[0]:.9g}"))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -134,7 +142,7 @@ def detect(regime: Regime, trace: Trace) -> Detection:
         if len(given.data.x) > 1 and best.score < _RIGHT:
             for guess in _guesses(chain([given], forms), given):
                 found = Detection(guess, given)
-                if found.score > best.score and (guess.bug is None or _is_the_bug(found)):
+                if found.rank > best.rank and (guess.bug is None or _is_the_bug(found)):
                     best = found
                 if best.score == _RIGHT:
                     break

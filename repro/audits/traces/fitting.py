@@ -74,6 +74,8 @@ class Fit:
             scale = (d.L or 1) / (d.norm_A**2 or 1)
             grid = product(scale * np.geomspace(1e-3, 1e3, 13), (1, 1.6))
             starts += [replace(guess, r=(r,), alpha=alpha) for r, alpha in grid]
+            if guess.metric == "splitting":  # whose step is a little shorter than it may be
+                starts += [replace(each, t=1.2 * each.r[0] * d.norm_A**2) for each in starts]
             fits = (self.fitted(each, free) for each in sorted(starts, key=self.misfit)[:3])
             return min(fits, key=self.misfit)
         guess = self.fitted(replace(guess, r=guess.r[:1]), [n for n in free if n != "rho"])

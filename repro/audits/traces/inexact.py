@@ -7,7 +7,7 @@ solver's own move, as the residual of conjugate gradients is.
 
 import numpy as np
 
-from repro.audits.traces.guesses import Guess, Misfits, norms
+from repro.audits.traces.guesses import Guess, Misfits, Recorded, norms
 from repro.problems.data import rounded
 
 LARGEST_TOLERANCE = 1e-3
@@ -41,7 +41,7 @@ def is_inner(guess: Guess, found: Misfits) -> bool:
     noise, steps, late = d.noise * found.forces, norms(d.dx), slice(-len(errors) // 4, None)
     clear = errors > 3 * noise
     # One wrong step shows in two at most, and inexact solves in many.
-    if clear.sum() <= 2 or multiple(guess, found):
+    if clear.sum() <= 2 or multiple(guess, found) or _is_biased(d, found):
         return False
     if errors[late].max() <= errors.max() / 10 and steps[late].max() <= steps.max() / 10:
         return True
@@ -51,6 +51,15 @@ def is_inner(guess: Guess, found: Misfits) -> bool:
             return True
     change = (norms(np.diff(found.x, axis=0)) - noise[1:]) / errors.max()
     return bool((change > _ERRATIC * steps[1:] / norms(d.x).max()).sum() > 2)
+
+
+def _is_biased(d: Recorded, found: Misfits) -> bool:
+    """Whether one vector, or one multiple of ∇h, is most of the residual while x still moves."""
+    moving = norms(d.dx) > norms(d.dx).max() / 100
+    residual, gradient = found.x[moving], d.gradient[1:][moving]
+    along = gradient * (np.vdot(residual, gradient) / np.vdot(gradient, gradient))
+    left = min(np.linalg.norm(residual - part) for part in (residual.mean(axis=0), along))
+    return bool(moving.sum() > 4 and residual.shape[1] > 3 and left < np.linalg.norm(residual) / 2)
 
 
 def inner_tolerance(guess: Guess, found: Misfits) -> float | None:

@@ -1,10 +1,10 @@
 """The sharp thresholds for a square A and M1 = 0."""
 
+import math
 import subprocess
 import sys
 from fractions import Fraction
 
-import mpmath
 import pytest
 from hypothesis import given, strategies as st
 
@@ -17,13 +17,8 @@ from theorems.guarantees.sharp import weights
 
 def threshold(rho, algorithm, convex):
     T, sign = rho / (1 - abs(1 - rho)) ** 2, 1 if convex and algorithm == 1 else -1
-    with mpmath.workdps(40):
-        root = max(
-            mpmath.polyroots(
-                [1, sign, -2 * mpmath.mpf(T.numerator) / T.denominator], maxsteps=500, extraprec=200
-            )
-        )
-        return Fraction(str(root))
+    root = Fraction(math.isqrt(int((1 + 8 * T) * 10**60)), 10**30)
+    return (root - sign) / 2
 
 
 @given(

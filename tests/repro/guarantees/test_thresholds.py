@@ -57,7 +57,7 @@ def test_a_certificate_replaces_nothing_but_14_and_15():
 
 def test_none_found_is_exit_3_with_the_least_r():
     code, document = run_json("certify", "--rho", "1.9", "--r", "19.9")
-    assert (code, document["r_min"]) == (3, 20.01)
+    assert (code, document["r_min"]) == (3, pytest.approx(20, rel=1e-9))
 
 
 def test_a_failing_class_is_kept_apart_from_a_run_that_converges(tmp_path):

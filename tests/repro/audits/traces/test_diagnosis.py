@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.sparse.linalg import cg
 
 import repro
 from tests.instances import violated
@@ -80,7 +79,8 @@ def test_a_convention_is_an_option():
 
 
 def test_inexact_inner_solves_pass_only_with_their_tolerance():
-    arrays = admm(solve=lambda M, b: cg(M + np.diag([1e-5, 0, 0]), b, rtol=1e-14)[0])
+    noise = np.random.default_rng(0)
+    arrays = admm(solve=lambda M, b: np.linalg.solve(M, b * noise.normal(1, 1e-7, 3)))
     assert "--inner-tolerance" in audit(arrays).note("diagnosis").text
     assert audit(arrays, inner_tolerance=1e-6).status == "pass"
     assert audit(admm(r=140), inner_tolerance=1e-6).status == "fail"

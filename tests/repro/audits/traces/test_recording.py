@@ -53,5 +53,5 @@ def test_misuse_is_named():
     recorder = repro.Recorder()
     with pytest.raises(repro.InputError, match="nothing was recorded"):
         repro.assert_conforms(lasso(), recorder)
-    with pytest.raises(repro.InputError, match="callbackz"):
-        recorder([1, 2, 3])
+    with pytest.raises(repro.InputError, match="at every step"):
+        recorder([1, 2, 3]), recorder([1, 2, 3], [1, 2, 3])
