@@ -50,7 +50,8 @@ def check_claims(
     """
     findings = {id: CLAIMS[id].check(run) for id in (*UPDATES, *FACTS)}
     for id in CLAIMS if ids is None else ids:
-        findings[id] = _INTERRUPTED if id not in findings and give_up(id) else CLAIMS[id].check(run)
+        if id not in findings:
+            findings[id] = _INTERRUPTED if give_up(id) else CLAIMS[id].check(run)
     verdicts = {id: findings[id].verdict for id in (*UPDATES, *FACTS)}
     # Every result is about a run of the algorithm, on an h that is as it was said to be.
     wrong = Verdict.VIOLATED in (verdicts[id] for id in UPDATES)

@@ -46,6 +46,8 @@ def detected(found: Detection, regime: Regime, trace: Trace, fits: bool) -> Note
     text += "".join(f"; {fact}" for fact, _ in _changes(found, ("order", "alpha", "algorithm")))
     if found.inner_tolerance:
         text += f"; the x-step is solved to a relative {found.inner_tolerance:g}"
+        if "r" in found.settings:
+            text += ", so a slightly wrong weight of g would pass for another r"
     text += "." + f" In place of --detect, pass {' '.join(flags)}." * bool(flags)
     text += " Put these lines under [method] in the regime:" * bool(lines)
     schedule = [float(r) for r in (*regime.earlier_r, regime.r)]

@@ -108,6 +108,8 @@ class Fit:
         for name in ("alpha", "rho", "t"):
             settle(name, short_numbers(getattr(guess, name)), refit=False)
         guess = self.fitted(guess, free)
+        if guess.data.reading.trace.r is not None and self.weights[0] < 1:
+            return replace(guess, r=given.r)  # a recorded r is not for the z-step to correct
         settle("r", ((r, *guess.r[1:]) for r in short_numbers(guess.r[0])), refit=False)
         return guess
 

@@ -49,8 +49,9 @@ def is_inner(guess: Guess, found: Misfits) -> bool:
         aligned = abs(np.vecdot(found.x, move)) > (errors / 1000 + noise / 10) * norms(move)
         if (errors > 10 * noise).any() and not aligned[clear].any():
             return True
-    change = (norms(np.diff(found.x, axis=0)) - noise[1:]) / errors.max()
-    return bool((change > _ERRATIC * steps[1:] / norms(d.x).max()).sum() > 2)
+    change, moved = norms(np.diff(found.x, axis=0)) - noise[1:], steps[1:] / norms(d.x).max()
+    jumps = np.median(change / errors[1:]) > 0.7 and np.median(moved) < 0.05
+    return bool(jumps or (change / errors.max() > _ERRATIC * moved).sum() > 2)
 
 
 def _is_biased(d: Recorded, found: Misfits) -> bool:
