@@ -12,6 +12,7 @@ from theorems.moved import MOVED
 
 if TYPE_CHECKING:
     from repro.audits.auditing import audit as audit
+    from repro.audits.proving import prove as prove
     from repro.audits.recording import Recorder as Recorder, assert_conforms as assert_conforms
     from repro.errata import replay_errata as replay_errata
     from repro.errors import InputError as InputError
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         load_certificate as load_certificate,
         save_certificate as save_certificate,
     )
+    from repro.files.proofs import load_proof as load_proof, save_proof as save_proof
     from repro.files.regime_writer import save_regime as save_regime
     from repro.files.regimes import load as load
     from repro.files.traces import load_trace as load_trace, save_trace as save_trace
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from repro.problems.losses import (
         Cauchy as Cauchy,
         Cosine as Cosine,
+        Huber as Huber,
         LeastSquares as LeastSquares,
         Logistic as Logistic,
         Power as Power,
@@ -54,12 +57,14 @@ if TYPE_CHECKING:
         Table as Table,
         Zero as Zero,
     )
+    from repro.regimes.proof import Proof as Proof
     from repro.regimes.regime import Regime as Regime
     from repro.regimes.trace import Trace as Trace
     from repro.reports.report import Report as Report
     from repro.solver.admm import iterates as iterates, solve as solve
     from repro.studies.hunting.search import hunt as hunt
     from repro.studies.sweeps.sweeping import sweep as sweep
+    from repro.studies.tuning.search import tune as tune
     from theorems.numerics.arithmetic import Undefined as Undefined
     from theorems.parameters.limit import Limit as Limit
 else:  # the same names, each imported on first use, so that the command line starts without NumPy

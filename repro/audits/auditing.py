@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from repro.audits.conclusion import conclude, guarantee
+from repro.audits.conclusion import TRY_PROVE, conclude, guarantee
 from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
 from repro.audits.traces import detection
@@ -38,6 +38,7 @@ def audit(
     limit: Limit | None = None,
     explain: bool = True,
     detect: bool = False,
+    prove: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Check every claim on the trace, or on a run of the regime, which is then not stored.
@@ -45,7 +46,8 @@ def audit(
     A trace is read in its own arithmetic unless another is asked for. `claims` selects ids;
     those that decide the status are always checked. `limit` is the limit with its Łojasiewicz
     data, if you know them. Without `explain`, no cause or witness is searched for. With `detect`,
-    the trace is audited under the method and the conventions that fit it best.
+    the trace is audited under the method and the conventions that fit it best. `prove` adds a
+    proof of the run, or the reason why there is none, and leaves the status as it is.
     """
     found = None
     if detect:
@@ -58,7 +60,19 @@ def audit(
     report = replace(report, notes=tuple(notes))
     if source.patience.asked:
         raise Interrupted(report)
-    return report
+    return _with_proof(report) if prove else report
+
+
+def _with_proof(report: Report) -> Report:
+    from repro.audits.proofs.search import proof_of
+
+    try:
+        proof = proof_of(report)
+    except KeyboardInterrupt:
+        raise Interrupted(report) from None
+    note = Note("proof", "Proof", " ".join([proof.message, *proof.statement[1:]]), proof.claims)
+    conclusion = report.conclusion.replace(f" {TRY_PROVE}", "")
+    return replace(report, conclusion=conclusion, notes=(*report.notes, note), proof=proof)
 
 
 def _as_trace(trace: Any) -> Trace:

@@ -17,6 +17,7 @@ from theorems.guarantees.certificate import REPLACED
 from theorems.quantities import Rate, Run, is_decisive, rate
 from theorems.verdicts import Verdict
 
+TRY_PROVE = "padmm prove may show that this very run converges."
 _BLURRED = 1e-3  # of a force: an error that large should be seen, so the headline owns up to it
 
 
@@ -98,8 +99,7 @@ def _status(
         opening = "" if papers else "The updates could not be checked. "
         return Status.UNCOVERED, (
             f"{opening if papers or _unseen(outcomes, UPDATES) else right}No guarantee covers this "
-            f"regime, and no promise is broken. {_lack(regime)} "
-            "padmm prove may show that this very run converges."
+            f"regime, and no promise is broken. {_lack(regime)} {TRY_PROVE}"
         )
     for outcome in outcomes.values():
         if outcome.missing == (UNSEEN,) and not outcome.claim.printed:

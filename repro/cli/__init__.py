@@ -9,8 +9,10 @@ from repro.cli.errata import errata
 from repro.cli.failures import Commands
 from repro.cli.hunt import hunt
 from repro.cli.params import params
+from repro.cli.prove import prove
 from repro.cli.solve import solve
 from repro.cli.sweep import sweep
+from repro.cli.tune import tune
 from repro.cli.verify import verify
 
 app = typer.Typer(
@@ -25,6 +27,8 @@ app = typer.Typer(
 )
 app.command()(audit)
 app.command()(solve)
+app.command()(prove)
+app.command()(tune)
 app.command()(params)
 app.command()(claims)
 app.command()(errata)

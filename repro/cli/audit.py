@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from repro.cli.failures import INTERRUPTED
-from repro.cli.options import Detect, Digits, Exact, Json, RegimeName
+from repro.cli.options import Digits, Exact, Json, RegimeName
 from repro.cli.output import check_outputs, print_json, progress_bar, tell
-from repro.errors import InputError
+from repro.cli.traces import (
+    Detect,
+    Exchanged,
+    InnerTolerance,
+    LayoutName,
+    NoStart,
+    OppositeSign,
+    Precision,
+    ScaledDual,
+    TraceFile,
+    read_trace,
+)
 
 if TYPE_CHECKING:
-    from repro.regimes.trace import Trace
     from repro.reports.report import Report
-
-
-class Layout(StrEnum):
-    ROWS = "rows"
-    COLUMNS = "columns"
 
 
 def audit(
     source: RegimeName,
-    trace: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Check this .npz, .mat or CSV trace, and run nothing."),
-    ] = None,
+    trace: TraceFile = None,
     digits: Digits = None,
     exact: Exact = False,
     steps: Annotated[
@@ -41,33 +42,17 @@ def audit(
     witness: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save a failing regime of the same class.")
     ] = None,
-    precision: Annotated[
-        str | None,
-        typer.Option(
-            metavar="P",
-            help='Of the trace: float32, "6 digits", "4 decimals", ... Default: as it looks.',
-        ),
-    ] = None,
-    inner_tolerance: Annotated[
-        str | None,
-        typer.Option(metavar="T", help="The relative residual of the solver's inner solves."),
-    ] = None,
-    scaled_dual: Annotated[
-        bool, typer.Option("--scaled-dual", help="The trace holds y/r for y.")
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Add a proof that this run converges, or cycles.")
     ] = False,
-    opposite_sign: Annotated[
-        bool, typer.Option("--opposite-sign", help="The trace holds -y for y.")
-    ] = False,
-    no_start: Annotated[
-        bool, typer.Option("--no-start", help="The trace begins with iterate 1.")
-    ] = False,
-    exchanged: Annotated[
-        bool, typer.Option("--exchanged", help="The trace holds z for x, and x for z.")
-    ] = False,
+    precision: Precision = None,
+    inner_tolerance: InnerTolerance = None,
+    scaled_dual: ScaledDual = False,
+    opposite_sign: OppositeSign = False,
+    no_start: NoStart = False,
+    exchanged: Exchanged = False,
     detect: Detect = False,
-    layout: Annotated[
-        Layout | None, typer.Option(case_sensitive=False, help="How the trace holds its iterates.")
-    ] = None,
+    layout: LayoutName = None,
     as_json: Json = False,
 ) -> None:
     """Run the algorithm, or read a trace, and check every claim."""
@@ -78,8 +63,9 @@ def audit(
 
     with noting_inputs() as inputs:
         regime = load(source)
-        iterates = _read_trace(
+        iterates = read_trace(
             trace,
+            detect,
             precision=precision,
             inner_tolerance=inner_tolerance,
             scaled_dual=scaled_dual,
@@ -88,13 +74,17 @@ def audit(
             exchanged=exchanged,
             layout=layout and layout.value,
         )
-    if detect and trace is None:
-        raise InputError("--detect", "describes a trace; add --trace FILE")
     check_outputs({"--html": html, "--witness": witness}, inputs)
     try:
         with located(source, trace=trace), progress_bar("Auditing") as progress:
             report = auditing.audit(
-                regime, iterates, digits=digits, exact=exact, detect=detect, progress=progress
+                regime,
+                iterates,
+                digits=digits,
+                exact=exact,
+                detect=detect,
+                prove=prove,
+                progress=progress,
             )
         code = report.exit_code
     except Interrupted as interruption:
@@ -109,23 +99,6 @@ def audit(
     for message in written:
         tell("note", message)
     raise typer.Exit(code)
-
-
-def _read_trace(path: Path | None, **options: Any) -> Trace | None:
-    flags = {key: f"--{key.replace('_', '-')}" for key in options}
-    given = {key: value for key, value in options.items() if value not in (None, False)}
-    if path is None:
-        if given:
-            raise InputError(flags[next(iter(given))], "describes a trace; add --trace FILE")
-        return None
-    from repro.files.traces import load_trace
-
-    try:
-        return load_trace(path, **given)
-    except InputError as error:
-        if error.file:
-            raise
-        raise InputError(flags.get(error.key or "", error.key), error.problem) from None
 
 
 def _write(report: Report, html: Path | None, witness: Path | None) -> list[str]:

@@ -14,8 +14,6 @@ Digits = Annotated[
     int | None, typer.Option(metavar="N", help="Compute with N decimal digits, not in float64.")
 ]
 Exact = Annotated[bool, typer.Option("--exact", help="Compute in exact rationals.")]
-
-
-Detect = Annotated[
-    bool, typer.Option("--detect", help="Work out the method and the conventions of the trace.")
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes: by default, one for each core.")
 ]

@@ -13,6 +13,7 @@ from repro.files.atomic import check_writable
 from repro.reports.terminal.text import printable
 
 QUIET_SECONDS = 0.5  # a shorter run shows no progress
+_PICTURES = (".png", ".pdf", ".svg")
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -41,6 +42,11 @@ def check_outputs(outputs: dict[str, Path | None], inputs: list[Path]) -> None:
             raise InputError(option, f"{path} is one of the inputs; name another file")
         if (other := taken.setdefault(path.resolve(), option)) != option:
             raise InputError(option, f"{path} is also given to {other}; name another file")
+
+
+def check_picture(option: str, path: Path | None) -> None:
+    if path is not None and path.suffix.lower() not in _PICTURES:
+        raise InputError(option, f"must end in one of {', '.join(_PICTURES)}, not {path}")
 
 
 @contextmanager

@@ -5,11 +5,17 @@ from typing import Annotated
 
 import typer
 
-from repro.cli.options import Json, RegimeName
-from repro.cli.output import check_outputs, print_json, progress_bar, tell, tell_remarks
+from repro.cli.options import Json, RegimeName, Workers
+from repro.cli.output import (
+    check_outputs,
+    check_picture,
+    print_json,
+    progress_bar,
+    tell,
+    tell_remarks,
+)
 from repro.errors import InputError
 
-_PICTURES = (".png", ".pdf", ".svg")
 _OPTIONS = ("vary", "tolerance", "iterations", "workers", "scheduler")
 _VARY = "Give it twice, for two of rho, r and M1: rho=0.5,1,1.5 or rho=0.1:1.9:10 or r=1:99:9:log."
 
@@ -34,9 +40,7 @@ def sweep(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Start afresh, whatever the two files hold.")
     ] = False,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes: by default, one for each core.")
-    ] = None,
+    workers: Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -91,8 +95,7 @@ def _check_files(out: Path, picture: Path | None, inputs: list[Path], overwrite:
     if out.suffix.lower() != ".csv":
         raise InputError("--out", f"must name a .csv file, not {out}")
     picture = picture or out.with_suffix(".png")
-    if picture.suffix.lower() not in _PICTURES:
-        raise InputError("--map", f"must end in one of {', '.join(_PICTURES)}, not {picture}")
+    check_picture("--map", picture)
     check_outputs({"--out": out, "--map": picture}, inputs)
     if picture.exists() and not (overwrite or out.exists()):
         problem = "exists, and is not this sweep's; name another with --map, or pass --overwrite"

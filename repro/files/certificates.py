@@ -2,20 +2,18 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
 from dataclasses import fields
 from fractions import Fraction
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from repro.errors import InputError, suggestion
+from repro.errors import InputError
 from repro.files.atomic import write_text
 from repro.files.reading import check_format, read_text, reading
+from repro.files.strict_json import as_list, as_table, as_truth, as_whole, unique_keys
 from repro.guarantees.certificates.statement import exact_text, statement
 from theorems.guarantees.certificate import Certificate, Parameters, flaw
-
-T = TypeVar("T")
 
 FORMAT = 1
 KIND = "padmm certificate"
@@ -61,7 +59,7 @@ def verify(path: str | Path) -> tuple[Certificate, str | None]:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(None, f"is no certificate: those have at most {MAX_BYTES:,} bytes")
         # JSON's own fractions stay text, so that they are exact too.
-        document = json.loads(read_text(path), parse_float=str, object_pairs_hook=_unique)
+        document = json.loads(read_text(path), parse_float=str, object_pairs_hook=unique_keys)
         certificate = _read(document)
     return certificate, flaw(certificate) or _misstatement(certificate, document)
 
@@ -87,60 +85,34 @@ def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
 
 def _read(document: Any) -> Certificate:
     if not isinstance(document, dict) or document.get("kind") != KIND:
-        raise InputError(None, "is no certificate; padmm certify --out writes one")
+        raise InputError(None, "is no certificate and no proof; certify and prove write them")
     check_format(document.get("format"), FORMAT)
-    _table(document, "", _KEYS)
-    given = _table(document["parameters"], "parameters", [f.name for f in fields(Parameters)])
-    V = _table(document["lyapunov"], "lyapunov", ("history", "vectors", "form", "slacks"))
-    proof = _table(document["proof"], "proof", ("epsilon", "descent", "bound", "dual"))
+    as_table(document, "", _KEYS)
+    given = as_table(document["parameters"], "parameters", [f.name for f in fields(Parameters)])
+    V = as_table(document["lyapunov"], "lyapunov", ("history", "vectors", "form", "slacks"))
+    proof = as_table(document["proof"], "proof", ("epsilon", "descent", "bound", "dual"))
     readers: dict[str, Any] = dict.fromkeys(given, _number) | {
-        "algorithm": _whole,
-        "convex": _truth,
+        "algorithm": as_whole,
+        "convex": as_truth,
     }
     return Certificate(
         Parameters(**{k: readers[k](v, f"parameters.{k}") for k, v in given.items()}),
-        _whole(V["history"], "lyapunov.history"),
+        as_whole(V["history"], "lyapunov.history"),
         _number(proof["epsilon"], "proof.epsilon"),
-        _list(V["form"], "lyapunov.form", _row),
+        as_list(V["form"], "lyapunov.form", _row),
         _row(V["slacks"], "lyapunov.slacks"),
-        _list(proof["dual"], "proof.dual", _row),
+        as_list(proof["dual"], "proof.dual", _row),
         _multipliers(proof["descent"], "proof.descent"),
         _multipliers(proof["bound"], "proof.bound"),
     )
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A reader might believe the first of two values, and the verifier the second."""
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise InputError(key, "is given twice")
-        table[key] = value
-    return table
-
-
-def _table(value: Any, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(name, "must be a JSON object")
-    for key in () if keys is None else (*value, *keys):
-        if keys is not None and (key not in keys or key not in value):
-            problem = "is missing" if key in keys else f"unknown key; {suggestion(key, keys)}"
-            raise InputError(f"{name}.{key}".removeprefix("."), problem)
-    return value
-
-
-def _list(value: Any, key: str, entry: Callable[[Any, str], T]) -> tuple[T, ...]:
-    if not isinstance(value, list):
-        raise InputError(key, "must be a list")
-    return tuple(entry(item, key) for item in value)
-
-
 def _row(value: Any, key: str) -> tuple[Fraction, ...]:
-    return _list(value, key, _number)
+    return as_list(value, key, _number)
 
 
 def _multipliers(value: Any, key: str) -> dict[str, Fraction]:
-    return {name: _number(weight, f"{key}.{name}") for name, weight in _table(value, key).items()}
+    return {name: _number(weight, f"{key}.{name}") for name, weight in as_table(value, key).items()}
 
 
 def _number(value: Any, key: str) -> Fraction:
@@ -151,15 +123,3 @@ def _number(value: Any, key: str) -> Fraction:
             return number
     problem = f'must be a number such as "0.5" or "61/15", of at most {MAX_DIGITS} digits in full'
     raise InputError(key, problem)
-
-
-def _whole(value: Any, key: str) -> int:
-    if type(value) is not int:
-        raise InputError(key, "must be a whole number")
-    return value
-
-
-def _truth(value: Any, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(key, "must be true or false")
-    return value

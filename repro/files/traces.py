@@ -15,7 +15,6 @@ numerator/denominator and mantissa p exponent (of 2).
 
 import json
 import re
-from collections.abc import Iterable
 from dataclasses import astuple, replace
 from fractions import Fraction
 from pathlib import Path
@@ -29,15 +28,11 @@ from repro.errors.limits import MAX_DIGITS
 from repro.files.arrays import check_real
 from repro.files.atomic import replacing
 from repro.files.containers import is_container, open_variables
+from repro.files.embedded import as_bytes, as_text, as_words, regime_from, regime_members
 from repro.files.foreign_traces import from_table, from_variables
 from repro.files.reading import check_format, noting_remarks, reading, unpacked
-from repro.files.regime_writer import NotWritable, dumps
-from repro.files.regimes import loads
-from repro.files.variables import Variables, checked_sparse
-from repro.problems.data import Data
-from repro.problems.operators import Sparse
+from repro.files.variables import Variables
 from repro.regimes.precision import stated
-from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
 from theorems.quantities import Precision
@@ -51,23 +46,23 @@ _LARGEST_EXPONENT = 2**24  # of 2; a larger one is costly to write down as a fra
 @shielded()
 def save_trace(trace: Trace, path: str | Path) -> None:
     """Write it whole or not at all. A regime that holds Python code is left out."""
-    members: dict[str, Any] = {"format": FORMAT, "arithmetic": _bytes(trace.arithmetic.name)}
+    members: dict[str, Any] = {"format": FORMAT, "arithmetic": as_bytes(trace.arithmetic.name)}
     for name in _ITERATES:
         if (values := getattr(trace, name)) is None:
             continue
         members[name] = FLOAT64.array(values) if values.dtype != np.float64 else values
         if trace.arithmetic is not FLOAT64:
-            members[f"{name}.exact"] = _words(map(_hexadecimal, values.flat))
+            members[f"{name}.exact"] = as_words(map(_hexadecimal, values.flat))
     if trace.r is not None:
-        members["r.exact"] = _words(map(_hexadecimal, trace.r))
+        members["r.exact"] = as_words(map(_hexadecimal, trace.r))
     if trace.precision is not None:
-        members["precision"] = _words(map(_hexadecimal, astuple(stated(trace.precision))[:4]))
+        members["precision"] = as_words(map(_hexadecimal, astuple(stated(trace.precision))[:4]))
     if options := {key: getattr(trace, key) for key in _OPTIONS if getattr(trace, key)}:
-        members["options"] = _bytes(json.dumps(options, default=str))
+        members["options"] = as_bytes(json.dumps(options, default=str))
     if trace.stopped:
-        members["stopped"] = _bytes(trace.stopped)
+        members["stopped"] = as_bytes(trace.stopped)
     if trace.regime is not None:
-        members |= _regime_members(trace.regime)
+        members |= regime_members(trace.regime)
     with replacing(Path(path)) as stream:
         np.savez(stream, **members)
 
@@ -91,27 +86,15 @@ def _restored(members: Variables) -> Trace:
     held = (name for name in _ITERATES if name == "x" or {name, f"{name}.exact"} & members.keys())
     arrays = {name: _iterates(members, name, arithmetic) for name in held}
     x, z, y = map(arrays.get, _ITERATES)
-    regime = _regime(members) if "regime" in members else None
-    stopped = _text(members["stopped"]()) if "stopped" in members else None
-    options = json.loads(_text(members["options"]())) if "options" in members else {}
+    regime = regime_from(members) if "regime" in members else None
+    stopped = as_text(members["stopped"]()) if "stopped" in members else None
+    options = json.loads(as_text(members["options"]())) if "options" in members else {}
     if "r.exact" in members:
-        options["r"] = [_number(word, EXACT) for word in _text(members["r.exact"]()).split()]
+        options["r"] = [_number(word, EXACT) for word in as_text(members["r.exact"]()).split()]
     precision = None
     if "precision" in members:
-        precision = Precision(*(_number(w, EXACT) for w in _text(members["precision"]()).split()))
+        precision = Precision(*(_number(w, EXACT) for w in as_text(members["precision"]()).split()))
     return Trace(x, z, y, arithmetic, regime, stopped, precision, **options)
-
-
-def _bytes(text: str) -> Array:
-    return np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
-
-
-def _text(member: Array) -> str:
-    return bytes(member).decode()
-
-
-def _words(words: Iterable[str]) -> Array:
-    return _bytes("\n".join(words))
 
 
 def _hexadecimal(value: Number) -> str:
@@ -135,7 +118,7 @@ def _number(word: str, arithmetic: Arithmetic) -> Number:
 
 
 def _arithmetic(members: Variables) -> Arithmetic:
-    name = _text(members["arithmetic"]()) if "arithmetic" in members else FLOAT64.name
+    name = as_text(members["arithmetic"]()) if "arithmetic" in members else FLOAT64.name
     if name in (FLOAT64.name, EXACT.name):
         return FLOAT64 if name == FLOAT64.name else EXACT
     digits = re.fullmatch(r"([1-9]\d*) digits", name)
@@ -153,45 +136,10 @@ def _iterates(members: Variables, name: str, arithmetic: Arithmetic) -> Array:
         raise InputError(name, "must be an array, with a row for each iterate")
     if arithmetic is FLOAT64:
         return floats
-    numbers = [_number(word, arithmetic) for word in _text(members[f"{name}.exact"]()).split()]
+    numbers = [_number(word, arithmetic) for word in as_text(members[f"{name}.exact"]()).split()]
     values = np.array(numbers, dtype=object).reshape(floats.shape)
     if not np.allclose(FLOAT64.array(values), floats, rtol=1e-15, atol=1e-320, equal_nan=True):
         raise InputError(
             name, f"disagrees with {name}.exact; save an edited trace as x, z, y alone"
         )
     return values
-
-
-def _regime_members(regime: Regime) -> dict[str, Array]:
-    members: dict[str, Array] = {}
-
-    def store(array: Any) -> str:
-        name = f"regime.{len(members)}"
-        if isinstance(array, Sparse):
-            members[f"{name}.shape"] = np.array(array.shape)
-            members[f"{name}.places"] = np.array([array.rows, array.columns])
-            array = array.parameters["values"]
-        members[name] = array.floats
-        if array.source is not None:
-            members[f"{name}.exact"] = _words(map(str, array.source.flat))
-        return name
-
-    try:
-        text = dumps(regime, store=store)
-    except NotWritable:
-        return {}
-    return members | {"regime": _bytes(text)}
-
-
-def _regime(members: Variables) -> Regime:
-    def fetch(name: str, key: str) -> Any:
-        values, source = members[name](), None
-        if f"{name}.exact" in members:
-            words = _text(members[f"{name}.exact"]()).split()
-            source = np.array(words, dtype=object).reshape(values.shape)
-        if f"{name}.places" in members:
-            places, shape = members[f"{name}.places"](), members[f"{name}.shape"]().tolist()
-            return Sparse(checked_sparse("coo", (values, tuple(places)), shape), key, source)
-        return Data.of(values, key) if source is None else Data(values, source)
-
-    return loads(_text(members["regime"]()), fetch)

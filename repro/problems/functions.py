@@ -126,6 +126,10 @@ class Loss(Function):
     def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
         return self.value(x), self.gradient(x)
 
+    def hessian(self, x: Array, /) -> Array | None:
+        """As a dense matrix in float64, for a convex h that has it cheaply."""
+        return None
+
     def sized(self, n: int, /) -> Loss:
         """The same loss on ℝⁿ, for one that needs to know n."""
         return self
@@ -190,6 +194,10 @@ class Penalty(Function):
     @property
     def supercoercive(self) -> bool:
         return False
+
+    def partition(self, size: int, /) -> list[list[int]]:
+        """The entries of each term, for a g that is a sum of terms."""
+        return [[i] for i in range(size)]
 
     def is_reached_by(self, A: Operator, /) -> bool:
         """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""

@@ -279,6 +279,9 @@ class Regime:
             changes["r"] = self.r
         return self.replace(iterations=iterations, **changes)
 
+    def as_given(self, x: Array) -> Array:
+        return x
+
     def _horizon(self, key: str) -> tuple[str, ...]:
         unseen = varies_freely(self.arguments[key])
         return (f"{key} staying as it is in the first {self.iterations} steps",) if unseen else ()

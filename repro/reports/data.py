@@ -8,6 +8,7 @@ from typing import Any
 from repro.guarantees.paper import DESCENT
 from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, arrival
+from repro.regimes.proof import Proof
 from repro.regimes.regime import Regime
 from theorems.coverage import Outcome
 from theorems.numerics import Arithmetic, Array, Number, as_float
@@ -63,6 +64,7 @@ class ReportData:
     notes: tuple[Note, ...] = field(default=(), repr=False)
     arrival: Arrival = field(default=arrival(None, None, None), repr=False)
     cover: Cover | None = field(default=None, repr=False)  # the guarantee that decided
+    proof: Proof | None = field(default=None, repr=False)  # if one was asked for
 
     @property
     def deciding(self) -> tuple[str, ...]:

@@ -8,11 +8,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
 from repro.solver.linear import factor
+from repro.solver.newton import LARGEST, Newton
 from repro.solver.smooth import Minimiser
-from theorems.numerics import Array, Undefined
+from theorems.numerics import FLOAT64, Array, Undefined
 
 
 def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:
@@ -37,4 +40,10 @@ def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
     general = Minimiser(H, H.extremes.norm.upper, setting.L.value.upper, h)
     if setting.algorithm == 2:
         return lambda x, b: general(lambda w: (0, 0), b - h.gradient(x), x)
-    return lambda x, b: general(h.value_and_gradient, b, x)
+
+    def safe(x: Array, b: Array) -> Array:
+        return general(h.value_and_gradient, b, x)
+
+    if H.arithmetic is FLOAT64 and H.n <= LARGEST and h.hessian(np.zeros(H.n)) is not None:
+        return Newton(H, general.stiffness, h, safe)
+    return safe

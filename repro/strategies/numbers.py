@@ -16,7 +16,11 @@ _DECADE = [Fraction(tenths, 10) for tenths in (10, 12, 16, 20, 25, 32, 40, 50, 6
 @cache
 def between(least: int, greatest: int) -> st.SearchStrategy[Fraction]:
     """From 10^least to 10^greatest, in ten nearly equal ratios to the decade."""
-    return st.integers(10 * least, 10 * greatest).map(_rung)
+    if max(-least, greatest) < 10:
+        return st.integers(10 * least, 10 * greatest).map(_rung)
+    # From 100 on, Hypothesis also draws the constants of whatever modules happen to be imported.
+    parts = st.tuples(st.integers(least, greatest), st.integers(0, 9))
+    return parts.map(lambda pair: _rung(min(10 * pair[0] + pair[1], 10 * greatest)))
 
 
 @cache

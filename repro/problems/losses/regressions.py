@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError
-from repro.problems.data import Data
+from repro.problems.data import Data, positive_number
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
 from repro.problems.operators import Identity, Operator, as_operator
@@ -25,14 +25,14 @@ class Regression(Loss):
     b: Array
     steepest: Fraction  # max |ℓ″|, which is ℓ″(0)
 
-    def __init__(self, B: Any, b: Any) -> None:
+    def __init__(self, B: Any, b: Any, **shape: Any) -> None:
         b = Data.of(b, "b", ndim=1)
         if isinstance(B, str) and B != "identity":
             raise InputError("B", f'must be a matrix or "identity", not {B!r}')
         B = Identity(b.shape[0]) if isinstance(B, str) else as_operator(B, "B")
         if B.shape[0] != b.shape[0]:
             raise InputError("b", f"has {b.shape[0]} entries, but B has {B.shape[0]} rows")
-        super().__init__(B=B, b=b)
+        super().__init__(B=B, b=b, **shape)
         self.float_only = B.float_only
 
     @abstractmethod
@@ -43,8 +43,23 @@ class Regression(Loss):
     def _slopes(self, u: Array) -> Array:
         """The gradient of that sum with respect to Bx."""
 
+    def _bends(self, u: Array) -> Array | None:
+        """ℓ″, if ℓ is convex and not quadratic."""
+        return None
+
     def _misfit(self, x: Array) -> Array:
         return self.B.apply(self._real(x, "x")) - self.b
+
+    def hessian(self, x: Array, /) -> Array | None:
+        B = self.B.explicit
+        if B is None or (bends := self._bends(self._misfit(x))) is None:
+            return None
+        if B.ndim == 1:
+            return np.diag(B * B * bends)
+        if isinstance(B, np.ndarray):
+            scaled = B * np.sqrt(bends)[:, None]
+            return scaled.T @ scaled
+        return (B.T @ (B * bends[:, None])).toarray()
 
     @property
     def _sharp(self) -> bool:
@@ -102,6 +117,9 @@ class LeastSquares(Regression):
 
     kind = "least_squares"
     steepest = Fraction(1)
+
+    def __init__(self, B: Any, b: Any) -> None:
+        super().__init__(B, b)
 
     @property
     def convex(self) -> bool:
@@ -165,12 +183,60 @@ class Logistic(Regression):
         decay = self.arithmetic.function("exp", -abs(u))
         return np.where(u < 0, decay, self.one) / (1 + decay) * -self._signs
 
+    def _bends(self, u: Array) -> Array:
+        decay = np.exp(-abs(u))
+        return decay / (1 + decay) ** 2
+
+
+class Huber(Regression):
+    """Σ ℓ((Bx − b)ᵢ), where ℓ(u) = u²/2 up to |u| = delta, and goes on linearly (Huber, 1964)."""
+
+    kind = "huber"
+    steepest = Fraction(1)
+    delta: Number
+
+    def __init__(self, B: Any, b: Any, delta: Any = 1) -> None:
+        super().__init__(B, b, delta=positive_number(delta, "delta"))
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return True
+
+    @property
+    def grows(self) -> Form:
+        return Form.gram(self.B)
+
+    @property
+    def _sharp(self) -> bool:
+        return self.B.spectrum.surjective or bool((abs(self.b) < self.delta).all())
+
+    def _total(self, u: Array) -> Array:
+        slopes = self._slopes(u)
+        return dot(slopes, u - slopes / 2)
+
+    def _largest_misfit(self, height: Bounded) -> Bounded:
+        delta = self._bounded(self.delta)
+        return height / delta + delta / 2  # as Σ ℓ(uᵢ) ≥ ℓ(‖u‖) ≥ delta·‖u‖ − delta²/2
+
+    def _slopes(self, u: Array) -> Array:
+        return np.minimum(np.maximum(u, -self.delta), self.delta)
+
+    def _bends(self, u: Array) -> Array:
+        return (abs(u) < self.delta) * 1.0
+
 
 class Cauchy(Regression):
     """Σ log(1 + (Bx − b)ᵢ²)."""
 
     kind = "cauchy"
     steepest = Fraction(2)
+
+    def __init__(self, B: Any, b: Any) -> None:
+        super().__init__(B, b)
 
     @property
     def _sharp(self) -> bool:

@@ -211,6 +211,9 @@ class Sphere(Penalty):
         v = v / abs(v).sum(axis=-1, keepdims=True)
         return v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius
 
+    def partition(self, size: int, /) -> list[list[int]]:
+        return [list(range(size))]
+
     def turning(self, z: Array, /) -> Array:
         return 1 / self.radius
 

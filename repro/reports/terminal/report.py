@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 
 from repro.reports.terminal.advice import add_assumptions, add_constants, add_convex_case
 from repro.reports.terminal.page import Cell, Page, equations
-from repro.reports.terminal.text import number
+from repro.reports.terminal.text import entries, number
 from theorems.coverage import STEPS, Outcome
 
 if TYPE_CHECKING:
     from repro.reports.data import ReportData
 
-SHOWN_ENTRIES = 10  # of x
 SHOWN_IDS = 20  # in one group
 SHOWN_VIOLATIONS = 3  # with a line of their own; one fault can violate dozens of claims
 
@@ -135,12 +134,10 @@ def _add_solution(page: Page, report: ReportData) -> None:
     document = report.to_json()
     solution, rate = document["solution"], document["rate"]
     page.heading("Solution")
-    x = [number(entry) for entry in solution["x"][:SHOWN_ENTRIES]]
-    if len(solution["x"]) > SHOWN_ENTRIES:
-        x.append(f"… {len(solution['x']) - SHOWN_ENTRIES:,} more")
+    x = [complex(*e) if isinstance(e, list) and None not in e else e for e in solution["x"]]
     page.table(
         [
-            ("x", ", ".join(x)),
+            ("x", entries([None if isinstance(e, list) else e for e in x])),
             ("objective", number(solution["objective"], 10)),
             ("KKT residual", number(solution["kkt_residual"], 2)),
             ("rate", f"{rate['kind']}: {rate['message']}"),

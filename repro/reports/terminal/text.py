@@ -2,6 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+SHOWN_ENTRIES = 10
 
 _ASCII = {
     "−": "-",
@@ -58,3 +62,13 @@ def markdown_literal(text: str) -> str:
 
 def number(value: float | None, digits: int = 4) -> str:
     return "undefined" if value is None else f"{float(value) + 0.0:.{digits}g}"
+
+
+def entries(values: Sequence[Any]) -> str:
+    """The first few of a vector, real or complex."""
+    shown = [
+        f"{v:.4g}".replace("j", "i") if isinstance(v, complex) else number(v)
+        for v in values[:SHOWN_ENTRIES]
+    ]
+    more = len(values) - SHOWN_ENTRIES
+    return ", ".join(shown) + f", … {more:,} more" * (more > 0)

@@ -99,7 +99,7 @@ def test_out_is_checked_before_the_run(regime, tmp_path, monkeypatch):
 
 def test_params_scale_with_L():
     one, seven = (run_json("params", "--L", L, "--rho", "3/2")[1]["r_min"] for L in (1, 7))
-    assert set(one) == {"assumption1", "assumption2", "certified"}
+    assert set(one) == {"assumption1", "assumption2", "certified", "convex"}
     assert seven["assumption1"] == pytest.approx(7 * one["assumption1"])
 
 

@@ -21,7 +21,9 @@ def with_a_concave_g(id):
 
 
 def closed_form():
-    return scalar(h=repro.Quadratic([[1]]), g=repro.QuadraticPenalty(1), r=2, x0=[1], rho="0.9", iterations=40)
+    return scalar(
+        h=repro.Quadratic([[1]]), g=repro.QuadraticPenalty(1), r=2, x0=[1], rho="0.9", iterations=40
+    )
 
 
 def with_wrong(id, **wrong):
@@ -43,6 +45,8 @@ FALSIFIERS = {id: partial(with_a_concave_g, id) for id in ("convex.g", "convex.d
     ),
     "certificate.bounded": escaping,
     "certificate.subgradient": partial(with_wrong, "certificate.subgradient", C14=0, C15=0, C16=0),
-    "certificate.convergence": partial(with_wrong, "certificate.convergence", C17=10**6, steepest=0),
+    "certificate.convergence": partial(
+        with_wrong, "certificate.convergence", C17=10**6, steepest=0
+    ),
     "certificate.rate": partial(with_wrong, "certificate.rate", C17=1, C19=10**6),
 }

@@ -120,7 +120,9 @@ def test_a_bug_fails_with_x_alone(bug):
 
 def test_an_inexact_x_step_excuses_no_other_update():
     for record in ("u and r", "-y"):
-        assert detected(record, inner=1e-4, bug="prox").note("diagnosis").data["bug"] == "wrong_prox"
+        assert (
+            detected(record, inner=1e-4, bug="prox").note("diagnosis").data["bug"] == "wrong_prox"
+        )
     assert "wrong weight of g" in detected("u as y", inner=1e-4).note("detected").text
     assert detected("u as y", inner=3e-2).status == "fail"
 

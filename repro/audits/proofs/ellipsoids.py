@@ -1,0 +1,156 @@
+"""Hints: a fixed point by Newton's method, and ellipsoids from Stein's equation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from theorems.guarantees.runs.balls import Gap, floats
+from theorems.guarantees.runs.proof import Hints, Orbit, Proved, check_orbit
+from theorems.numerics import Array
+
+_NEWTON = 8
+_NEUTRAL = 1e-9  # an eigenvalue this near to 1 is taken for a conserved quantity
+_FLOOR = 1e-13  # the least size of an ellipsoid, against that of the iterate
+# The share of 1 − (spectral radius) that is given up, and how thin the ellipsoid may be.
+_SHAPES = (0.03, 1), (0.4, 0.1), (0.9, 1e-3), (0.4, 10)
+
+
+class Neutral(Gap):
+    """Φ′ has the eigenvalue 1."""
+
+
+class Repelling(Gap):
+    pass
+
+
+class OffPiece(Gap):
+    """The fixed point of these pieces does not lie strictly inside them."""
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    """Φ near its fixed point, in floats. Each matrix multiplies (a displacement, 1)."""
+
+    orbit: Orbit
+    offset: Array
+    J: Array
+    drift: Array  # Φ(centre) − centre
+    v: list[Array]
+    z: list[Array]
+    arguments: list[dict[str, Array]]
+
+    @classmethod
+    def near(cls, orbit: Orbit, points: Sequence[Mapping[str, Array]]) -> "FixedPoint":
+        """`points` are guesses of each step's nonlinear arguments."""
+        size, curved = len(orbit.free), any(step.arguments for step in orbit.steps)
+        offset, identity, last = np.zeros(size), np.eye(size), np.inf
+        for _ in range(_NEWTON):
+            boxes = [
+                {k: np.array(list(map(arb, each[k]))) for k in step.arguments}
+                for step, each in zip(orbit.steps, points, strict=True)
+            ]
+            values = orbit.from_ellipsoid(offset, identity, boxes)
+            moved = floats(orbit.returned(values[-1], offset))
+            J, drift = moved[:, :-1], moved[:, -1]
+            if not np.isfinite(moved).all():
+                raise Gap("the step cannot be linearised here")
+            if size and abs(np.linalg.eigvals(J) - 1).min() < (
+                _NEUTRAL if orbit.T is None else 1e-14
+            ):
+                raise Neutral("the step has the eigenvalue 1")
+            move = np.linalg.solve(identity - J, drift)
+
+            def shifted(M: Any, move: Array = move) -> Array:
+                M = floats(M)
+                M[:, -1] += M[:, :-1] @ move
+                return M
+
+            pairs = list(zip(orbit.steps, values, strict=True))
+            arguments = [{k: shifted(a.at(at)) for k, a in s.arguments.items()} for s, at in pairs]
+            offset, points = offset + move, [{k: M[:, -1] for k, M in a.items()} for a in arguments]
+            if (
+                not curved
+                or not 1e-15 * abs(offset).max(initial=0) < abs(move).max(initial=0) < last
+            ):
+                break
+            last = abs(move).max()
+        v, z = [shifted(s.v.at(at)) for s, at in pairs], [shifted(at["z'"]) for at in values]
+        return cls(orbit, offset, J, drift + J @ move - move, v, z, arguments)
+
+    def strays(self, X: Array) -> list[int]:
+        def held(M: Array) -> Array:
+            return np.array([arb(*pair) for pair in _box(M, X).tolist()])
+
+        each = zip(self.orbit.steps, self.v, self.z, strict=True)
+        return [i for step, v, z in each for i in step.prox.strays(held(v), held(z))]
+
+    @property
+    def spectral_radius(self) -> float:
+        return float(abs(np.linalg.eigvals(self.J)).max(initial=0))
+
+
+def _box(M: Array, X: Array, wider: float = 1) -> Array:
+    radii = np.linalg.norm(M[:, :-1] @ X, axis=1) * wider + abs(M[:, -1]) * 1e-15
+    return np.column_stack([M[:, -1], radii + 1e-16 * radii.max()])
+
+
+def _stein(M: Array, seed: Array) -> Array:
+    """A triangular X with XXᵀ = Σ Mʲ·seed·seedᵀ·Mʲᵀ, so that M maps its ellipsoid into itself."""
+    X = seed
+    for _ in range(60):
+        X, M = np.asarray(np.linalg.qr(np.hstack([X, M @ X]).T, mode="r")).T, M @ M
+        if not 1e-12 < abs(M).max() < 1e100:
+            break
+    return X
+
+
+def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
+    """From the first ellipsoid that the verifier accepts."""
+    orbit, J, offset, radius = point.orbit, point.J, point.offset, point.spectral_radius
+    units = _units(orbit)
+    size = (
+        abs(floats(orbit.start)[orbit.free, 0] / units).max() or abs(offset / units).max() or 1e-80
+    )
+    if strays := point.strays(np.diag(units) * size * _FLOOR):
+        raise OffPiece(f"entry {min(strays) + 1} of z")
+    if radius >= 1 - 1e-14:
+        raise Repelling(f"{radius:.6g}")
+    away = max(np.linalg.norm(offset / units) / np.sqrt(len(J)), size * _FLOOR)
+
+    def shaped(share: float, thinness: float) -> Array:
+        q = radius + share * (1 - radius)
+        seed = np.column_stack([np.diag(units) * away * thinness, offset])
+        X = _stein(J / q, seed)
+        if not np.isfinite(X).all():
+            raise Gap("no ellipsoid was found")
+        start, drift = np.linalg.norm(
+            np.linalg.solve(X, np.column_stack([offset, point.drift])), axis=0
+        )
+        return X * max(start * 1.001, min(1, size * _FLOOR / away), 10 * drift / (1 - q))
+
+    gap = Gap("no ellipsoid was found")
+    for shape in _SHAPES:
+        X = shaped(*shape)
+        if strays := point.strays(X):
+            gap = Gap(f"entry {min(strays) + 1} of z may leave its piece of the prox")
+            continue
+        boxes = [{k: _box(M, X, 1.3) for k, M in each.items()} for each in point.arguments]
+        hints = replace(hints, offset=offset, X=X, boxes=boxes)
+        if shape != _SHAPES[0] or any(boxes):
+            seed = np.diag(units)
+            hints = replace(hints, sharper=_stein(J / (radius + 0.02 * (1 - radius)), seed))
+        try:
+            return check_orbit(orbit, hints), hints
+        except Gap as found:
+            gap = found
+    raise gap
+
+
+def _units(orbit: Orbit) -> Array:
+    """Of the coordinates, such that Ax, z and y/r weigh alike."""
+    problem = orbit.problem
+    own = {"x": 1 / (abs(floats(problem.A)).max() or 1), "z": 1, "y": float(problem.r)}
+    return np.concatenate([np.full(problem.sizes[k], own[k]) for k in orbit.state])[orbit.free]

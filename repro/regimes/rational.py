@@ -1,0 +1,109 @@
+"""A regime as the verifier of proofs takes it: kinds, and numbers in exact rationals."""
+
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError, limits
+from repro.problems.data import Data
+from repro.problems.losses import LOSSES
+from repro.problems.metrics import Member, Splitting
+from repro.problems.operators import Dense, Diagonal, Operator, Sparse
+from repro.problems.penalties import PENALTIES
+from repro.regimes.regime import Regime
+from theorems.guarantees.runs.balls import Gap, Matrix, diagonal, exact, rational
+from theorems.guarantees.runs.losses import loss
+from theorems.guarantees.runs.profiles import profile
+from theorems.guarantees.runs.prox import Penalty, Term
+from theorems.guarantees.runs.step import Problem
+from theorems.numerics import Array
+
+_FOR_EACH_TERM = ("weight", "center", "lower", "upper")
+
+
+def check_size(regime: Regime) -> None:
+    if (size := regime.n + regime.m) > limits.MAX_PROVED_SIZE:
+        raise InputError(
+            "A", f"has n + m = {size:,}; a proof is limited to {limits.MAX_PROVED_SIZE:,}"
+        )
+    if (B := regime.h.parameters.get("B")) and B.shape[0] * B.shape[1] > limits.MAX_PROVED_DATA:
+        raise InputError(
+            "h",
+            f"has more than the {limits.MAX_PROVED_DATA:,} entries in B that a proof is limited to",
+        )
+
+
+def rational_problem(regime: Regime) -> Problem:
+    """`Gap` if the verifier has no words for it."""
+    check_size(regime)
+    h, g = regime.h, regime.g
+    if type(h) not in LOSSES.values() or type(g) not in PENALTIES.values() or regime.z_step:
+        raise Gap("h, g or the z-step is Python code, and a proof needs formulas")
+    if regime.float_only:
+        raise Gap("an operator is Python code, and a proof needs its entries")
+    if (
+        len(set(regime.M1)) > 1
+        or len(set(regime.M2)) > 1
+        or any(map(callable, (regime.arguments["M1"], regime.arguments["M2"])))
+    ):
+        raise Gap("a metric varies, and a proof needs constant ones")
+    A, r = exact(_entries(regime.A)), rational(regime.r)
+
+    def metric(M: Member, size: int) -> Matrix:
+        if isinstance(M, Splitting):
+            return diagonal([rational(M.t)] * size) - r * (A.transpose() * A)
+        if isinstance(M, Fraction):
+            return diagonal([rational(M)] * size)
+        given = exact(_entries(M))
+        return (given + given.transpose()) / 2
+
+    return Problem(
+        A,
+        loss(h.kind, {key: _plain(value) for key, value in h.parameters.items()}, regime.n),
+        _penalty(regime),
+        regime.algorithm,
+        regime.order,
+        r,
+        rational(regime.rho),
+        rational(regime.alpha),
+        metric(regime.M1[0], regime.n),
+        metric(regime.M2[0], regime.m),
+    )
+
+
+def _penalty(regime: Regime) -> Penalty:
+    g = regime.g
+    if g.parameters.get("matrix"):
+        raise Gap("the verifier has no formula for a penalty on singular values")
+    given = {key: _plain(v) for key, v in g.parameters.items() if key not in ("groups", "matrix")}
+    varying = [key for key in _FOR_EACH_TERM if np.ndim(given.get(key, 0))]
+    shape = cache(lambda *own: profile(g.kind, given | dict(zip(varying, own, strict=True))))
+    terms = (
+        Term(entries, shape(*(given[key][j] for key in varying)))
+        for j, entries in enumerate(g.partition(regime.m))
+    )
+    return Penalty(list(terms), given.get("k"))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):  # the bounds of a box
+        return np.array(list(map(_plain, value)), dtype=object)
+    if isinstance(value, str):
+        return float(value)
+    if isinstance(value, Operator):
+        return _entries(value)
+    return value.fractions if isinstance(value, Data) else value
+
+
+def _entries(A: Operator) -> Array:
+    A = A.parameters.get("operator", A)  # without what was declared of it
+    if isinstance(A, Dense | Diagonal):
+        given = A.parameters["entries"].fractions
+        return given if given.ndim == 2 else np.diag(given)
+    if isinstance(A, Sparse):
+        entries = np.full(A.shape, Fraction(0))
+        entries[A.rows, A.columns] = A.parameters["values"].fractions
+        return entries
+    return A.apply(np.eye(A.shape[1])).T  # the identity and differences, which floats hold exactly

@@ -1,0 +1,1 @@
+"""The best r and ρ among the runs that a proof or a guarantee covers."""

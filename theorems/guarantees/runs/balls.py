@@ -1,0 +1,116 @@
+"""Matrices of exact rationals and of balls. A comparison of balls is true only if it is certain."""
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from theorems.numerics import Array
+
+Ball: TypeAlias = Any  # an arb
+Matrix: TypeAlias = Any  # an fmpq_mat or an arb_mat
+
+BITS = 128
+_TURN = threading.RLock()  # the precision belongs to the whole process
+
+
+class Gap(Exception):
+    """A step of the proof that does not go through. The message says which."""
+
+
+@contextmanager
+def rigorous() -> Iterator[None]:
+    with _TURN, ctx.workprec(BITS):
+        yield
+
+
+def rational(value: Fraction | float) -> Any:
+    return fmpq(*value.as_integer_ratio())
+
+
+def ball(value: Fraction | float) -> Ball:
+    return arb(rational(value))
+
+
+def exact(array: Array) -> Matrix:
+    """From fractions or floats. A vector becomes a column."""
+    array = array.reshape(len(array), -1)
+    return fmpq_mat(
+        len(array), array.shape[1], [rational(entry) for entry in array.ravel().tolist()]
+    )
+
+
+def balls(array: Array) -> Matrix:
+    """From floats, or from balls."""
+    array = array.reshape(len(array), -1)
+    return arb_mat(len(array), array.shape[1], array.ravel().tolist())
+
+
+def entries(M: Matrix) -> Array:
+    return np.fromiter(M.entries(), object, M.nrows() * M.ncols()).reshape(M.nrows(), M.ncols())
+
+
+def floats(M: Matrix) -> Array:
+    return entries(arb_mat(M)).astype(float)
+
+
+def diagonal(values: Sequence[Any], kind: Any = fmpq_mat) -> Matrix:
+    M = kind(len(values), len(values))
+    for i, value in enumerate(values):
+        M[i, i] = value
+    return M
+
+
+def is_diagonal(M: Matrix) -> bool:
+    return bool(diagonal([M[i, i] for i in range(M.nrows())]) == M)
+
+
+def length(vector: Iterable[Ball]) -> Ball:
+    """The Euclidean norm, which stays a number where the balls hold 0."""
+    vector = list(vector)
+    low, high = (
+        sum((end(v) * end(v) for v in vector), arb(0)).sqrt()
+        for end in (arb.abs_lower, arb.abs_upper)
+    )
+    return low.union(high)
+
+
+def least_eigenvalue(G: Matrix) -> Ball:
+    """A lower bound for each symmetric matrix in G: G = λ·Id + LLᵀ + rest, for any λ and L."""
+    guess = floats(G)
+    if not np.isfinite(guess).all():
+        raise Gap("a matrix overflows")
+    values, vectors = np.linalg.eigh(guess)
+    L, least = balls(vectors * np.sqrt(values - values[0])), arb(values[0])
+    rest = G - L * L.transpose() - diagonal([least] * len(values), arb_mat)
+    return least - frobenius(rest.entries())
+
+
+def norm(M: Matrix) -> Ball:
+    """An upper bound on the spectral norm of each matrix in M."""
+    middle = M.mid()
+    square = (-least_eigenvalue(-(middle.transpose() * middle))).abs_upper()
+    return (square.sqrt() + frobenius((M - middle).entries())).upper()
+
+
+def frobenius(values: Iterable[Ball]) -> Ball:
+    """An upper bound on the norm, several times quicker than `length`."""
+    sizes = list(map(arb.abs_upper, values))
+    row = arb_mat(1, len(sizes), sizes)
+    return (row * row.transpose())[0, 0].sqrt().upper()
+
+
+def kernel(rows: Array) -> tuple[Array, list[int]]:
+    """The kernel of a rational matrix: a basis in columns, and the rows where that is Id."""
+    size = rows.shape[1]
+    reduced, rank = fmpq_mat(len(rows), size, rows.ravel().tolist()).rref()
+    table = entries(reduced)[:rank]
+    pivots = [int(row.argmax()) for row in table != 0]
+    free = sorted(set(range(size)) - set(pivots))
+    basis = np.full((size, len(free)), fmpq(0))
+    basis[free, range(len(free))], basis[pivots] = fmpq(1), -table[:, free]
+    return basis, free

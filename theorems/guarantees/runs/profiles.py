@@ -1,0 +1,171 @@
+"""One term φ of g, from its formula. Its knots cut the line into pieces.
+
+Piece 2j + 1 is knot j, and piece 2j is the gap before it.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from flint import arb
+
+from theorems.guarantees.runs.balls import Ball, Gap, ball
+
+INF = math.inf
+_MARCH = 10_000
+
+
+class Arc(NamedTuple):
+    """φ(t) = value + slope·t + bend·t²/2 from `low` to `high`."""
+
+    low: Any
+    high: Any
+    value: Any = 0
+    slope: Any = 0
+    bend: Any = 0
+
+    def cost(self, t: Any, v: Fraction, tau: Fraction) -> Any:
+        return tau * (self.value + self.slope * t + self.bend * t * t / 2) + (t - v) ** 2 / 2
+
+    def law(self, tau: Fraction) -> tuple[Fraction, Fraction] | None:
+        """(a, b), where a + bv minimises the cost if it lies on the arc."""
+        if self.low == self.high:
+            return self.low, Fraction(0)
+        stiffness = 1 + tau * self.bend
+        return (-tau * self.slope / stiffness, 1 / stiffness) if stiffness > 0 else None
+
+    def least(self, v: Fraction, tau: Fraction) -> Any:
+        """Every arc that is not convex is bounded, and has its least cost at an end."""
+        if (law := self.law(tau)) is None:
+            return min(self.cost(t, v, tau) for t in (self.low, self.high))
+        return self.cost(min(max(law[0] + law[1] * v, self.low), self.high), v, tau)
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """φ is the least of these, and +∞ where there is none."""
+
+    arcs: tuple[Arc, ...]
+
+    @cached_property
+    def knots(self) -> list[Fraction]:
+        return sorted({end for arc in self.arcs for end in arc[:2] if abs(end) != INF})
+
+    def arc(self, piece: int) -> Arc:
+        ends: list[Any] = [-INF, *self.knots, INF]
+        low, high = ends[(piece + 1) // 2], ends[piece // 2 + 1]
+        over = [arc for arc in self.arcs if arc.low <= low and high <= arc.high]
+        if not over:
+            raise Gap("a piece lies outside the domain of g")
+        if low == high:
+            return Arc(low, low, min(arc.cost(low, low, Fraction(1)) for arc in over))
+        return over[0]
+
+    def law(self, piece: int, tau: Fraction) -> tuple[Fraction, Fraction]:
+        if (law := self.arc(piece).law(tau)) is None:
+            raise Gap("the prox skips one of the pieces")
+        return law
+
+    def holds(self, piece: int, tau: Fraction, v: Ball, z: Ball) -> bool:
+        """By monotony, if a + bv is a minimiser at two points, it is the only one between."""
+        arc, (a, b) = self.arc(piece), self.law(piece, tau)
+        return v.is_finite() and all(
+            arc.low <= a + b * end <= arc.high
+            and arc.cost(a + b * end, end, tau) <= min(other.least(end, tau) for other in self.arcs)
+            for end in _around(v)
+        )
+
+
+def _around(v: Ball) -> tuple[Fraction, Fraction]:
+    """Two rationals with the ball strictly between them."""
+    middle, radius = (
+        int(mantissa) * Fraction(2) ** int(exponent)
+        for mantissa, exponent in (v.mid().man_exp(), v.rad().man_exp())
+    )
+    radius += (radius + abs(middle) or 1) / Fraction(2**100)
+    return middle - radius, middle + radius
+
+
+@dataclass(frozen=True)
+class Concave:
+    """w|t|^p, or w·log(1 + |t|/ε). For t > 0, φ(t)/t falls and φ″ rises."""
+
+    weight: Fraction
+    p: Fraction | None
+    epsilon: Fraction
+    knots = (Fraction(0),)
+
+    def derivatives(self, t: Ball) -> tuple[Ball, Ball, Ball]:
+        """φ, φ′ and φ″, at t > 0."""
+        w, epsilon = ball(self.weight), ball(self.epsilon)
+        if self.p is None:
+            return w * (t / epsilon).log1p(), w / (t + epsilon), -w / (t + epsilon) / (t + epsilon)
+        p = ball(self.p)
+        return w * t**p, w * p * t ** (p - 1), w * p * (p - 1) * t ** (p - 2)
+
+    def law(self, piece: int, tau: Fraction) -> tuple[Fraction, Fraction]:
+        """Away from 0, z = v − τφ′(z), and the last term is the step's nonlinear part."""
+        return Fraction(0), Fraction(piece != 1)
+
+    def holds(self, piece: int, tau: Fraction, v: Ball, z: Ball) -> bool:
+        """As φ″ rises, the cost has at most one local minimum on v's side, to compare with 0."""
+        step = ball(tau)
+        if piece != 1:
+            t = z * (piece - 1)
+            value, slope, bend = self.derivatives(t)
+            return bool(t > 0 and 1 + step * bend > 0 and step * (value / t - slope) < t / 2)
+        # 0 wins if τφ(t)/t + t/2 > |v| for all t > 0. That is so above 2|v|; march down from there.
+        size = v.abs_upper()
+        t = 2 * size
+        for _ in range(_MARCH):
+            if t <= 0:
+                return True
+            lower = (2 * (size - step * self.derivatives(t)[0] / t) + t * arb(2) ** -100).upper()
+            if not lower < t:
+                break
+            t = lower
+        return False
+
+
+def profile(kind: str, given: Mapping[str, Any]) -> Arcs | Concave:
+    """From the parameters of one entry, or of one group."""
+    w, zero = given.get("weight", 1), Fraction(0)
+    if kind in ("lp", "log") and w:
+        return Concave(w, given.get("p"), given.get("epsilon", zero))
+    if kind == "zero" or not w:
+        return Arcs((Arc(-INF, INF),))
+    match kind:
+        case "quadratic":
+            return Arcs((Arc(-INF, INF, 0, -w * given["center"], w),))
+        case "box":
+            return Arcs((Arc(given["lower"], given["upper"]),))
+        case "ball":
+            return Arcs((Arc(-given["radius"], given["radius"]),))
+        case "finite_set" | "table":
+            costs = given.get("costs", 0 * given["values"])
+            return Arcs(tuple(map(Arc, given["values"], given["values"], costs)))
+        # The rest are even, and are given for t ≥ 0.
+        case "sphere":
+            half = [Arc(given["radius"], given["radius"])]
+        case "sparsity":  # its pieces are those of ℓ0, but are chosen for all entries at once
+            half = [Arc(zero, INF)]
+        case "l0":
+            half = [Arc(zero, zero), Arc(zero, INF, w)]
+        case "l1":
+            half = [Arc(zero, INF, 0, w)]
+        case "capped_l1":
+            half = [Arc(zero, given["cap"], 0, w), Arc(given["cap"], INF, w * given["cap"])]
+        case "mcp":
+            end = given["gamma"] * w
+            half = [Arc(zero, end, 0, w, -1 / given["gamma"]), Arc(end, INF, end * w / 2)]
+        case "scad":
+            a = given["a"]
+            middle = Arc(w, a * w, -w * w / (2 * (a - 1)), a * w / (a - 1), -1 / (a - 1))
+            half = [Arc(zero, w, 0, w), middle, Arc(a * w, INF, (a + 1) * w * w / 2)]
+        case _:
+            raise Gap(f"the verifier has no formula for g of kind {kind}")
+    mirrored = (arc._replace(low=-arc.high, high=-arc.low, slope=-arc.slope) for arc in half)
+    return Arcs((*half, *mirrored))
