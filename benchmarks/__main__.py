@@ -4,11 +4,33 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import dense, difference, digits, scaling, startup, thresholds
+from benchmarks import (
+    dense,
+    detection,
+    difference,
+    digits,
+    image,
+    paths,
+    proofs,
+    scaling,
+    startup,
+    thresholds,
+)
 
 BENCHMARKS = {
     m.__name__.rpartition(".")[2]: m
-    for m in (dense, difference, digits, scaling, startup, thresholds)
+    for m in (
+        dense,
+        difference,
+        digits,
+        paths,
+        scaling,
+        image,
+        detection,
+        proofs,
+        startup,
+        thresholds,
+    )
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -1,9 +1,15 @@
 """Time per step, apart from the set-up."""
 
+import multiprocessing
+import re
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
+import repro
 
 
 class Cost(NamedTuple):
@@ -42,3 +48,22 @@ def agreement(ours, others, tolerance):
     if not worst <= tolerance:
         raise SystemExit(f"the iterates differ by {worst:.1e}")
     return f"{worst:.0e}"
+
+
+def alone(function, *arguments):
+    """Its time, and the peak memory of a process that does nothing else."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_measured, (function, *arguments))
+
+
+def _measured(function, *arguments):
+    with threadpool_limits(1):
+        repro.audit(repro.load("diabetes").replace(iterations=9))  # the imports are no part of it
+        time = seconds(function, *arguments)
+    # Unlike getrusage, this does not count the parent's peak.
+    return time, 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def best(*functions, repeats=3):
+    """The least time of each. They take turns."""
+    return np.min([[seconds(function) for function in functions] for _ in range(repeats)], axis=0)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         certify as certify,
         least_certificate as least_certificate,
     )
+    from repro.problems.complex import Complex as Complex
     from repro.problems.custom import CustomLoss as CustomLoss, CustomPenalty as CustomPenalty
     from repro.problems.functions import Loss as Loss, Penalty as Penalty
     from repro.problems.losses import (
@@ -41,11 +42,13 @@ if TYPE_CHECKING:
         Quadratic as Quadratic,
     )
     from repro.problems.metrics import Cycle as Cycle, Splitting as Splitting
+    from repro.problems.operators import Difference as Difference
     from repro.problems.penalties import (
         L0 as L0,
         L1 as L1,
         MCP as MCP,
         SCAD as SCAD,
+        Ball as Ball,
         Box as Box,
         CappedL1 as CappedL1,
         FiniteSet as FiniteSet,

@@ -22,7 +22,7 @@ _BLURRED = 1e-3  # of a force: an error that large should be seen, so the headli
 
 
 def conclude(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
-    last, x = run.index.last, run.window.iterates.x[-1].copy()
+    last, x = run.index.last, regime.as_given(run.window.iterates.x[-1].copy())
     objective, kkt, residuals = None, None, None
     law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
     with np.errstate(all="ignore"):

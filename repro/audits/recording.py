@@ -94,8 +94,8 @@ def _copy(iterate: Any, key: str) -> Array:
     copy = np.asarray(
         iterate.asarray() if hasattr(iterate, "asarray") else iterate
     ).flatten()  # ODL
-    if copy.dtype.kind not in "fiubO":
-        raise InputError(key, f"must hold real numbers, not {copy.dtype}")
+    if copy.dtype.kind not in "fiubOc":
+        raise InputError(key, f"must hold numbers, not {copy.dtype}")
     return copy
 
 

@@ -7,8 +7,9 @@ from repro.errors import InputError, suggestion
 from repro.files.containers import is_container, open_variables, read_npy
 from repro.files.reading import mention, read_text, reading, unpacked
 from repro.files.sparse_text import LIBSVM, dense, libsvm, matrix_market
-from repro.files.tables import parse_table
+from repro.files.tables import DECIMAL, parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
+from repro.problems.complex import TEXT, Complex, is_complex
 from repro.problems.data import Data
 from repro.problems.operators import Sparse, is_sparse
 from theorems.numerics import Array
@@ -36,15 +37,16 @@ def read_array(path: str | Path, *, name: str | None = None, vector: bool = Fals
         if is_sparse(value) and vector:
             check_size(value.shape)
             value = value.toarray()
-        if not isinstance(value, Data):
-            check_real(value)
+        if not isinstance(value, Data | Complex):
+            check_numbers(value)
+        if is_complex(value):
+            return Complex.of(value, "")
         return value if is_sparse(value) else Data.of(value, "")
 
 
-def check_real(array: Array, key: str | None = None) -> None:
-    if array.dtype.kind not in "fiub":
-        held = "complex numbers" if array.dtype.kind == "c" else f"entries of type {array.dtype}"
-        raise InputError(key, f"holds {held}; save an array of real numbers")
+def check_numbers(array: Array, key: str | None = None) -> None:
+    if array.dtype.kind not in "fiubc":
+        raise InputError(key, f"holds entries of type {array.dtype}; save an array of numbers")
 
 
 def _choose(variables: Variables, asked: str | None, default: str | None, path: Path) -> str:
@@ -74,6 +76,10 @@ def _read_single(path: Path, vector: bool) -> Data | Array:
         return matrix_market(text)
     if path.suffix.lower() == ".mtx":
         raise InputError("line 1", "must start with %%MatrixMarket")
+    if re.search(r"\d[ij]\)?(?:[,;\s]|$)", text[:10_000]):
+        rows = [re.split(r"[,;\s]+", line.strip()) for line in text.split("\n") if line.strip()]
+        if all(TEXT.fullmatch(cell) or DECIMAL.fullmatch(cell) for row in rows for cell in row):
+            return Complex.of(rows, "")
     if LIBSVM.search(text[:10_000]):
         return libsvm(text, vector)
     return parse_table(text, vector=vector).data

@@ -161,7 +161,12 @@ def _hdf5(path: Path) -> Iterator[Variables]:
             raise InputError(None, "keeps its data in other files; save it whole")
         check_size(dataset.shape)
         _check_claim(dataset.nbytes, path.stat().st_size)
-        return np.asarray(dataset[()])
+        values = np.asarray(dataset[()])
+        return (
+            values["real"] + 1j * values["imag"]
+            if values.dtype.names == ("real", "imag")
+            else values
+        )
 
     def read(node: Any) -> Array:
         if "MATLAB_empty" in node.attrs:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from repro.errors import InputError
-from repro.files.arrays import check_real
+from repro.files.arrays import check_numbers
 from repro.files.reading import mention, read_text
 from repro.files.tables import COUNTERS, DECIMAL, Table, parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
@@ -28,7 +28,7 @@ _HEADER = "a trace in text needs the header x1, x2, …, z1, z2, …, and y1, y2
 def from_variables(variables: Variables, path: Path) -> Trace:
     def read(name: str) -> Array:
         array = variables[name]()
-        check_real(array, name)
+        check_numbers(array, name)
         if is_sparse(array):
             check_size(array.shape)
         return array

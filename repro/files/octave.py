@@ -77,10 +77,14 @@ def _named(block: _Block, prefix: str) -> Iterator[tuple[str, Array]]:
 
 def _array(block: _Block) -> Array:
     kind, shape, name = block.kind, block.shape, block.keys["name"]
-    if "complex" in kind or not re.search("matrix|scalar$|range|bool", kind):
-        raise InputError(name, f"is of the type {kind}; save an array of real numbers")
+    if ("complex" in kind and re.search("sparse|diagonal", kind)) or not re.search(
+        "matrix|scalar$|range|bool", kind
+    ):
+        raise InputError(name, f"is of the type {kind}; save a full array of numbers")
     words = block.words[len(shape) :] if "ndims" in block.keys else block.words
-    values = np.array([math.nan if word == "NA" else float(word) for word in words])
+    parts = (part for word in words for part in word.strip("()").split(","))
+    values = np.array([math.nan if part == "NA" else float(part) for part in parts])
+    values = values.view(complex) if "complex" in kind else values
     if "range" in kind:
         first, last, step = values[:3]  # with a step of 0, `last` is the count
         count = max(0, math.floor((last - first) / step * (1 + 2**-50)) + 1) if step else int(last)
@@ -106,5 +110,7 @@ def _array(block: _Block) -> Array:
         else:
             matrix[values.astype(int) - 1, i] = 1
         return matrix.T if block.keys.get("orient") == "r" else matrix
-    values = values.astype(np.float32) if kind.startswith("float") else values
+    values = (
+        values.astype("c8" if "complex" in kind else "f4") if kind.startswith("float") else values
+    )
     return values.reshape(shape, order="F" if "ndims" in block.keys else "C")

@@ -71,7 +71,8 @@ def _flaw(proof: Proof, statement: Any) -> str | None:
         return "its r changes"
     try:
         proved = check(rational_problem(proof.regime), proof.start, proof.hints)
-        proved.confirm(proof.period or 1, proof.x, proof.radius, proof.factor, proof.local_minimum)
+        x = None if proof.x is None else proof.x.view(float)
+        proved.confirm(proof.period or 1, x, proof.radius, proof.factor, proof.local_minimum)
     except Gap as gap:
         return str(gap)
     return None if statement == proof.statement else "its statement is not that of its numbers"
@@ -99,7 +100,8 @@ def _read(document: Any) -> Proof:
     if outcome == "cycles":
         claims["period"] = whole_number(document["period"], "period", 2, 10**6)
     else:
-        claims["x"], minimum = _floats(document["x"], "x", 1), document["local_minimum"]
+        x, minimum = _floats(document["x"], "x", 1 + regime.is_complex), document["local_minimum"]
+        claims["x"] = regime.as_given(x.ravel())
         claims |= {key: float(_floats(document[key], key, 0)) for key in ("radius", "factor")}
         claims["local_minimum"] = None if minimum is None else as_truth(minimum, "local_minimum")
     return Proof(outcome, regime, whole_number(document["step"], "step", 0, 10**18), **claims)

@@ -14,12 +14,11 @@ from repro.errors import InputError
 from repro.files.atomic import replacing
 from repro.files.regimes import FORMAT, TABLES, WORDS
 from repro.files.sparse_text import dense
+from repro.problems.complex import Complex
 from repro.problems.data import Data, exact_number
 from repro.problems.functions import Function
-from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.operators import Dense, Diagonal, Difference, Identity, Sparse, is_sparse
-from repro.problems.penalties import PENALTIES
 from repro.regimes.regime import Regime
 
 INLINE_ENTRIES = 100  # with a `store`, a larger array is kept outside the text
@@ -72,10 +71,14 @@ def _toml(value: Any, key: str, store: Store | None) -> str:
             return str(value).lower()
         case str() if value.lower() in WORDS:
             return f'"{value.lower()}"'
-        case Identity() | Difference():
-            return f'"{type(value).__name__.lower()}"'
-        case Function() if type(value) in (*LOSSES.values(), *PENALTIES.values()):
-            return inline(value.kind, **value.parameters)
+        case Identity():
+            return '"identity"'
+        case Difference():
+            return inline("difference", shape=value.grid, periodic=value.periodic or None)
+        case dict():
+            return inline(**value)
+        case Function() if value.is_catalogued:
+            return inline(value.kind, **value.given)
         case Splitting():
             return inline("splitting", t=value.t, allow_too_long=value.allow_too_long or None)
         case Cycle():
@@ -89,6 +92,8 @@ def _toml(value: Any, key: str, store: Store | None) -> str:
             return _array(value, store)
     if isinstance(value, Function) or hasattr(value, "apply") or callable(value):
         raise NotWritable(key, "is Python code, which a file cannot hold")
+    if parts := Complex.if_so(value, key):
+        return f"{{ real = {_array(parts.real, store)}, imag = {_array(parts.imag, store)} }}"
     if isinstance(value, Data) or is_sparse(value):
         return _array(value, store)
     if isinstance(value, np.ndarray) or (not isinstance(value, list | tuple) and np.ndim(value)):

@@ -13,8 +13,10 @@ from repro.errors import InputError, suggestion
 from repro.examples import EXAMPLES
 from repro.files.arrays import read_array
 from repro.files.reading import check_format, noting_remarks, read_text, reading
+from repro.problems.complex import Complex, is_complex
 from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
+from repro.problems.operators import Difference
 from repro.problems.penalties import PENALTIES
 from repro.regimes.regime import Regime
 
@@ -155,6 +157,8 @@ def _argument(key: str, value: Any, fetch: Fetch) -> Any:
     if key in ("h", "g"):
         kinds: Mapping[str, Any] = LOSSES if key == "h" else PENALTIES
         return _build(value, kinds, lambda k, v: _value(k, v, fetch))
+    if key == "A" and isinstance(value, dict) and not _has_parts(value):
+        return _build(value, {"difference": Difference}, lambda _, entry: entry)
     return _metric(key, value, fetch) if key in ("M1", "M2") else _value(key, value, fetch)
 
 
@@ -189,11 +193,17 @@ def _build(table: Any, kinds: Mapping[str, Any], convert: Callable[[str, Any], A
     return kinds[kind](**arguments)
 
 
+def _has_parts(table: Mapping[str, Any]) -> bool:
+    return table.keys() == {"real", "imag"}
+
+
 def _value(key: str, value: Any, fetch: Fetch) -> Any:
     """A word in lower case, the array in a named file, or else the value itself."""
+    if isinstance(value, dict) and _has_parts(value):
+        return Complex(*(_value(key, value[part], fetch) for part in ("real", "imag")))
     if isinstance(value, dict):
         raise InputError(None, "must be a number, a list or a file name, not a table")
-    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+    if not isinstance(value, str) or _NUMBER.fullmatch(value) or is_complex(value):
         return value
     if value.strip().lower() in WORDS:
         return value.strip().lower()

@@ -25,7 +25,9 @@ def matrix_market(text: str) -> Data | Sparse:
     (_, banner), *rest = (entry for entry in lines if entry[1])
     (_, size), *body = [(k, words) for k, words in rest if not words[0].startswith("%")]
     if "complex" in banner:
-        raise InputError(None, "holds complex numbers; save an array of real numbers")
+        raise InputError(
+            None, "holds complex numbers; save its two parts, and write { real = …, imag = … }"
+        )
     listed, (m, n), mirror = "array" not in banner, map(int, size[:2]), _MIRRORS.get(banner[-1])
     if mirror is None or (mirror and m != n) or len(size) != 2 + listed:
         raise InputError("line 1", "does not fit the sizes below it, or names no known symmetry")

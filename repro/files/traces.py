@@ -25,7 +25,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.errors.interruption import shielded
 from repro.errors.limits import MAX_DIGITS
-from repro.files.arrays import check_real
+from repro.files.arrays import check_numbers
 from repro.files.atomic import replacing
 from repro.files.containers import is_container, open_variables
 from repro.files.embedded import as_bytes, as_text, as_words, regime_from, regime_members
@@ -50,7 +50,7 @@ def save_trace(trace: Trace, path: str | Path) -> None:
     for name in _ITERATES:
         if (values := getattr(trace, name)) is None:
             continue
-        members[name] = FLOAT64.array(values) if values.dtype != np.float64 else values
+        members[name] = FLOAT64.array(values) if values.dtype == object else values
         if trace.arithmetic is not FLOAT64:
             members[f"{name}.exact"] = as_words(map(_hexadecimal, values.flat))
     if trace.r is not None:
@@ -131,7 +131,7 @@ def _iterates(members: Variables, name: str, arithmetic: Arithmetic) -> Array:
     if name not in members:
         raise InputError(name, "is missing; save the trace again")
     floats = members[name]()
-    check_real(floats, name)
+    check_numbers(floats, name)
     if not floats.ndim:
         raise InputError(name, "must be an array, with a row for each iterate")
     if arithmetic is FLOAT64:

@@ -40,7 +40,7 @@ def known_limit(regime: Subject) -> Limit | None:
 
 def _vanishes(regime: Subject) -> bool:
     g = regime.g
-    return isinstance(g, Even | QuadraticPenalty) and g.parameters["weight"] == 0
+    return isinstance(g, Even | QuadraticPenalty) and not np.any(g.weight)
 
 
 def _compliances(c: Constants, doubled: int) -> tuple[Bounded, Bounded]:
@@ -82,7 +82,7 @@ def _as_quadratic(regime: Subject) -> tuple[Number | None, Array] | None:
         return None
     g = regime.g.over(EXACT)
     if isinstance(g, QuadraticPenalty):
-        return g.weight, zeros + g.center
+        return None if np.ndim(g.weight) else (g.weight, zeros + g.center)
     return (None, zeros + g.lower) if g.coercive and np.all(g.lower == g.upper) else None
 
 

@@ -12,14 +12,14 @@ from typing import Any, Self
 import numpy as np
 
 from repro.errors import InputError
-from repro.errors.limits import MAX_EXPONENT, MIN_EXPONENT
+from repro.errors.limits import MAX_DIMENSION, MAX_EXPONENT, MIN_EXPONENT
 from theorems.numerics import FLOAT64, Arithmetic, Array, as_fraction
 
 
 def exact_number(value: Any, key: str) -> Fraction:
     """A finite real number: a float counts as the decimal that it prints as."""
     if isinstance(value, complex | np.complexfloating):
-        raise InputError(key, f"{value} is complex, and the theory is real")
+        raise InputError(key, f"must be real, not the complex number {value}")
     if isinstance(value, float | np.floating | Decimal):
         value = str(value)
     try:
@@ -64,6 +64,14 @@ def whole_number(value: Any, key: str, least: int, most: int) -> int:
     if number.denominator != 1 or not least <= number <= most:
         raise InputError(key, f"must be a whole number from {least} to {most:,}, not {value}")
     return int(number)
+
+
+def whole_numbers(value: Any, key: str) -> tuple[int, ...]:
+    """The sides of an array."""
+    sides = value if isinstance(value, list | tuple | np.ndarray) else [value]
+    if not len(sides):
+        raise InputError(key, "is empty")
+    return tuple(whole_number(side, key, 1, MAX_DIMENSION) for side in sides)
 
 
 class Data:
@@ -120,6 +128,11 @@ class Data:
     def reshaped(self, *shape: int) -> Data:
         source = None if self.source is None else self.source.reshape(shape)
         return Data(self.floats.reshape(shape), source)
+
+    def repeated(self, times: int) -> Data:
+        return Data(
+            self.floats.repeat(times), None if self.source is None else self.source.repeat(times)
+        )
 
     @cached_property
     def fractions(self) -> Array:

@@ -31,6 +31,10 @@ class Declared(Operator):
             most = 0 if m > n else high
             raise InputError("lambda_min", f"must not exceed λ_min(AA*), at most {most:.6g}")
 
+    @property
+    def undeclared(self) -> Operator:
+        return self.operator
+
     def apply(self, x: Array) -> Array:
         return self.operator.apply(x)
 

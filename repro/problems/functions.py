@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from repro.errors import InputError
-from repro.problems.data import Data, Exact, exact_number
+from repro.problems.data import Data, Exact, exact_number, positive_number
 from repro.problems.forms import Form
 from repro.problems.operators import Operator
 from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Undefined
@@ -25,6 +25,16 @@ def number_or_vector(value: Any, key: str) -> Fraction | Data:
             return exact_number(value, key)
         return Fraction(Data.of(value, key, ndim=1).fractions[0])
     return Data.of(value, key, ndim=1)
+
+
+def weights(value: Any) -> Fraction | Data:
+    """One weight, or one for each entry. Those of an image are taken in C order."""
+    if not (isinstance(value, Data | list | tuple) or np.ndim(value)):
+        return positive_number(value, "weight", or_zero=True)
+    data = Data.of(value, "weight").reshaped(-1)
+    if (data.floats < 0).any():
+        raise InputError("weight", f"entry {data.floats.argmin() + 1} is negative")
+    return data
 
 
 def signed(magnitude: Array, like: Array) -> Array:
@@ -53,6 +63,22 @@ class Function(Exact, ABC):
     """Its constructor's keywords are its keys in a regime file, and are kept in `parameters`."""
 
     kind: ClassVar[str]
+    is_complex = False  # if so, `parameters` are its real form, and `given` what it was made from
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keywords that make it again."""
+        return {**self.parameters, **vars(self).get("_complex", {})}
+
+    def _keep_complex(self, **given: Any) -> None:
+        self.is_complex, self._complex = True, given
+
+    @property
+    def is_catalogued(self) -> bool:
+        """Whether its `kind` tells its formula, as that of a user's subclass does not."""
+        return type(self).__module__.startswith(
+            ("repro.problems.losses", "repro.problems.penalties")
+        )
 
     @property
     def dimension(self) -> int | None:
@@ -110,7 +136,7 @@ class Function(Exact, ABC):
             return points
         points = np.atleast_1d(points)
         if np.iscomplexobj(points):
-            raise InputError(key, "is complex, and the theory is real")
+            raise InputError(key, "is complex; give each entry as its real and imaginary parts")
         try:
             return self.arithmetic.array(points)
         except (TypeError, ValueError):
@@ -120,11 +146,17 @@ class Function(Exact, ABC):
 class Loss(Function):
     """h."""
 
+    grid: tuple[int, ...] = ()  # the shape in which its data were given
+
     @abstractmethod
     def gradient(self, x: Array, /) -> Array: ...
 
     def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
         return self.value(x), self.gradient(x)
+
+    def on_complex(self) -> Loss:
+        """The same loss of a complex x, as a function of its real and imaginary parts."""
+        raise InputError("h", "must be least_squares or quadratic for complex data")
 
     def hessian(self, x: Array, /) -> Array | None:
         """As a dense matrix in float64, for a convex h that has it cheaply."""
@@ -195,9 +227,18 @@ class Penalty(Function):
     def supercoercive(self) -> bool:
         return False
 
-    def partition(self, size: int, /) -> list[list[int]]:
+    def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
+        """The penalty on the rows of this A, in which a complex number is a pair of rows."""
+        if is_complex:
+            raise InputError("kind", "is not defined for complex data; choose a g of the moduli")
+        return self
+
+    def partition(self, size: int, /) -> dict[int, list[int]]:
         """The entries of each term, for a g that is a sum of terms."""
-        return [[i] for i in range(size)]
+        return {i: [i] for i in range(size)}
+
+    def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
+        return self.squared_distance(z, v)
 
     def is_reached_by(self, A: Operator, /) -> bool:
         """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""

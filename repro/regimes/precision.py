@@ -43,7 +43,7 @@ def stated(precision: Precision | str | int) -> Precision:
 
 def of_types(arrays: Iterable[Array]) -> Precision | None:
     """That of the narrowest float type, if it is narrower than float64."""
-    size = min((a.dtype.itemsize for a in arrays if a.dtype.kind == "f"), default=8)
+    size = min((a.real.dtype.itemsize for a in arrays if a.dtype.kind in "fc"), default=8)
     return _binary(size) if size < 8 else None
 
 

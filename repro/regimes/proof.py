@@ -50,10 +50,20 @@ class Proof:
         if proved.period > 1:
             return cls("cycles", regime, step, period=proved.period, **given)
         x = np.array(proved.x, dtype=float)
+        x[abs(x) < float(proved.distance(x)) / 1000] = 0
         radius = float(rounded(max(float(proved.distance(x)) * 1.01, 1e-300), 2))
         factor = float(1 - rounded(float(1 - proved.factor) * 0.999 - 4e-16, 4, ROUND_FLOOR))
         proved.confirm(1, x, radius, factor, proved.local_minimum)
-        return cls("converges", regime, step, x, radius, factor, proved.local_minimum, **given)
+        return cls(
+            "converges",
+            regime,
+            step,
+            regime.as_given(x),
+            radius,
+            factor,
+            proved.local_minimum,
+            **given,
+        )
 
     @property
     def exit_code(self) -> int:
@@ -95,7 +105,8 @@ class Proof:
         own = {"period": self.period}
         if self.x is not None:
             own = {key: getattr(self, key) for key in ("radius", "factor", "local_minimum")}
-            own = {"x": self.x.tolist()} | own
+            pairs = self.x.view(float).reshape(-1, 2) if self.regime.is_complex else self.x
+            own = {"x": pairs.tolist()} | own
         return {"outcome": self.outcome, "step": self.step, **own, "statement": self.statement}
 
     def to_json(self) -> dict[str, Any]:

@@ -8,10 +8,8 @@ import numpy as np
 
 from repro.errors import InputError, limits
 from repro.problems.data import Data
-from repro.problems.losses import LOSSES
 from repro.problems.metrics import Member, Splitting
 from repro.problems.operators import Dense, Diagonal, Operator, Sparse
-from repro.problems.penalties import PENALTIES
 from repro.regimes.regime import Regime
 from theorems.guarantees.runs.balls import Gap, Matrix, diagonal, exact, rational
 from theorems.guarantees.runs.losses import loss
@@ -39,7 +37,7 @@ def rational_problem(regime: Regime) -> Problem:
     """`Gap` if the verifier has no words for it."""
     check_size(regime)
     h, g = regime.h, regime.g
-    if type(h) not in LOSSES.values() or type(g) not in PENALTIES.values() or regime.z_step:
+    if not (h.is_catalogued and g.is_catalogued) or regime.z_step:
         raise Gap("h, g or the z-step is Python code, and a proof needs formulas")
     if regime.float_only:
         raise Gap("an operator is Python code, and a proof needs its entries")
@@ -82,7 +80,7 @@ def _penalty(regime: Regime) -> Penalty:
     shape = cache(lambda *own: profile(g.kind, given | dict(zip(varying, own, strict=True))))
     terms = (
         Term(entries, shape(*(given[key][j] for key in varying)))
-        for j, entries in enumerate(g.partition(regime.m))
+        for j, entries in g.partition(regime.m).items()
     )
     return Penalty(list(terms), given.get("k"))
 
@@ -98,7 +96,7 @@ def _plain(value: Any) -> Any:
 
 
 def _entries(A: Operator) -> Array:
-    A = A.parameters.get("operator", A)  # without what was declared of it
+    A = A.undeclared
     if isinstance(A, Dense | Diagonal):
         given = A.parameters["entries"].fractions
         return given if given.ndim == 2 else np.diag(given)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.errors import InputError, limits, suggestion
+from repro.errors import InputError, limits
 from repro.guarantees.catalogue import chosen_r, covers
 from repro.guarantees.certificates.regimes import certificate_of
 from repro.guarantees.convex import assess_convex
@@ -17,22 +17,17 @@ from repro.guarantees.known_limits import known_limit
 from repro.guarantees.paper import assess, default_M1
 from repro.guarantees.subject import Cover
 from repro.guarantees.x_first import is_mappable
+from repro.problems.complex import Complex, from_pairs
 from repro.problems.data import Data, exact_number, positive_number, whole_number
 from repro.problems.declared import Declared
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member, Metric, Splitting, read_members, varies_freely
-from repro.problems.operators import Difference, Identity, Operator, as_operator
+from repro.regimes.space import read_space
 from theorems.guarantees.certificate import Certificate
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded
 from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
 from theorems.quantities import Precision, Premises
-
-_NAMED_OPERATORS: dict[str, Callable[[int], Operator]] = {
-    "identity": Identity,
-    "difference": Difference,
-}
-
 
 _OTHER_RHO = "what other libraries call rho, the penalty, is r here, and rho relaxes the dual step"
 
@@ -77,7 +72,7 @@ class Regime:
         remarks: tuple[str, ...] = (),
     ) -> None:
         self.arguments = {key: value for key, value in locals().items() if key != "self"}
-        self.h, self.g, self.z_step, self.name = h, g, z_step, name
+        self.z_step, self.name = z_step, name
         for key, base in (("h", Loss), ("g", Penalty)):
             if not isinstance(self.arguments[key], base):
                 raise InputError(key, f"must be a {base.__name__}, or a Custom{base.__name__}")
@@ -102,48 +97,25 @@ class Regime:
             iterations = 1000 if tolerance is None else 100_000
         self.iterations = whole_number(iterations, "iterations", 0, limits.MAX_ITERATIONS)
 
-        start = {"x0": x0, "z0": z0, "y0": y0}
-        given = {key: Data.of(v, key, ndim=1) for key, v in start.items() if v is not None}
-        self._M1 = None if M1 is None else read_members(M1, "M1", self.iterations)
-        self.M2 = read_members(M2, "M2", self.iterations)
-        self.A = self._operator = self._read_A(A, given)
+        members = {
+            key: read_members(value, key, self.iterations)
+            for key, value in (("M1", M1), ("M2", M2))
+            if value is not None or key == "M2"
+        }
+        space = read_space(A, h, g, {"x0": x0, "z0": z0, "y0": y0}, members)
+        self.A, self.h, self.g, self.is_complex = space.A, space.h, space.g, space.is_complex
+        self._M1, self.M2 = space.metrics.get("M1"), space.metrics["M2"]
+        self.x0, self.z0, self.y0 = space.start
         self.m, self.n = self.A.shape
-        self.h = h.sized(self.n)
+        if z_step is not None and self.is_complex:
+            raise InputError("z_step", "cannot be used with complex data")
         if norm_A is not None or lambda_min is not None:
             self.A = Declared(
                 self.A, _optional(norm_A, "norm_A"), _optional(lambda_min, "lambda_min")
             )
-        self.x0, self.z0, self.y0 = (
-            given.get(key) or Data(np.zeros(self.n if key == "x0" else self.m)) for key in start
-        )
         allowed = all(M.allow_too_long for M in self._M1 or () if isinstance(M, Splitting))
         if self.largest_r is not None and not (allowed or isinstance(self._r, str)):
             self._check_splitting(max((self._r, *self.earlier_r)), self.largest_r)
-
-    def _read_A(self, A: Any, start: dict[str, Data]) -> Operator:
-        """A, with its shape taken from the other data or checked against them."""
-        sizes = [("h", 1, self.h.dimension), ("g", 0, self.g.dimension)]
-        sizes += [(key, int(key == "x0"), data.shape[0]) for key, data in start.items()]
-        for key, axis, members in (("M1", 1, self._M1 or ()), ("M2", 0, self.M2)):
-            sizes += [(key, axis, M.shape[0]) for M in members if isinstance(M, Operator)]
-        known = [(key, axis, size) for key, axis, size in sizes if size is not None]
-        if isinstance(A, str):
-            if A.lower() not in _NAMED_OPERATORS:
-                raise InputError("A", f"{A!r} is unknown: {suggestion(A, _NAMED_OPERATORS)}")
-            if not known:
-                raise InputError("A", f"nothing fixes the size of {A!r}: give x0")
-            _, axis, size = known[0]
-            operator = _NAMED_OPERATORS[A.lower()](size + (axis == 0 and A.lower() == "difference"))
-        else:
-            operator = as_operator(A, "A")
-        m, n = operator.shape
-        if max(m, n) > limits.MAX_DIMENSION:
-            raise InputError("A", f"is {m} × {n}; the limit is {limits.MAX_DIMENSION:,} a side")
-        for key, axis, size in known:
-            if size != operator.shape[axis]:
-                need = f"{'zx'[axis]} has {operator.shape[axis]} entries"
-                raise InputError(key, f"has size {size}, but A is {m} × {n}, so {need}")
-        return operator
 
     def _check_splitting(self, r: Fraction, most: float) -> None:
         known = self.A.spectrum
@@ -157,8 +129,8 @@ class Regime:
     def replace(self, **changes: Any) -> Regime:
         """A copy with other arguments. An automatic r or M1 is chosen anew."""
         arguments = self.arguments | changes
-        if "A" not in changes and not isinstance(arguments["A"], str):
-            arguments["A"] = self._operator  # with its spectrum, which is costly
+        if "A" not in changes and not isinstance(arguments["A"], str) and not self.is_complex:
+            arguments["A"] = self.A.undeclared  # with its spectrum, which is costly
         other = Regime(**arguments)
         other.arguments = self.arguments | changes
         return other
@@ -280,7 +252,12 @@ class Regime:
         return self.replace(iterations=iterations, **changes)
 
     def as_given(self, x: Array) -> Array:
-        return x
+        """A vector, or rows of them, in complex numbers if the data are."""
+        return from_pairs(x) if self.is_complex else x
+
+    def start_of(self, **start: Array) -> dict[str, Any]:
+        """Arguments for an x0, z0 or y0 that is in the real form."""
+        return {k: Complex.from_pairs(v) if self.is_complex else v for k, v in start.items()}
 
     def _horizon(self, key: str) -> tuple[str, ...]:
         unseen = varies_freely(self.arguments[key])

@@ -24,7 +24,7 @@ LAYOUTS = ("rows", "columns", "either")
 class Trace:
     """Row k of x, z and y is iterate k, and row 0 is the start.
 
-    Lists and arrays of any real type will do, and an iterate of any shape is flattened in C order.
+    Lists and arrays of any type will do, and an iterate of any shape is flattened in C order.
     The audit rebuilds a missing y or z from the regime's start. The remaining options describe
     another solver's trace:
 
@@ -69,11 +69,11 @@ class Trace:
                 raise InputError("u", "is y/r, so give y or u, not both")
             assign("y", u), assign("scaled_dual", True)
         if (r := rho if self.r is None else self.r) is not None:
-            assign("r", r := _real(np.ravel(r), "r"))
+            assign("r", r := _numbers(np.ravel(r), "r"))
             if not (r.size and ((r > 0) & (r < np.inf)).all()):
                 raise InputError("r", "must hold a positive number for each step")
         keys = [key for key in "xzy" if key == "x" or getattr(self, key) is not None]
-        arrays = {key: _real(getattr(self, key), key) for key in keys}
+        arrays = {key: _numbers(getattr(self, key), key) for key in keys}
         given = self.precision
         assign("precision", of_types(arrays.values()) if given is None else stated(given))
         for key, array in arrays.items():
@@ -92,21 +92,27 @@ class Trace:
         return len(self.x) - 1
 
 
-def _real(values: Any, key: str) -> Array:
+def _numbers(values: Any, key: str) -> Array:
     if np.ma.is_masked(values):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
     except ValueError:
         raise InputError(key, "has iterates of different lengths") from None
-    if array.dtype.kind == "c":
-        raise InputError(key, "holds complex numbers, and the theory is real")
-    if array.dtype.kind not in "fiubO" or not array.ndim:
-        raise InputError(key, "must be an array of real numbers, with a row for each iterate")
+    if (
+        array.dtype.kind not in "fiubOc"
+        or not array.ndim
+        or (key == "r" and array.dtype.kind == "c")
+    ):
+        raise InputError(key, "must be an array of numbers, with a row for each iterate")
     return array
 
 
 def _in_arithmetic(array: Array, arithmetic: Arithmetic, key: str) -> Array:
+    if array.dtype.kind == "c":
+        if arithmetic is not FLOAT64:
+            raise InputError(key, "is complex; with more digits, give each entry as two real ones")
+        return np.asarray(array, dtype=complex)
     try:
         return array if array.dtype == arithmetic.dtype else arithmetic.array(array)
     except (TypeError, ValueError):

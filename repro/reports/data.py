@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from repro.guarantees.paper import DESCENT
 from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, arrival
@@ -100,7 +102,7 @@ class ReportData:
     def to_json(self, steps: bool = False) -> dict[str, Any]:
         """Strict JSON data: what is not a finite number is null."""
         solution: dict[str, Any] = {
-            "x": _numbers(self.solution.x),
+            "x": _numbers(self.solution.x, self.regime.is_complex),
             "objective": json_number(self.solution.objective),
             "kkt_residual": json_number(self.solution.kkt_residual),
         }
@@ -131,7 +133,12 @@ def json_number(value: Number | None) -> float | None:
     return None if value is None or not math.isfinite(as_float(value)) else as_float(value)
 
 
-def _numbers(values: Array) -> list[float | None]:
+def _numbers(values: Array, is_complex: bool = False) -> list[Any]:
+    """A complex number is written as [re, im]."""
+    if is_complex:
+        return [_numbers(v if values.ndim > 1 else np.array([v.real, v.imag])) for v in values]
+    if values.dtype == float and np.isfinite(values).all():
+        return list(values.tolist())
     return [json_number(value) for value in values.tolist()]
 
 

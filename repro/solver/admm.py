@@ -8,6 +8,7 @@ import numpy as np
 
 from repro.errors import InputError, limits
 from repro.errors.interruption import Interrupted, Patience
+from repro.problems.complex import as_pairs
 from repro.problems.data import whole_number
 from repro.regimes.arrival import Arrival, arrival
 from repro.regimes.regime import Regime
@@ -183,6 +184,7 @@ def solve(
                 array[first:rows] = new
     for array in stored:
         array.resize((rows, array.shape[1]), refcheck=False)
+    stored = list(map(regime.as_given, stored)) if arithmetic is FLOAT64 else stored
     trace = Trace(stored[0], stored[1], stored[2], arithmetic, regime, solver.stopped)
     if solver.patience.asked:
         raise Interrupted(trace)
@@ -200,7 +202,7 @@ def iterates(
     for block in solver:
         for rows in block:
             rows.flags.writeable = False  # the next step may read them
-        yield from map(Iterates, *block)
+        yield from map(Iterates, *map(regime.as_given, block))
     if solver.stopped:
         raise ArithmeticError(solver.stopped)
 
@@ -211,6 +213,8 @@ def arrival_of(trace: Trace, regime: Regime) -> Arrival:
     if trace.stopped or not trace.iterations:
         return arrival(None, regime.tolerance, trace.stopped)
     rows = np.column_stack([steps - 1, steps]).ravel()
-    w = Window(regime.bare(trace.arithmetic), Iterates(trace.x[rows], trace.z[rows], trace.y[rows]))
+    sample = (v[rows] for v in (trace.x, trace.z, trace.y))
+    pairs = Iterates(*(as_pairs(v) if v.dtype == complex else v for v in sample))
+    w = Window(regime.bare(trace.arithmetic), pairs)
     with np.errstate(all="ignore"):
         return arrival((w.kkt.terms[::2], w.grad.terms.norm), regime.tolerance, None)

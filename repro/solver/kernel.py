@@ -48,6 +48,10 @@ class Kernel(Arithmetic):
     def eigenvalues(self, matrix: Array) -> Array:
         return self.array(self.reference.eigenvalues(self.exported(matrix)))
 
+    def svd(self, matrices: Array) -> tuple[Array, Array, Array]:
+        U, sigma, Vt = map(self.array, self.reference.svd(self.exported(matrices)))
+        return U, sigma, Vt
+
     def solver(self, matrix: Array) -> Callable[[Array], Array]:
         wider = kernel(2 * self.digits + 20)
         with wider.active():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from repro.problems.forms import Form
-from repro.problems.operators import is_sparse
+from repro.problems.operators import Difference, Gram, is_sparse
 from theorems.numerics import FLOAT64, Array, Undefined
 
 _LARGE = 64  # below this size the way of solving makes no difference in time
@@ -14,6 +14,11 @@ _CONDITION = 4
 
 def factor(H: Form) -> Callable[[Array], Array]:
     """The map b ↦ H⁻¹b. `Undefined` if H is not positive definite."""
+    if len(H.terms) == 1:
+        [(term, weight)] = H.terms.items()
+        A = term.factor.undeclared if isinstance(term, Gram) else None
+        if isinstance(A, Difference) and (solve := A.solver(H.shift, weight)):
+            return solve
     if (diagonal := H.diagonal) is not None:
         if not np.all(diagonal > 0):
             raise Undefined("the matrix is not positive definite")

@@ -34,7 +34,7 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
         return lambda v, z: g.prox((v * r + M2.apply(z)) * step, step)
 
     # What remains is g(z) + ½⟨z, Hz⟩ − ⟨b, z⟩ in a metric H that couples the entries.
-    if isinstance(g, Zero | QuadraticPenalty):
+    if isinstance(g, Zero | QuadraticPenalty) and not np.ndim(g.weight):
         minimise = _quadratic(g, H)
     elif g.convex:
         minimise = _convex(g, H, r)
@@ -103,6 +103,7 @@ def _convex(g: Penalty, H: Form, r: Any) -> Step:
 def _enumeration(g: L0, H: Form) -> Step:
     """On a support S the minimiser solves H_SS·z = b_S, and has the value w|S| − ½⟨b_S, z⟩."""
     matrix, arithmetic = H.dense(), H.arithmetic
+    weights = np.broadcast_to(g.weight, H.n)
     supports = [list(S) for size in range(1, H.n + 1) for S in combinations(range(H.n), size)]
     solvers = [arithmetic.solver(matrix[np.ix_(S, S)]) for S in supports]
 
@@ -110,7 +111,7 @@ def _enumeration(g: L0, H: Form) -> Step:
         best, least = arithmetic.zeros(H.n), 0
         for S, solve in zip(supports, solvers, strict=True):
             entries = solve(b[S])
-            if (value := g.weight * len(S) - b[S] @ entries / 2) < least:
+            if (value := weights[S].sum() - b[S] @ entries / 2) < least:
                 best, least = arithmetic.zeros(H.n), value
                 best[S] = entries
         return best

@@ -9,6 +9,7 @@ from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
 from repro.strategies.numbers import magnitudes, relaxations, vectors
 from repro.strategies.starts import starts
+from repro.strategies.structures import structured_regimes
 from repro.strategies.whole import below_threshold, just_certified, regimes
 
 __all__ = [
@@ -23,5 +24,6 @@ __all__ = [
     "regimes",
     "relaxations",
     "starts",
+    "structured_regimes",
     "vectors",
 ]

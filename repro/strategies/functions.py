@@ -46,6 +46,7 @@ def _losses(
             labels = [-1 if entry < 0 else 1 for entry in b]
             B = with_singular_values(draw, values, rows, n)
             keys = {"B": B, "b": labels if kind == "logistic" else b}
+            keys |= {"delta": norm * length} if kind == "huber" else {}
     return LOSSES[kind](**keys)
 
 
@@ -75,7 +76,7 @@ def _penalties(
         case "scad":  # a must exceed 1 in float64 too
             keys = {"weight": slope, "a": 1 + rounded(max(ratio / curvature, ONE / 10**12), 2)}
         case "lp":
-            p = pick(draw, [Fraction(1, 2), Fraction(2, 3)])
+            p = pick(draw, [Fraction(1, 2), Fraction(2, 3), Fraction(1, 10), Fraction(9, 10)])
             keys = {"weight": rounded(slope * length ** (1 - p), 2), "p": p}
         case "log":
             keys = {"weight": slope * length, "epsilon": ratio * length}
@@ -92,6 +93,6 @@ def _penalties(
             keys = {"values": values, "costs": vector(draw, len(values), slope * length)}
         case "sparsity":
             keys = {"k": draw(st.integers(0, m))}
-        case "sphere":
+        case "sphere" | "ball":
             keys = {"radius": ratio * length}
     return PENALTIES[kind](**keys)

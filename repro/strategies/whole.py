@@ -28,7 +28,7 @@ from repro.strategies.starts import starts
 
 _SHAPES = ("square", "wide")
 _INVERTIBLE_ONLY = ("zero", "splitting")  # the M1 that no r can make up for on a kernel
-_ITERATED = ("l1", "box")  # the g whose z-step in a dense M2 is an inner iteration
+_ITERATED = ("l1", "box", "ball")  # the g whose z-step in a dense M2 is an inner iteration
 _MAX_SIZE = 12
 _EXCESS = between(-3, 0) | between(-3, 6)  # of r over its threshold
 _TENTHS = st.integers(0, 10).map(lambda i: Fraction(i, 10))

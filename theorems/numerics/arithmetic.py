@@ -118,6 +118,14 @@ class Arithmetic(ABC):
         """Of a symmetric matrix."""
         raise Irrational("eigenvalues can only be enclosed")
 
+    def eigenpairs(self, matrices: Array) -> tuple[Array, Array]:
+        """Of a symmetric matrix or a stack of them: rising values, and vectors in columns."""
+        raise Irrational("eigenvectors have no rational value here")
+
+    def svd(self, matrices: Array) -> tuple[Array, Array, Array]:
+        """U, σ and Vᵀ, without the columns that σ does not need. σ falls."""
+        raise Irrational("singular values have no rational value here")
+
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         """The map x ↦ matrix·x, for a vector or for each row of an array."""
         return lambda x: x @ matrix.T
@@ -145,6 +153,11 @@ class Arithmetic(ABC):
         return self.name
 
 
+def _lost(matrices: Array) -> Array:
+    """NaN for each matrix that is not finite, which LAPACK would refuse, and 0 for the others."""
+    return np.where(np.isfinite(matrices).all(axis=(-2, -1)), 0, np.nan)[..., None]
+
+
 class _Float64(Arithmetic):
     name, digits, dtype = "float64", None, np.float64
     unit, tiny = 2.0**-53, 1e-150
@@ -164,6 +177,14 @@ class _Float64(Arithmetic):
 
     def eigenvalues(self, matrix: Array) -> Array:
         return np.linalg.eigvalsh(matrix)
+
+    def eigenpairs(self, matrices: Array) -> tuple[Array, Array]:
+        values, vectors = np.linalg.eigh(np.nan_to_num(matrices, posinf=0, neginf=0))
+        return values + _lost(matrices), vectors
+
+    def svd(self, matrices: Array) -> tuple[Array, Array, Array]:
+        U, sigma, Vt = np.linalg.svd(np.nan_to_num(matrices, posinf=0, neginf=0), False)
+        return U, sigma + _lost(matrices), Vt
 
     def solver(self, matrix: Array) -> Callable[[Array], Array]:
         from scipy.linalg.blas import dtrsv
@@ -250,6 +271,24 @@ class _Multiprecision(Arithmetic):
         with MPMATH:
             found = self._scratch.eigsy(self._scratch.matrix(matrix.tolist()), eigvals_only=True)
         return list(map(self.number, found))
+
+    def eigenpairs(self, matrices: Array) -> tuple[Array, Array]:
+        values, vectors = self._decomposed("eigsy", matrices)
+        return values[..., 0], vectors
+
+    def svd(self, matrices: Array) -> tuple[Array, Array, Array]:
+        U, sigma, Vt = self._decomposed("svd_r", matrices)
+        return U, sigma[..., 0], Vt
+
+    def _decomposed(self, name: str, matrices: Array) -> list[Array]:
+        """With spare digits, so that each factor is right to its last one."""
+        scratch, stack = self._scratch, matrices.reshape(-1, *matrices.shape[-2:])
+        with MPMATH, scratch.extradps(10):
+            found = [getattr(scratch, name)(scratch.matrix(each.tolist())) for each in stack]
+        factors = (
+            self.array([each.tolist() for each in part]) for part in zip(*found, strict=True)
+        )
+        return [part.reshape(*matrices.shape[:-2], *part.shape[1:]) for part in factors]
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
         """As `fdot` for each row, an exact sum rounded once, but summed in integers."""

@@ -88,6 +88,9 @@ class Penalty(Function, Protocol):
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         """dist(v, ∂g(z))² for the limiting subdifferential: +∞ if that is empty."""
 
+    def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
+        """The same, less what may be due to the direction of a group that is known to `radius`."""
+
     def curvature(self, z: Array, /) -> Array:
         """A bound on the positive curvature of g near z: how fast ∂g grows as z is rounded."""
 

@@ -246,7 +246,7 @@ class Window(Span):
     def distance(self, k: Index, v: Vectors) -> Bounded:
         """dist(v, ∂g(zᵏ)). As z is rounded, ∂g grows by g's curvature, or turns as on a sphere."""
         g, z = self.setting.g, self.snapped[k]
-        value, rounding = self.arithmetic.root(g.squared_distance(z, v.rows))
+        value, rounding = self.arithmetic.root(g.squared_distance_near(z, v.rows, self.z[k].error))
         bend = g.curvature(z) + v.length.upper * g.turning(z)
         moved = self.z[k].error * bend + v.size * self.radii.relative
         return Bounded(value, rounding + v.error + moved + self.arithmetic.tiny, self.arithmetic)

@@ -65,14 +65,16 @@ def prove_from(regime: Regime, step: int, iterate: Iterates) -> Proof:
 def _ahead(regime: Regime, start: Mapping[str, Data]) -> Iterates:
     """The next steps in float64, which show the pieces and the period. `Undefined` if they fail."""
     count = 2 * LONGEST_PERIOD
-    later = regime.replace(iterations=count, **{f"{k}0": v for k, v in start.items()})
+    later = regime.replace(
+        iterations=count, **regime.start_of(**{f"{k}0": v.floats for k, v in start.items()})
+    )
     rows = Iterates(*map(np.array, zip(*iterate(later, FLOAT64), strict=True)))
     if not all(abs(each).max() < 1e100 for each in rows):
         raise Undefined("the run diverges")
     return rows
 
 
-def _pieces(problem: Problem, z: Array) -> Array:
+def pieces_of(problem: Problem, z: Array) -> Array:
     """For each step and each term."""
     found = []
     for term in problem.g.terms:
@@ -99,7 +101,7 @@ def _search(problem: Problem, regime: Regime, step: int, start: Mapping[str, Dat
         ahead = _ahead(regime, start)
     except Undefined as failure:
         return undecided(regime, failure, False)
-    pieces, exactly = _pieces(problem, ahead.z), {k: v.fractions for k, v in start.items()}
+    pieces, exactly = pieces_of(problem, ahead.z), {k: v.fractions for k, v in start.items()}
     still = all(np.ptp(v, axis=0).max() <= 1e-11 * abs(v).max() for v in (ahead.x, ahead.y))
     reason, helps = "the prox still moves among its pieces, with no period that was found", None
     # At rest on a border, rounding may choose the piece.
@@ -169,7 +171,7 @@ def _exact_cycle(
         ahead, exactly = _ahead(regime, start), {k: v.fractions for k, v in start.items()}
         s = np.hstack([each / (abs(each).max() or 1) for each in ahead])
         period = int((np.linalg.norm(s[1:] - s[0], axis=1) < 1e-9).argmax()) + 1
-        hints = Hints(_pieces(problem, ahead.z)[:period].tolist())
+        hints = Hints(pieces_of(problem, ahead.z)[:period].tolist())
         result = check_orbit(Orbit(problem, exactly, hints.pieces, False), hints)
         return Proof.of(result, regime, step, exactly, hints)
     return None

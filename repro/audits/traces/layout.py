@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from repro.errors import InputError
+from repro.problems.complex import as_pairs
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from theorems.numerics import Array
@@ -21,7 +22,7 @@ def readings(regime: Regime, trace: Trace) -> dict[str, Arrays]:
             raise InputError("z", "is missing, so it cannot be exchanged with x")
         given |= {"x": trace.z, "z": trace.x}
     options = {
-        key: _options(array, key, regime.n if key == "x" else regime.m, trace.layout)
+        key: _real_options(array, key, regime, trace.layout)
         for key, array in given.items()
         if array is not None
     }
@@ -40,6 +41,19 @@ def readings(regime: Regime, trace: Trace) -> dict[str, Arrays]:
         problem = f"{', '.join(counts)} iterates; record each at every step"
         raise InputError("trace", problem)
     return ranked[min(ranked)]
+
+
+def _real_options(array: Array, key: str, regime: Regime, layout: str | None) -> Arrays:
+    size = regime.n if key == "x" else regime.m
+    if not regime.is_complex:
+        if array.dtype.kind == "c" and array.imag.any():
+            raise InputError(
+                key, "holds complex numbers, but the regime is real; give it a complex x0"
+            )
+        return _options(array.real, key, size, layout)
+    if array.dtype == object:
+        return _options(array, key, size, layout)
+    return {k: as_pairs(v) for k, v in _options(array, key, size // 2, layout).items()}
 
 
 def _options(array: Array, key: str, size: int, layout: str | None) -> Arrays:

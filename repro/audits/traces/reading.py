@@ -237,7 +237,7 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
         if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
             continue
         with suppress(InputError):  # the claims will report a start that is no number
-            changes[f"{key}0"] = Data.of(start, key)
+            changes |= regime.start_of(**{f"{key}0": Data.of(start, key).floats})
     steps = max(len(arrays["x"]) - 1, regime.iterations)
     return regime.lasting(steps, **changes) if changes or steps > regime.iterations else regime
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError
+from repro.problems.complex import Complex, is_complex, on_pairs
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, lipschitz_constant, number_or_vector
 from repro.problems.operators import Operator, as_symmetric
@@ -32,10 +33,17 @@ class Quadratic(Loss):
     c: Array
 
     def __init__(self, Q: Any, c: Any = 0) -> None:
+        if is_complex(Q) or is_complex(c):  # ½x*Qx + Re c*x, for a Hermitian Q
+            self._keep_complex(Q=Q, c=(given := Complex.of(c, "c")))
+            Q, c = on_pairs(Q, "Q"), given.pairs()
+            c = c if given.real.shape else np.tile(c.fractions, Q.shape[0] // 2)
         super().__init__(Q=as_symmetric(Q, "Q"), c=number_or_vector(c, "c"))
         self.float_only = self.Q.float_only
         if np.ndim(self.c) and len(self.c) != self.dimension:
             raise InputError("c", f"has {len(self.c)} entries, but Q has {self.dimension} rows")
+
+    def on_complex(self) -> Loss:
+        return self if self.is_complex else Quadratic(self.Q, Complex.of(self.parameters["c"], "c"))
 
     @property
     def dimension(self) -> int:

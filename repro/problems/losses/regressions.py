@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from repro.errors import InputError
+from repro.problems.complex import Complex, is_complex, on_pairs
 from repro.problems.data import Data, positive_number
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
@@ -26,12 +27,27 @@ class Regression(Loss):
     steepest: Fraction  # max |ℓ″|, which is ℓ″(0)
 
     def __init__(self, B: Any, b: Any, **shape: Any) -> None:
-        b = Data.of(b, "b", ndim=1)
         if isinstance(B, str) and B != "identity":
             raise InputError("B", f'must be a matrix or "identity", not {B!r}')
+        if is_complex(B) or is_complex(b):
+            if not isinstance(self, LeastSquares):
+                raise InputError(
+                    "B" if is_complex(B) else "b", "is complex, so h must be least_squares"
+                )
+            self._keep_complex(B=B, b=(given := Complex.of(b, "b")))
+            self.grid, b, parts = given.real.shape, given.pairs(), 2
+            B = B if isinstance(B, str) else on_pairs(B, "B")
+        else:
+            b, parts = Data.of(b, "b"), 1
+            self.grid = b.shape
+        if not isinstance(B, str | Identity):
+            Data.of(np.zeros(self.grid), "b", ndim=1)  # only with the identity may it be an image
+        b = b.reshaped(-1)
         B = Identity(b.shape[0]) if isinstance(B, str) else as_operator(B, "B")
         if B.shape[0] != b.shape[0]:
-            raise InputError("b", f"has {b.shape[0]} entries, but B has {B.shape[0]} rows")
+            raise InputError(
+                "b", f"has {b.shape[0] // parts} entries, but B has {B.shape[0] // parts} rows"
+            )
         super().__init__(B=B, b=b, **shape)
         self.float_only = B.float_only
 
@@ -120,6 +136,13 @@ class LeastSquares(Regression):
 
     def __init__(self, B: Any, b: Any) -> None:
         super().__init__(B, b)
+
+    def on_complex(self) -> Loss:
+        return (
+            self
+            if self.is_complex
+            else LeastSquares(self.B, Complex.of(self.parameters["b"].reshaped(*self.grid), "b"))
+        )
 
     @property
     def convex(self) -> bool:

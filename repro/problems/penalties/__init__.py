@@ -5,14 +5,14 @@ from repro.problems.penalties.concave import Log, Lp
 from repro.problems.penalties.convex import L1, QuadraticPenalty, Zero
 from repro.problems.penalties.counting import L0, Sparsity
 from repro.problems.penalties.plateaus import MCP, SCAD, CappedL1
-from repro.problems.penalties.sets import Box, FiniteSet, Sphere
+from repro.problems.penalties.sets import Ball, Box, FiniteSet, Sphere
 from repro.problems.penalties.table import Table
 
 PENALTIES: dict[str, type[Penalty]] = {
     penalty.kind: penalty
     for family in (
         (Zero, L0, L1, QuadraticPenalty, MCP, SCAD, Lp, Log, CappedL1),
-        (Box, FiniteSet, Table, Sparsity, Sphere),
+        (Box, FiniteSet, Table, Sparsity, Sphere, Ball),
     )
     for penalty in list[type[Penalty]](family)
 }
@@ -23,6 +23,7 @@ __all__ = [
     "MCP",
     "PENALTIES",
     "SCAD",
+    "Ball",
     "Box",
     "CappedL1",
     "FiniteSet",

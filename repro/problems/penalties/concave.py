@@ -1,5 +1,6 @@
 """Penalties that are strictly concave in |z| and grow without bound."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,48 +15,73 @@ from theorems.numerics import Array, Bounded, Number
 
 
 class Lp(Even):
-    """w Σ |zᵢ|^p, for p = 1/2 and 2/3."""
+    """w Σ |zᵢ|^p, for 0 < p < 1."""
 
     kind = "lp"
     p: Number
 
-    def __init__(self, weight: Any = 1, p: Any = "1/2") -> None:
+    def __init__(
+        self, weight: Any = 1, p: Any = "1/2", *, groups: Any = None, matrix: Any = None
+    ) -> None:
         exponent = exact_number(p, "p")
         if float(exponent) == 2 / 3:  # Python's 2 / 3 can mean nothing else
             exponent = Fraction(2, 3)
-        if exponent not in (Fraction(1, 2), Fraction(2, 3)):
-            raise InputError("p", f'must be "1/2" or "2/3", not {p}')
+        if not 1e-6 <= exponent <= 1 - 1e-6:
+            raise InputError(
+                "p", f"must lie between 0 and 1, and 1e-6 from both, not {p}; see l0 and l1"
+            )
         super().__init__(weight, p=exponent)
-        self._square_root = exponent == Fraction(1, 2)
+        self._square_root, self._two_thirds = (
+            exponent == Fraction(1, 2),
+            exponent == Fraction(2, 3),
+        )
+        # Newton's method takes longer to come down to a minimiser that is a small part of t.
+        self._descent = 2 + math.ceil(-math.log2(1 - exponent)) * (exponent > Fraction(2, 3))
 
     @property
     def coercive(self) -> bool:
-        return bool(self.weight > 0)
+        return bool(self._least_weight > 0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         exponent = 1 / Fraction(self.parameters["p"])
-        return (height / self._bounded(self.weight)) ** exponent  # as ‖z‖₂ ≤ ‖z‖ₚ
+        return (height / self._bounded(self._least_weight)) ** exponent  # as ‖z‖₂ ≤ ‖z‖ₚ
 
     def _profile(self, t: Array) -> Array:
-        if not self.weight:
+        if self.vanishes:
             return t * self.zero
         if self._square_root:
             return self.arithmetic.sqrt(t) * self.weight
-        return self.arithmetic.function("cbrt", t) ** 2 * self.weight
+        if self._two_thirds:
+            return self.arithmetic.function("cbrt", t) ** 2 * self.weight
+        return self.arithmetic.function("power", t, self.p) * self.weight
 
     def _slope(self, t: Array) -> Array:
         inside = np.where(t == 0, self.one, t)
         return np.where(t == 0, self.infinity, self._profile(inside) / inside * self.p)
 
     def _shrink(self, t: Array, step: Array) -> Array:
-        # Both formulas give the fraction of t that is lost, from threshold/t: they have no scale.
-        pull, sqrt = step * self.weight, self.arithmetic.sqrt
+        # Each formula gives the fraction of t that is lost, from threshold/t: it has no scale.
+        pull, sqrt, p = step * self.weight, self.arithmetic.sqrt, self.p
         if self._square_root:
             threshold, loss = self.arithmetic.function("cbrt", pull) ** 2 * 3 / 2, self._cubic
-        else:
+        elif self._two_thirds:
             threshold, loss = sqrt(sqrt(pull * 2 / 3)) ** 3 * 2, self._quartic
-        lost = loss(threshold / np.maximum(t, threshold))
+        else:
+            least = self.arithmetic.function("power", pull * 2 * (1 - p), 1 / (2 - p))
+            threshold, loss = least * ((2 - p) / (2 * (1 - p))), self._in_logarithms
+        larger = np.maximum(t, threshold)
+        lost = loss(threshold / (larger + (larger == 0)))
         return np.where(t <= threshold, self.zero, t - t * lost)
+
+    def _in_logarithms(self, ratio: Array) -> Array:
+        """u = log(z/t) is the largest root of the convex eᵘ − 1 + κ·e^((p − 1)u)."""
+        function, p = self.arithmetic.function, self.p
+        share = ratio * (2 * (1 - p) / (2 - p))  # the least nonzero z, over t
+        kappa, u = function("power", share, 2 - p) * (p / (2 * (1 - p))), ratio * self.zero
+        for _ in range(self._descent + 2 + (self.arithmetic.digits or 15).bit_length()):
+            rise, fall = function("expm1", u), function("exp", u * (p - 1)) * kappa
+            u = u - (rise + fall) / (1 + rise - fall * (1 - p))
+        return -function("expm1", u)
 
     def _cubic(self, ratio: Array) -> Array:
         """s = √(z/t) is the largest root of s³ − s + 2κ/√27, by Viète's cosine formula."""
@@ -75,12 +101,13 @@ class Lp(Even):
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
         # Newton's method descends from t to the largest stationary point. Where that is the
-        # minimiser, it exceeds t/4 and the derivative exceeds 1/4, so the guards are idle.
+        # minimiser, it and the derivative exceed twice their guards, so those are idle.
         z = t = np.where(t == 0, self.one, t)
-        for _ in range(2 + (self.arithmetic.digits or 15).bit_length()):
+        least = t * ((1 - self.p) / (2 - self.p))
+        for _ in range(self._descent + (self.arithmetic.digits or 15).bit_length()):
             pull = self._slope(z) * step
             derivative = np.maximum(1 - pull / z * (1 - self.p), self.one / 4)
-            z = np.maximum(z - (z - t + pull) / derivative, t / 4)
+            z = np.maximum(z - (z - t + pull) / derivative, least)
         return (z,)
 
 
@@ -90,19 +117,21 @@ class Log(Even):
     kind = "log"
     epsilon: Number
 
-    def __init__(self, weight: Any = 1, epsilon: Any = 1) -> None:
+    def __init__(
+        self, weight: Any = 1, epsilon: Any = 1, *, groups: Any = None, matrix: Any = None
+    ) -> None:
         super().__init__(weight, epsilon=positive_number(epsilon, "epsilon"))
 
     @property
     def coercive(self) -> bool:
-        return bool(self.weight > 0)
+        return bool(self._least_weight > 0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         # g ≥ w·log(1 + ‖z‖/ε)
-        return expm1_above(height / self.weight) * self._bounded(self.epsilon)
+        return expm1_above(height / self._least_weight) * self._bounded(self.epsilon)
 
     def _profile(self, t: Array) -> Array:
-        if not self.weight:
+        if self.vanishes:
             return t * self.zero
         return self.arithmetic.function("log1p", t / self.epsilon) * self.weight
 

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from repro.problems.data import positive_number
-from repro.problems.functions import number_or_vector
+from repro.errors import InputError
+from repro.problems.complex import Complex
+from repro.problems.data import Data, positive_number
+from repro.problems.functions import Penalty, number_or_vector, weights
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Even, Separable
-from theorems.numerics import Array, Bounded, Number
+from theorems.numerics import Array, Bounded
 
 
 class L1(Even):
@@ -17,7 +19,7 @@ class L1(Even):
 
     kind = "l1"
 
-    def __init__(self, weight: Any = 1) -> None:
+    def __init__(self, weight: Any = 1, *, groups: Any = None, matrix: Any = None) -> None:
         super().__init__(weight)
 
     @property
@@ -26,14 +28,14 @@ class L1(Even):
 
     @property
     def coercive(self) -> bool:
-        return bool(self.weight > 0)
+        return bool(self._least_weight > 0)
 
     @property
     def piecewise_quadratic(self) -> bool:
         return True
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return height / self._bounded(self.weight)
+        return height / self._bounded(self._least_weight)
 
     def _profile(self, t: Array) -> Array:
         return t * self.weight
@@ -61,21 +63,44 @@ class Zero(L1):
         positive_number(weight, "weight", or_zero=True)
         super().__init__(0)
 
+    def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
+        return self
+
 
 class QuadraticPenalty(Separable):
     """(w/2)‖z − center‖²."""
 
     kind = "quadratic"
-    weight: Number
+    weight: Array
     center: Array
 
     def __init__(self, weight: Any = 1, center: Any = 0) -> None:
-        weight = positive_number(weight, "weight", or_zero=True)
+        weight = weights(weight)
+        if given := Complex.if_so(center, "center"):
+            self._keep_complex(center=given)
+            center = given.pairs()
         super().__init__(weight=weight, center=number_or_vector(center, "center"))
+        if np.ndim(self.weight) and len(self.weight) != self.dimension:
+            raise InputError(
+                "weight", f"has {len(self.weight)} entries, but center has {self.dimension}"
+            )
+
+    def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
+        if not is_complex:
+            return self
+        center = Complex.of(self.given["center"], "center").pairs().reshaped(-1, 2)
+        spread = np.broadcast_to(center.fractions, (A.shape[0] // 2, 2))
+        weight = self.parameters["weight"]
+        return QuadraticPenalty(
+            weight.repeated(2) if isinstance(weight, Data) else weight, spread.ravel()
+        )
 
     @property
     def dimension(self) -> int | None:
-        return len(self.center) if np.ndim(self.center) else None
+        center = np.size(self.center) // (1 + self.is_complex)  # in complex entries
+        if np.ndim(self.center) and (center > 1 or not self.is_complex):
+            return center
+        return len(self.weight) if np.ndim(self.weight) else None
 
     @property
     def convex(self) -> bool:
@@ -83,7 +108,7 @@ class QuadraticPenalty(Separable):
 
     @property
     def coercive(self) -> bool:
-        return bool(self.weight > 0)
+        return bool(np.min(self.weight) > 0)
 
     @property
     def piecewise_quadratic(self) -> bool:
@@ -100,10 +125,13 @@ class QuadraticPenalty(Separable):
         return self._bounded(0)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        return self._length(self.center, size) + (2 * height / self._bounded(self.weight)).sqrt()
+        return (
+            self._length(self.center, size)
+            + (2 * height / self._bounded(np.min(self.weight))).sqrt()
+        )
 
     def curvature(self, z: Array, /) -> Array:
-        return self.weight
+        return np.max(self.weight)
 
     def _entries(self, z: Array) -> Array:
         return (z - self.center) ** 2 * (self.weight / 2)

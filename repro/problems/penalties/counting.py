@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from repro.problems.data import whole_number
-from repro.problems.functions import Penalty
+from repro.problems.penalties.lifts import Liftable
 from repro.problems.penalties.separable import Even
 from theorems.numerics import Array, Bounded
 
@@ -18,7 +18,7 @@ class L0(Even):
 
     kind = "l0"
 
-    def __init__(self, weight: Any = 1) -> None:
+    def __init__(self, weight: Any = 1, *, groups: Any = None, matrix: Any = None) -> None:
         super().__init__(weight)
 
     def _profile(self, t: Array) -> Array:
@@ -41,9 +41,9 @@ class L0(Even):
             return None
         table = np.column_stack([self._inverse(self._real(metric, "metric")), v])
         cases, costs = table[None], self.arithmetic.zeros(1)
-        for _ in range(m):
+        for weight in np.broadcast_to(self.weight, m):
             holding = cases[:, 0, -1] ** 2 / (cases[:, 0, 0] * 2)
-            costs = np.concatenate([costs + self.weight, costs + holding])
+            costs = np.concatenate([costs + weight, costs + holding])
             cases = np.concatenate([cases, _eliminated(cases, 0)])[:, 1:, 1:]
         best = int(np.argmin(costs))
         held = [i for i in range(m) if best >> i & 1]
@@ -69,13 +69,13 @@ def _eliminated(table: Array, i: int) -> Array:
     return table - table[..., i : i + 1] * (row / row[..., i : i + 1])
 
 
-class Sparsity(Penalty):
+class Sparsity(Liftable):
     """The indicator of ‖z‖₀ ≤ k."""
 
     kind = "sparsity"
     k: int
 
-    def __init__(self, k: Any) -> None:
+    def __init__(self, k: Any, *, groups: Any = None, matrix: Any = None) -> None:
         super().__init__(k=whole_number(k, "k", 0, 10**9))
 
     @property

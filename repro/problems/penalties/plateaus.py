@@ -32,7 +32,9 @@ class Plateau(Even):
         everywhere = convex.all() if isinstance(convex, np.ndarray) else convex
         gain = step / (span - step if everywhere else np.where(convex, span - step, span))
         soft = np.maximum(t - step * self.weight, self.zero)
-        firm = np.minimum(soft + (np.maximum(soft - start, self.zero) if start else soft) * gain, t)
+        firm = np.minimum(
+            soft + (np.maximum(soft - start, self.zero) if np.any(start) else soft) * gain, t
+        )
         if everywhere:
             return firm
         return np.where(convex, firm, self._jump(t, step, start + span * self.weight / 2))
@@ -44,7 +46,9 @@ class MCP(Plateau):
     kind = "mcp"
     gamma: Number
 
-    def __init__(self, weight: Any = 1, gamma: Any = 3) -> None:
+    def __init__(
+        self, weight: Any = 1, gamma: Any = 3, *, groups: Any = None, matrix: Any = None
+    ) -> None:
         super().__init__(weight, gamma=positive_number(gamma, "gamma"))
 
     def _profile(self, t: Array) -> Array:
@@ -69,7 +73,9 @@ class SCAD(Plateau):
     kind = "scad"
     a: Number
 
-    def __init__(self, weight: Any = 1, a: Any = "3.7") -> None:
+    def __init__(
+        self, weight: Any = 1, a: Any = "3.7", *, groups: Any = None, matrix: Any = None
+    ) -> None:
         super().__init__(weight, a=positive_number(a, "a"))
         if not self.a > 1:
             raise InputError("a", f"must be greater than 1, not {a}")
@@ -99,12 +105,14 @@ class CappedL1(Plateau):
     kind = "capped_l1"
     cap: Number
 
-    def __init__(self, weight: Any = 1, cap: Any = 1) -> None:
+    def __init__(
+        self, weight: Any = 1, cap: Any = 1, *, groups: Any = None, matrix: Any = None
+    ) -> None:
         super().__init__(weight, cap=positive_number(cap, "cap"))
 
     @property
     def _kinks(self) -> Iterable[Array]:
-        return (-self.cap, self.cap, self.zero) if self.weight else ()
+        return () if self.vanishes else (-self.cap, self.cap, self.zero)
 
     def _profile(self, t: Array) -> Array:
         return np.minimum(t, self.cap) * self.weight

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from repro.problems.data import positive_number
-from repro.problems.functions import Penalty, signed
+from repro.problems.functions import Penalty, signed, weights
 from repro.problems.operators import Operator
+from repro.problems.penalties.lifts import Liftable
 from theorems.numerics import EXACT, Array, Bounded, Number, dot
 
 
@@ -69,13 +69,22 @@ class Separable(Penalty):
         return snapped
 
 
-class Even(Separable):
+class Even(Separable, Liftable):
     """g(z) = Σ φ(|zᵢ|), where φ rises from φ(0) = 0, and vanishes if the weight does."""
 
-    weight: Number
+    weight: Array
 
     def __init__(self, weight: Any = 1, **shape: Any) -> None:
-        super().__init__(weight=positive_number(weight, "weight", or_zero=True), **shape)
+        super().__init__(weight=weights(weight), **shape)
+        self.vanishes = not np.any(self.weight)
+
+    @property
+    def dimension(self) -> int | None:
+        return len(self.weight) if np.ndim(self.weight) else None
+
+    @property
+    def _least_weight(self) -> Number:
+        return np.min(self.weight)
 
     @abstractmethod
     def _profile(self, t: Array) -> Array:
@@ -95,15 +104,15 @@ class Even(Separable):
 
     @property
     def convex(self) -> bool:
-        return bool(self.weight == 0)
+        return self.vanishes
 
     @property
     def _kinks(self) -> Iterable[Array]:
-        return (self.zero,) if self.weight else ()
+        return () if self.vanishes else (self.zero,)
 
     @property
     def piecewise_quadratic(self) -> bool:
-        return bool(self.weight == 0)
+        return self.vanishes
 
     def is_reached_by(self, A: Operator, /) -> bool:
         return True  # it is finite everywhere
@@ -115,13 +124,15 @@ class Even(Separable):
         return self._profile(abs(z))
 
     def _gaps(self, z: Array, v: Array) -> Array:
-        if not self.weight:
+        if self.vanishes:
             return v
         slope = self._slope(abs(z))  # ∂gᵢ is {±slope}, and at 0 all that lies between
+        if self.dimension:
+            slope = np.where(self.weight == 0, self.zero, slope)
         return v - np.minimum(np.maximum(v, _sign(z > 0) * slope), -_sign(z < 0) * slope)
 
     def _prox(self, v: Array, step: Array) -> Array:
-        return signed(self._shrink(abs(v), step), v) if self.weight else v.copy()
+        return v.copy() if self.vanishes else signed(self._shrink(abs(v), step), v)
 
     def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
         yield self.zero

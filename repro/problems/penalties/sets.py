@@ -1,7 +1,7 @@
-"""Indicators of a box, a finite set and a sphere: 0 inside, and +∞ outside."""
+"""Indicators of a box, a finite set, a sphere and a ball: 0 inside, and +∞ outside."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -211,15 +211,18 @@ class Sphere(Penalty):
         v = v / abs(v).sum(axis=-1, keepdims=True)
         return v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius
 
-    def partition(self, size: int, /) -> list[list[int]]:
-        return [list(range(size))]
+    def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
+        return self
+
+    def partition(self, size: int, /) -> dict[int, list[int]]:
+        return {0: list(range(size))}
 
     def turning(self, z: Array, /) -> Array:
         return 1 / self.radius
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         z, v = self._real(z, "z"), self._real(v, "v")
-        value = self.value(z)
+        value = Sphere.value(self, z)
         normal = np.where(np.asarray(value == 0)[..., None], z, self.radius) / self.radius
         tangent = v - normal * np.asarray(dot(v, normal) / dot(normal, normal))[..., None]
         return dot(tangent, tangent) + value
@@ -227,7 +230,45 @@ class Sphere(Penalty):
     def snap(self, z: Array, radius: Array, /) -> Array:
         z = self._real(z, "z")
         norm = self.arithmetic.norm(z)
-        near = (abs(norm - self.radius) <= radius) & (self.value(z) != 0)
+        near = (abs(norm - self.radius) <= radius) & (Sphere.value(self, z) != 0)
         if not np.any(near):
             return z
-        return np.where(np.asarray(near)[..., None], self.prox(z, self.one), z)
+        return np.where(np.asarray(near)[..., None], Sphere.prox(self, z, self.one), z)
+
+
+class Ball(Sphere):
+    """The indicator of ‖z‖ ≤ radius, to within the rounding of a norm."""
+
+    kind = "ball"
+
+    @property
+    def convex(self) -> bool:
+        return True
+
+    @property
+    def supercoercive(self) -> bool:
+        return True
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        return True  # 0 is inside
+
+    def _or_inside(self, z: Array, outside: Callable[[Array], Array]) -> Array:
+        inside = np.asarray(dot(z, z) <= self.radius**2)[..., None]
+        return z.copy() if inside.all() else np.where(inside, z, outside(z))
+
+    def value(self, points: Array, /) -> Array:
+        z = self._real(points, "z")
+        return np.where(dot(z, z) <= self.radius**2, self.zero, super().value(z))[()]
+
+    def prox(self, v: Array, step: Array, /) -> Array:
+        step = self._step(step)
+        return self._or_inside(self._real(v, "v"), lambda v: Sphere.prox(self, v, step))
+
+    def rival(self, v: Array, step: Array, /) -> Array:
+        step = self._step(step)
+        return self._or_inside(self._real(v, "v"), lambda v: Sphere.rival(self, v, step))
+
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        z, v = self._real(z, "z"), self._real(v, "v")
+        pushing = (super().value(z) == 0) & (dot(v, z) > 0)
+        return np.where(pushing, super().squared_distance(z, v), dot(v, v) + self.value(z))[()]

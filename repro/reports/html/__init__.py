@@ -13,7 +13,8 @@ from markupsafe import Markup
 from repro.reports.data import ReportData
 from repro.reports.html import claims, notation, plots, recipe
 from repro.reports.html.formulas import typeset
-from repro.reports.html.numerals import numeral
+from repro.reports.html.numerals import entry, numeral
+from repro.reports.html.pictures import pictures
 from repro.reports.terminal.text import printable
 from theorems.guarantees.certificate import REPLACED
 
@@ -31,6 +32,7 @@ def render(report: ReportData, *, fragment: bool = False) -> str:
         groups=claims.grouped(report.claims),
         slack_plots=plots.slack_plots(report),
         rate_plots=plots.rate_plots(report),
+        pictures=pictures(report),
         listing=listing,
         example=recipe.example(report.regime, listing),
         limit=report.run.premises.limit,
@@ -56,6 +58,7 @@ def _templates() -> Environment:
     environment.filters.update(
         typeset=typeset,
         numeral=numeral,
+        entry=entry,
         subscripted=lambda text: notation.subscripted(_visible(text)),
         label=claims.label,
         tone=claims.tone,

@@ -19,5 +19,5 @@ def proof_page(proof: Proof, *, verified: str = "") -> Page:
         page.paragraph(line, indent=2)
     if proof.x is not None:
         page.heading("Limit")
-        page.table([("x", entries(proof.regime.as_given(proof.x).tolist()))])
+        page.table([("x", entries(proof.x.tolist()))])
     return page

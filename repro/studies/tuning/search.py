@@ -69,13 +69,13 @@ def tune(regime: Regime, *, workers: int | None = None, progress: Progress | Non
         (float(regime.lipschitz().value) or 1) / (float(regime.A.spectrum.norm_squared) or 1),
         1.0,
     )
+    advance = progress and (lambda done, _: progress(len(cells) + done, total))
     for (count, decades), shifts in zip(_STAGES, _RHO, strict=True):
         grid = {
             "r": _short(r * np.logspace(-decades, decades, count)),
             "rho": _short(rho + shift for shift in shifts if 0.05 < rho + shift < 1.95),
         }
-        advance = progress and (lambda done, _: progress(len(cells) + done, total))
-        cells += sweep(regime, grid, workers=workers, progress=advance).cells
+        cells.extend(sweep(regime, grid, workers=workers, progress=advance).cells)
         if ranked := _ranked(cells, tolerance):
             r, rho = ranked[0].r or r, ranked[0].rho
     paper, certified = (_at(regime, rule) for rule in (automatic_r, certified_r))

@@ -1,4 +1,4 @@
-"""Linear operators: the matrix A, and the matrices inside losses and metrics."""
+"""An operator, and the ways of giving one: by its entries, or by its action."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact
 from repro.problems.estimates import estimate_extremes
-from theorems.numerics import EXACT, FLOAT64, Array, Bounded, Extremes, Spectrum, extremes, spectrum
+from theorems.numerics import FLOAT64, Array, Bounded, Extremes, Spectrum, extremes, spectrum
 
 
 class Operator(Exact, ABC):
@@ -32,6 +32,11 @@ class Operator(Exact, ABC):
     def explicit(self) -> Array | None:
         """Its entries as a diagonal, a sparse matrix or a dense one; None if they are unknown."""
         return None
+
+    @property
+    def undeclared(self) -> Operator:
+        """Without the bounds that the user gave for it."""
+        return self
 
     @cached_property
     def explicit_gram(self) -> Array | None:
@@ -90,43 +95,6 @@ class Identity(Operator):
     def spectrum(self) -> Spectrum:
         one = Bounded(self.arithmetic.number(1), 0, self.arithmetic)
         return Spectrum.of(Extremes(one, one), self.shape)
-
-
-class Difference(Operator):
-    """(Ax)ᵢ = xᵢ₊₁ − xᵢ, from ℝⁿ to ℝⁿ⁻¹."""
-
-    def __init__(self, n: int) -> None:
-        if n < 2:
-            raise InputError("A", '"difference" needs x to have at least 2 entries')
-        super().__init__(shape=(n - 1, n))
-
-    def apply(self, x: Array) -> Array:
-        return x[..., 1:] - x[..., :-1]
-
-    def adjoint(self, y: Array) -> Array:
-        x = np.empty((*y.shape[:-1], self.shape[1]), dtype=y.dtype)
-        x[..., 0], x[..., -1] = -y[..., 0], y[..., -1]
-        np.subtract(y[..., :-1], y[..., 1:], out=x[..., 1:-1])
-        return x
-
-    @cached_property
-    def explicit(self) -> Array | None:
-        if self.arithmetic is not FLOAT64:
-            return None
-        from scipy.sparse import eye_array
-
-        return (eye_array(*self.shape, k=1) - eye_array(*self.shape)).tocsr()
-
-    @cached_property
-    def spectrum(self) -> Spectrum:
-        """The eigenvalues of AA* are 4·sin²(jπ/2n), for j = 1, …, n − 1."""
-        arithmetic, n = self.arithmetic, self.shape[1]
-        if arithmetic is EXACT:
-            return super().spectrum
-        angle = arithmetic.function("acos", arithmetic.number(0)) / n
-        values = (4 * arithmetic.function("sin", angle * j) ** 2 for j in (1, n - 1))
-        ends = (Bounded(value, value * arithmetic.accumulated(1), arithmetic) for value in values)
-        return Spectrum.of(Extremes(next(ends), next(ends)), self.shape)
 
 
 class Diagonal(Operator):
@@ -235,9 +203,12 @@ class MatrixFree(Operator):
 
     float_only = True
     action: Any
+    pairs: bool
 
-    def __init__(self, action: Any, key: str) -> None:
-        super().__init__(action=action, shape=tuple(map(int, action.shape)))
+    def __init__(self, action: Any, key: str, pairs: bool = False) -> None:
+        """With `pairs` it acts on complex vectors, whose entries are pairs of reals."""
+        shape = tuple(int(side) * (1 + pairs) for side in action.shape)
+        super().__init__(action=action, shape=shape, pairs=pairs)
         random = np.random.default_rng(0)
         y, x = (random.standard_normal(size) for size in self.shape)
         try:
@@ -245,16 +216,24 @@ class MatrixFree(Operator):
         except NotImplementedError:
             raise InputError(key, "needs `rmatvec`, the adjoint") from None
         if np.iscomplexobj(Ax) or np.iscomplexobj(Aty):
-            raise InputError(key, "is complex, and the theory is real")
+            raise InputError(key, "returns complex numbers, so its `dtype` must be complex")
         norm = np.linalg.norm
         if not abs(Ax @ y - x @ Aty) <= 1e-10 * (norm(Ax) * norm(y) + norm(x) * norm(Aty)):
             raise InputError(key, "⟨Ax, y⟩ ≠ ⟨x, A*y⟩: `rmatvec` must be the adjoint, in float64")
 
     def apply(self, x: Array) -> Array:
-        return np.apply_along_axis(lambda v: np.ravel(self.action.matvec(v.copy())), -1, x)
+        return np.apply_along_axis(partial(self._act, self.action.matvec), -1, x)
 
     def adjoint(self, y: Array) -> Array:
-        return np.apply_along_axis(lambda v: np.ravel(self.action.rmatvec(v.copy())), -1, y)
+        return np.apply_along_axis(partial(self._act, self.action.rmatvec), -1, y)
+
+    def _act(self, action: Callable[[Array], Array], v: Array) -> Array:
+        if not self.pairs:
+            return np.ravel(action(v.copy()))
+        re, im = v[::2].copy(), v[1::2].copy()
+        whole = np.dtype(getattr(self.action, "dtype", float)).kind == "c"
+        image = action(re + 1j * im) if whole else action(re) + 1j * action(im)
+        return np.ravel(image).astype(complex).view(float)
 
 
 class Gram(Operator):

@@ -1,0 +1,77 @@
+"""The solution as a picture, beside its data, where x is a signal or an image."""
+
+import base64
+import io
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.problems.operators import Difference, Identity
+from repro.reports.data import ReportData
+from repro.reports.html.numerals import numeral
+from theorems.numerics import FLOAT64, Array
+
+_SIDE = 256  # pixels; a larger image is thinned, to keep the page small
+_POINTS = 600
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    image: str = ""  # a data URI
+    lines: tuple[tuple[str, str], ...] = ()  # a colour, and SVG points in a box of 600 × 200
+
+
+def pictures(report: ReportData) -> list[Picture]:
+    regime, A = report.regime, report.regime.A.undeclared
+    grid = A.grid if isinstance(A, Difference) else regime.g.parameters.get("matrix")
+    if not grid or not isinstance(A, Difference | Identity):
+        return []
+    found = {"Last x": FLOAT64.array(report.run.window.iterates.x[-1])}
+    if isinstance(regime.h.parameters.get("B"), Identity):
+        found = {"Data b": regime.h.parameters["b"].floats} | found
+    if regime.is_complex:
+        found = {f"{k}, in modulus": np.hypot(v[::2], v[1::2]) for k, v in found.items()}
+    if not all(np.isfinite(values).all() for values in found.values()):
+        return []
+    low, high = min(v.min() for v in found.values()), max(v.max() for v in found.values())
+    shares = {k: ((v - low) / (high - low or 1)).reshape(grid).squeeze() for k, v in found.items()}
+    span = f"{numeral(low, 3)} to {numeral(high, 3)}"
+    if len(grid) - grid.count(1) <= 1:
+        lines = tuple(
+            zip(("muted", "data")[-len(shares) :], map(_points, shares.values()), strict=True)
+        )
+        grey = " The data are in grey." * (len(lines) > 1)
+        return [Picture([*found][-1], f"From {span}.{grey}", lines=lines)]
+    cut = " The middle slice." * (len(grid) - grid.count(1) > 2)
+    return [Picture(k, f"Black to white is {span}.{cut}", _image(v)) for k, v in shares.items()]
+
+
+def _points(signal: Array) -> str:
+    """A long signal keeps the least and the greatest value of each stretch."""
+    signal = np.atleast_1d(signal)
+    if len(signal) > 2 * _POINTS:
+        signal = np.ravel([(part.min(), part.max()) for part in np.array_split(signal, _POINTS)])
+    places = zip(np.linspace(0, 600, len(signal)), 196 - 192 * signal, strict=True)
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
+
+
+def _image(values: Array) -> str:
+    from matplotlib.image import imsave
+
+    while values.ndim > 2:
+        axis = int(np.argmin(values.shape))
+        values = values.take(values.shape[axis] // 2, axis)
+    stride, stream = -(-max(values.shape) // _SIDE), io.BytesIO()
+    imsave(
+        stream,
+        values[::stride, ::stride],
+        0,
+        1,
+        "gray",
+        "png",
+        "upper",
+        metadata={"Software": "padmm"},
+    )
+    return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
