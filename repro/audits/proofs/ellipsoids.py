@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from theorems.guarantees.runs.balls import Gap, floats
+from theorems.guarantees.runs.balls import Gap, coarse, floats
 from theorems.guarantees.runs.proof import Hints, Orbit, Proved, check_orbit
 from theorems.numerics import Array
 
@@ -93,7 +93,7 @@ class FixedPoint:
 
 
 def _box(M: Array, X: Array, wider: float = 1) -> Array:
-    radii = np.linalg.norm(M[:, :-1] @ X, axis=1) * wider + abs(M[:, -1]) * 1e-15
+    radii = np.linalg.norm(M[:, :-1] @ X, axis=1) * wider + abs(M[:, -1]).max() * 2e-15
     return np.column_stack([M[:, -1], radii + 1e-16 * radii.max()])
 
 
@@ -114,10 +114,13 @@ def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
     size = (
         abs(floats(orbit.start)[orbit.free, 0] / units).max() or abs(offset / units).max() or 1e-80
     )
-    if strays := point.strays(np.diag(units) * size * _FLOOR):
-        raise OffPiece(f"entry {min(strays) + 1} of z")
+
+    def on_border() -> OffPiece | None:
+        strays = point.strays(np.diag(units) * size * _FLOOR)
+        return OffPiece(f"entry {min(strays) + 1} of z") if strays else None
+
     if radius >= 1 - 1e-14:
-        raise Repelling(f"{radius:.6g}")
+        raise on_border() or Repelling(f"{radius:.6g}")
     away = max(np.linalg.norm(offset / units) / np.sqrt(len(J)), size * _FLOOR)
 
     def shaped(share: float, thinness: float) -> Array:
@@ -133,15 +136,17 @@ def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
 
     gap = Gap("no ellipsoid was found")
     for shape in _SHAPES:
-        X = shaped(*shape)
+        X = coarse(shaped(*shape))
         if strays := point.strays(X):
+            if shape == _SHAPES[0] and (border := on_border()):
+                raise border
             gap = Gap(f"entry {min(strays) + 1} of z may leave its piece of the prox")
             continue
         boxes = [{k: _box(M, X, 1.3) for k, M in each.items()} for each in point.arguments]
         hints = replace(hints, offset=offset, X=X, boxes=boxes)
         if shape != _SHAPES[0] or any(boxes):
             seed = np.diag(units)
-            hints = replace(hints, sharper=_stein(J / (radius + 0.02 * (1 - radius)), seed))
+            hints = replace(hints, sharper=coarse(_stein(J / (radius + 0.02 * (1 - radius)), seed)))
         try:
             return check_orbit(orbit, hints), hints
         except Gap as found:

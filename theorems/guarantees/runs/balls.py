@@ -50,6 +50,12 @@ def balls(array: Array) -> Matrix:
     return arb_mat(len(array), array.shape[1], array.ravel().tolist())
 
 
+def coarse(guess: Array) -> Array:
+    """Each row on a grid of its own. Products of balls are slow where the exponents spread."""
+    grid = np.ldexp(2.0**-54, np.frexp(abs(guess).max(axis=1, keepdims=True))[1])
+    return np.rint(guess / grid) * grid
+
+
 def entries(M: Matrix) -> Array:
     return np.fromiter(M.entries(), object, M.nrows() * M.ncols()).reshape(M.nrows(), M.ncols())
 
@@ -85,23 +91,22 @@ def least_eigenvalue(G: Matrix) -> Ball:
     if not np.isfinite(guess).all():
         raise Gap("a matrix overflows")
     values, vectors = np.linalg.eigh(guess)
-    L, least = balls(vectors * np.sqrt(values - values[0])), arb(values[0])
+    L, least = balls(coarse(vectors * np.sqrt(values - values[0]))), arb(values[0])
     rest = G - L * L.transpose() - diagonal([least] * len(values), arb_mat)
     return least - frobenius(rest.entries())
 
 
 def norm(M: Matrix) -> Ball:
     """An upper bound on the spectral norm of each matrix in M."""
-    middle = M.mid()
+    middle = balls(coarse(np.nan_to_num(floats(M))))
     square = (-least_eigenvalue(-(middle.transpose() * middle))).abs_upper()
     return (square.sqrt() + frobenius((M - middle).entries())).upper()
 
 
 def frobenius(values: Iterable[Ball]) -> Ball:
     """An upper bound on the norm, several times quicker than `length`."""
-    sizes = list(map(arb.abs_upper, values))
-    row = arb_mat(1, len(sizes), sizes)
-    return (row * row.transpose())[0, 0].sqrt().upper()
+    row = arb_mat([list(values)])
+    return (row * row.transpose())[0, 0].abs_upper().sqrt().upper()
 
 
 def kernel(rows: Array) -> tuple[Array, list[int]]:

@@ -27,8 +27,11 @@ class Arc(NamedTuple):
     slope: Any = 0
     bend: Any = 0
 
+    def at(self, t: Fraction) -> Any:
+        return self.value + (self.slope + self.bend * t / 2) * t
+
     def cost(self, t: Any, v: Fraction, tau: Fraction) -> Any:
-        return tau * (self.value + self.slope * t + self.bend * t * t / 2) + (t - v) ** 2 / 2
+        return tau * self.at(t) + (t - v) ** 2 / 2
 
     def law(self, tau: Fraction) -> tuple[Fraction, Fraction] | None:
         """(a, b), where a + bv minimises the cost if it lies on the arc."""
@@ -54,24 +57,27 @@ class Arcs:
     def knots(self) -> list[Fraction]:
         return sorted({end for arc in self.arcs for end in arc[:2] if abs(end) != INF})
 
-    def arc(self, piece: int) -> Arc:
+    @cached_property
+    def pieces(self) -> dict[int, Arc]:
+        """Those inside the domain."""
         ends: list[Any] = [-INF, *self.knots, INF]
-        low, high = ends[(piece + 1) // 2], ends[piece // 2 + 1]
-        over = [arc for arc in self.arcs if arc.low <= low and high <= arc.high]
-        if not over:
-            raise Gap("a piece lies outside the domain of g")
-        if low == high:
-            return Arc(low, low, min(arc.cost(low, low, Fraction(1)) for arc in over))
-        return over[0]
+        found = {}
+        for piece in range(2 * len(self.knots) + 1):
+            low, high = ends[(piece + 1) // 2], ends[piece // 2 + 1]
+            if over := [arc for arc in self.arcs if arc.low <= low and high <= arc.high]:
+                found[piece] = (
+                    over[0] if low < high else Arc(low, low, min(a.at(low) for a in over))
+                )
+        return found
 
     def law(self, piece: int, tau: Fraction) -> tuple[Fraction, Fraction]:
-        if (law := self.arc(piece).law(tau)) is None:
-            raise Gap("the prox skips one of the pieces")
+        if piece not in self.pieces or (law := self.pieces[piece].law(tau)) is None:
+            raise Gap("the prox never lands on one of the pieces")
         return law
 
     def holds(self, piece: int, tau: Fraction, v: Ball, z: Ball) -> bool:
         """By monotony, if a + bv is a minimiser at two points, it is the only one between."""
-        arc, (a, b) = self.arc(piece), self.law(piece, tau)
+        (a, b), arc = self.law(piece, tau), self.pieces[piece]
         return v.is_finite() and all(
             arc.low <= a + b * end <= arc.high
             and arc.cost(a + b * end, end, tau) <= min(other.least(end, tau) for other in self.arcs)

@@ -26,6 +26,7 @@ from theorems.guarantees.runs.balls import (
     Gap,
     Matrix,
     balls,
+    coarse,
     diagonal,
     entries,
     exact,
@@ -143,7 +144,8 @@ def enclosure(M: Matrix, reach: Ball = 1) -> Array:
 def _in_basis(X: Array, M: Matrix) -> tuple[Array, Ball]:
     """YM and a factor c, where ‖X⁻¹w‖ ≤ c‖Yw‖ for every w."""
     try:
-        Y = balls(np.linalg.inv(X))
+        sizes = np.ldexp(1.0, np.frexp(abs(X).max(axis=1))[1])
+        Y = balls(coarse(np.linalg.inv(X) * sizes) / sizes)
     except np.linalg.LinAlgError:
         raise Gap("its ellipsoid is flat") from None
     if not (defect := frobenius((Y * balls(X) - diagonal([1] * len(X), arb_mat)).entries())) < 1:

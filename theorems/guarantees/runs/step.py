@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,9 +56,18 @@ class Affine:
     def pruned(self) -> Affine:
         return Affine({k: M for k, M in self.terms.items() if fmpq_mat(M.nrows(), M.ncols()) != M})
 
+    @cached_property
+    def factors(self) -> dict[str, Any]:
+        """A multiple of Id as a number, by which it is far quicker to multiply."""
+        return {
+            name: M[0, 0] if diagonal([M[0, 0]] * M.nrows()) == M and name != "1" else M
+            for name, M in self.terms.items()
+        }
+
     def at(self, values: Values, without: str = "") -> Matrix:
-        nothing = fmpq_mat(next(iter(self.terms.values())).nrows(), 1) * values["1"]
-        return sum((M * values[k] for k, M in self.terms.items() if k != without), nothing)
+        parts = [M * values[name] for name, M in self.factors.items() if name != without]
+        rows = next(iter(self.terms.values())).nrows()
+        return sum(parts[1:], parts[0]) if parts else type(values["1"])(rows, values["1"].ncols())
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +153,7 @@ class Step:
         )
         updates = {"x'": known["x'"], "z'": z_step.pruned(), "y'": known["y'"]}
         self.equations = {f"{name}'": updates[f"{name}'"] for name in problem.order + "y"}
+        self._inverse = cache(self._minus_inverse)
         # What the nonlinear term of an equation is a function of.
         self.arguments = {"x'": known["at"]} if problem.h.rest else {}
         if self.prox.curved:
@@ -161,23 +171,23 @@ class Step:
         """With the new iterate. It is right if each of the `arguments` then lies in its box."""
         values, one = dict(values), values["1"]
         for name, equation in self.equations.items():
-            size = self.problem.sizes[name[0]]
-            N, values[name] = (
-                equation.terms.get(name, fmpq_mat(size, size)),
-                fmpq_mat(size, 1) * one,
-            )
-            if argument := self.arguments.get(name):
-                F, S, middle = self._nonlinear(name, boxes[name])
-                values[name] = middle * one  # any guess will do, and a good one keeps balls narrow
-                residual = equation.at(values) + F * one + S * (argument.at(values) - middle * one)
-                N = N + S * argument.terms[name] if name in argument.terms else N
-            else:
-                residual = equation.at(values, without=name)
             try:
-                values[name] -= type(residual)(N).solve(residual)
-            except ZeroDivisionError:
+                if argument := self.arguments.get(name):
+                    F, S, middle = self._nonlinear(name, boxes[name])
+                    values[name] = middle * one  # any guess will do; a good one keeps balls narrow
+                    rest = equation.at(values) + F * one + S * (argument.at(values) - middle * one)
+                    N = arb_mat(equation.terms[name])
+                    N = N + S * argument.terms[name] if name in argument.terms else N
+                    values[name] -= N.solve(rest)
+                else:
+                    values[name] = self._inverse(name, type(one)) * equation.at(values, name)
+            except (ZeroDivisionError, KeyError):
                 raise Gap(f"the {name[0]}-step is not seen to have one solution") from None
         return values
+
+    def _minus_inverse(self, name: str, kind: type) -> Any:
+        N = self.equations[name].factors[name]
+        return -1 / N if isinstance(N, fmpq) else -kind(N).inv()
 
     def conserved(self, state: Sequence[str]) -> Array:
         """The rows of L, where L(s′ − s) = 0 at every step.
