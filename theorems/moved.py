@@ -1,4 +1,4 @@
-"""The import paths of earlier releases. Each line is an old path, and its place in that package."""
+"""The import paths of earlier releases. Each line is an old path, and its place today."""
 
 import sys
 from importlib import import_module
@@ -31,6 +31,7 @@ repro.parameters .reports.advice
 repro.regime .regimes.regime
 repro.report .reports.report
 repro.settling .audits.second_opinion
+repro.solver.kernel theorems.numerics.quick
 repro.sweeps .studies.sweeps
 repro.terminal .reports.terminal
 repro.terminal.errata .errata.pages
@@ -77,7 +78,8 @@ theorems.vectors .numerics.vectors
 theorems.window .quantities.window
 """
 MOVED = {
-    old: old.partition(".")[0] + new for old, new in map(str.split, _TABLE.strip().split("\n"))
+    old: old.partition(".")[0] * new.startswith(".") + new
+    for old, new in map(str.split, _TABLE.strip().split("\n"))
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from theorems.numerics.arithmetic import is_finite, truncated
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -78,7 +79,7 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Fin
     first, (value, error) = relations[0], slacks[0]
     resolved = violated | (~blank & ((value >= error) | (error * RESOLUTION <= first.scale)))
     seen = resolved & (first.scale > 0) & (first.scale < math.inf)
-    least = as_float((value[seen] / first.scale[seen]).min()) if seen.any() else None
+    least = _least_ratio(value[seen], first.scale[seen]) if seen.any() else None
     count, at = int(resolved.sum()), None
 
     if violated.any():
@@ -99,6 +100,13 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Fin
         verdict = Verdict.INCONCLUSIVE
         message = "every step is below the rounding level; start farther away, or use more digits"
     return Finding(verdict, message, at, len(k), count, k, first, least)
+
+
+def _least_ratio(values: Array, scales: Array) -> float:
+    if hasattr(scales[0], "denominator") and is_finite(values).all():  # spare the slow gcds
+        pairs = zip(values, scales, strict=True)
+        return min(as_float(truncated(a)[0] / truncated(b)[0]) for a, b in pairs)
+    return as_float((values / scales).min())
 
 
 def _slack(relation: Relation) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from repro.audits.conclusion import TRY_PROVE, conclude, guarantee
+from repro.audits.quickly import checked_run
 from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
 from repro.audits.traces import detection
@@ -127,8 +128,8 @@ def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -
     def checked(run: Run) -> dict[str, Outcome]:
         return check_claims(run, ids, lambda id: patience.is_spent() and id not in deciding)
 
-    run = Run(premises, keeping(source.blocks, kept) if twin else source.blocks)
-    outcomes = checked(run)
+    blocks = keeping(source.blocks, kept) if twin else source.blocks
+    run, outcomes = checked_run(regime, premises, blocks, checked)
     if reading:
         run, outcomes = at_other_precisions(reading, reading.trace, run, outcomes)
     if not patience.asked:

@@ -17,7 +17,7 @@ from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from repro.solver.admm import Solver, solve
 from theorems.coverage import STEPS, UPDATES, Outcome, check_claims
-from theorems.numerics import EXACT, FLOAT64, as_float, logarithms, multiprecision
+from theorems.numerics import FLOAT64, as_float, logarithms, multiprecision
 from theorems.quantities import Precision, Run
 from theorems.verdicts import Verdict
 
@@ -144,7 +144,7 @@ def with_more_digits(
         for id, outcome in outcomes.items()
         if outcome.first_violation is not None and outcome.first_violation * regime.n <= _WORK
     }
-    if not suspects or arithmetic is EXACT or not regime.refinable:
+    if not suspects or arithmetic.is_exact or not regime.refinable:
         return outcomes
     short = regime.lasting(min(max(suspects.values()) + 3, run.index.last), tolerance=None)
     if trace is not None and not _is_own(short, trace):
@@ -170,7 +170,7 @@ def with_more_digits(
 
 def _is_own(short: Regime, trace: Trace) -> bool:
     """Whether our solver gives these very iterates. A label could outlive an edit of the trace."""
-    if trace.regime is None or trace.y is None or trace.z is None or trace.arithmetic is EXACT:
+    if trace.regime is None or trace.y is None or trace.z is None or trace.arithmetic.is_exact:
         return False
     ours, rows = solve(short, digits=trace.arithmetic.digits), short.iterations + 1
     pairs = (ours.x, trace.x), (ours.z, trace.z), (ours.y, trace.y)

@@ -12,7 +12,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.files.arrays import check_numbers
 from repro.files.reading import mention, read_text
-from repro.files.tables import COUNTERS, DECIMAL, Table, parse_table
+from repro.files.tables import COUNTERS, DECIMAL, Table, is_label, parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
 from repro.problems.operators import is_sparse
 from repro.regimes.trace import Trace
@@ -20,6 +20,7 @@ from theorems.numerics import Array
 
 _ENTRY = re.compile(r"([xzyu])[ _.]?[\[({]?(\d{0,9})[\])}]?", re.IGNORECASE)  # x1, X_1, x[1], x
 _LABEL = re.compile(r'[ ]*"?([^\W\d][\w.\[\](){}]*|)"?(?:[ ]*[,;\t|]|[ ]+)(?=.*\d)')
+_NAME = re.compile(r"[a-z][\w.\[\](){}]*", re.IGNORECASE | re.ASCII)
 _PENALTIES = ("r", "rho")
 _LISTED = 8  # names
 _HEADER = "a trace in text needs the header x1, x2, …, z1, z2, …, and y1, y2, … if it has y"
@@ -97,7 +98,11 @@ def _ignoring(names: Iterable[str]) -> tuple[str, ...]:
 def from_table(path: Path) -> Trace:
     if path.suffix.lower() in (".npz", ".npy", ".mat"):
         raise InputError(None, "is damaged or has no named arrays; save x, z and y in one file")
-    names, table, cells = _named(read_text(path))
+    table: Table | None = None
+    if plain := _plain(path):
+        names, cells = plain
+    else:
+        names, table, cells = _named(read_text(path))
     _check_counter(names, cells)
     arrays: dict[str, Array] = {}
     used = set()
@@ -105,8 +110,13 @@ def from_table(path: Path) -> Trace:
         if key == "u" and "y" in arrays:
             break
         if columns := _columns(names, key):
-            _check_gaps([names[j] for j in columns], cells[:, columns], table, cells is table.cells)
-            arrays[key] = np.where(cells[:, columns] == "", "nan", cells[:, columns]).astype(float)
+            if table is None:
+                together = columns == list(range(columns[0], columns[-1] + 1))
+                arrays[key] = cells[:, slice(columns[0], columns[-1] + 1) if together else columns]
+            else:
+                own = cells[:, columns]
+                _check_gaps([names[j] for j in columns], own, table, cells is table.cells)
+                arrays[key] = np.where(own == "", "nan", own).astype(float)
             used |= set(columns)
         elif key == "x":
             raise InputError(key, f"is missing; {_HEADER}")
@@ -115,12 +125,37 @@ def from_table(path: Path) -> Trace:
         del arrays["u"]
     for j in (j for key in _PENALTIES for j, name in enumerate(names) if name.lower() == key):
         with suppress(ValueError):
-            r = np.array([cell.replace(",", ".") for cell in cells[:, j] if cell], dtype=float)
+            r = np.array([str(c).replace(",", ".") for c in cells[:, j] if c != ""], dtype=float)
             if "r" not in arrays and _is_penalty(r, cells.shape[:1]):
                 arrays["r"], used = r, used | {j}
     others = (name for j, name in enumerate(names) if j not in used and name)
     ignored = _ignoring(name for name in others if name.lower() not in COUNTERS)
     return Trace(**arrays, layout="rows", ignored=ignored)
+
+
+def _plain(path: Path) -> tuple[list[str], Array] | None:
+    """A header over nothing but numbers, as programs write it, needs none of the slow guessing."""
+    with path.open("rb") as stream:
+        header, row = (stream.readline().decode("ascii", "replace").strip() for _ in range(2))
+    delimiter = next((mark for mark in ",\t" if mark in header), None)
+    names = [name.strip().strip('"') for name in header.removeprefix("#").split(delimiter)]
+    named = all(_NAME.fullmatch(name) for name in names[not names[0] :]) if names else False
+    if not (named and row and sum(map(_is_read, names)) > 1) or any(map(is_label, names[1:])):
+        return None
+    try:
+        cells = np.loadtxt(
+            path, delimiter=delimiter, skiprows=1, ndmin=2, comments=None, encoding="ascii"
+        )
+    except ValueError:
+        return None
+    if cells.shape[1] != len(names):
+        return None
+    if is_label(names[0]):
+        if not np.array_equal(cells[:, 0], np.arange(len(cells))):
+            return None
+        mention("the row labels in column 1 were left out")
+        names[0] = ""
+    return names, cells
 
 
 def _is_read(name: str) -> bool:
@@ -169,7 +204,9 @@ def _check_gaps(names: list[str], cells: Array, table: Table, by_rows: bool) -> 
 
 def _check_counter(names: list[str], cells: Array) -> None:
     for j in (j for j, name in enumerate(names) if name.lower() in COUNTERS):
-        counts = np.array([float(c) if DECIMAL.fullmatch(c) else math.nan for c in cells[:, j]])
+        counts = np.array(
+            [float(c) if DECIMAL.fullmatch(str(c)) else math.nan for c in cells[:, j]]
+        )
         jumps = np.flatnonzero(counts[1:] != counts[:-1] + 1)
         # A column of that name may also be a parameter, or a step size.
         if len(jumps) and np.array_equal(counts, counts.round()) and len(set(counts)) > 1:

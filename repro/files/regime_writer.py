@@ -48,9 +48,13 @@ def dumps(regime: Regime, *, store: Store | None = None) -> str:
         lines.append(f"name = {_quoted(regime.name)}")
     for table, keys in TABLES.items():
         # A sweep resumes only from the same text, so keys that it once lacked stay out by default.
-        written = (k for k in keys if given.get(k) is not None and given[k] is not _USUAL.get(k))
+        written = (k for k in keys if given.get(k) is not None and not _is_usual(k, given[k]))
         lines += ["", f"[{table}]", *(f"{k} = {_toml(given[k], k, store)}" for k in written)]
     return "\n".join(lines) + "\n"
+
+
+def _is_usual(key: str, value: Any) -> bool:
+    return key in _USUAL and value == _USUAL[key]
 
 
 def toml_value(value: Any, key: str) -> str:

@@ -223,6 +223,11 @@ def _without_labels(
     return header, rows
 
 
+def is_label(name: str) -> bool:
+    """Whether pandas or R head the row labels so."""
+    return bool(_LABELS.fullmatch(name))
+
+
 def _is_counter(name: str) -> bool:
     return name.lower() in COUNTERS
 

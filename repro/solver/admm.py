@@ -88,9 +88,9 @@ class Solver:
         if not digits or regime.h.declared or regime.g.declared or regime.z_step:
             steps = iterate(regime, self.arithmetic)
             return lambda count: self._take(steps, count, self.arithmetic)
-        from repro.solver.kernel import kernel
+        from theorems.numerics.quick import quick
 
-        fast = kernel(digits)
+        fast = quick(self.arithmetic)
         steps = iterate(regime, fast)
 
         def take(count: int) -> Iterates:
@@ -166,7 +166,7 @@ def solve(
 ) -> Trace:
     """Run the regime in float64, with so many `digits`, or in `exact` rationals."""
     arithmetic = choose_arithmetic(regime, digits, exact)
-    entries = limits.most_entries(0 if arithmetic is EXACT else arithmetic.digits)
+    entries = limits.most_entries(0 if arithmetic.is_exact else arithmetic.digits)
     most = entries // (regime.n + 2 * regime.m)
     limit = f"a trace holds at most {entries:,} numbers, so {most - 1:,} steps here"
     if regime.iterations >= most and regime.tolerance is None:

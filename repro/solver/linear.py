@@ -1,6 +1,8 @@
 """Positive definite systems, factored once."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from theorems.numerics import FLOAT64, Array, Undefined
 
 _LARGE = 64  # below this size the way of solving makes no difference in time
 _CONDITION = 4
+_FILLING = 1000  # rows, below which even full factors are cheap
 
 
 def factor(H: Form) -> Callable[[Array], Array]:
@@ -26,17 +29,21 @@ def factor(H: Form) -> Callable[[Array], Array]:
     if H.explicit is None:
         return lambda b: _conjugate_gradients(H, b)
     if is_sparse(H.explicit):
-        return _tridiagonal(H.explicit) or _sparse(H.explicit)
-    if H.arithmetic is FLOAT64 and H.n >= _LARGE and _is_well_conditioned(H):
+        return _tridiagonal(H.explicit) or _iterative(H, H.explicit.tocsr()) or _sparse(H.explicit)
+    if H.arithmetic is FLOAT64 and H.n >= _LARGE and _condition(H) <= _CONDITION:
         return _inverse(H.explicit)
     return H.arithmetic.solver(H.explicit)
 
 
-def _is_well_conditioned(H: Form) -> bool:
-    """By Weyl's inequality, from the extremes of its terms."""
+def _condition(H: Form) -> float:
+    """A bound by Weyl's inequality, from the extremes of its terms."""
     ends = [Form(H.n, FLOAT64, 0, {term: c}).extremes for term, c in H.terms.items()]
     least = H.shift + sum(known.least.lower for known in ends)
-    return bool(0 < H.shift + sum(known.greatest.upper for known in ends) <= _CONDITION * least)
+    return (
+        float((H.shift + sum(known.greatest.upper for known in ends)) / least)
+        if least > 0
+        else math.inf
+    )
 
 
 def _inverse(matrix: Array) -> Callable[[Array], Array]:
@@ -59,6 +66,25 @@ def _tridiagonal(matrix: Array) -> Callable[[Array], Array] | None:
     if failed or not (pivots > diagonal * FLOAT64.accumulated(len(diagonal))).all():
         raise Undefined("the matrix is not positive definite")
     return lambda b: dpttrs(pivots, multipliers, b)[0]
+
+
+def _iterative(H: Form, matrix: Array) -> Callable[[Array], Array] | None:
+    """Conjugate gradients, where the factors would fill in until they cost more."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    if H.n < _FILLING:
+        return None
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    banded = matrix[order][:, order]
+    if not (counts := np.diff(banded.indptr)).all():
+        return None
+    widths = np.arange(H.n) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
+    # The envelope bounds the fill. A mesh has a narrow one, and a better ordering does far better.
+    if widths.mean() < max(H.n**0.75 / 4, 10 * counts.mean()):
+        return None
+    # An ill-conditioned system needs so many products that even full factors are cheaper.
+    work = 20 * math.sqrt(_condition(H)) * matrix.nnz
+    return partial(_conjugate_gradients, H) if work < 20 * widths.sum() else None
 
 
 def _sparse(matrix: Array) -> Callable[[Array], Array]:

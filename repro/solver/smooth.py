@@ -13,7 +13,7 @@ from functools import cache
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
 from repro.solver.linear import factor
-from theorems.numerics import EXACT, Array, Irrational, Number, Undefined
+from theorems.numerics import Array, Irrational, Number, Undefined
 
 _MEMORY = 30
 _PATIENCE = 12  # steps without a smaller gradient, at the rounding level, before giving up
@@ -22,7 +22,7 @@ _PATIENCE = 12  # steps without a smaller gradient, at the rounding level, befor
 class Minimiser:
     def __init__(self, H: Form, norm: Number, L: Number, h: Loss) -> None:
         """`norm` bounds ‖H‖; `L` and the rounding of f are those of h."""
-        if H.arithmetic is EXACT:
+        if H.arithmetic.is_exact:
             raise Irrational("its x-step is not a positive definite linear system")
         self.H, self.arithmetic, self.h = H, H.arithmetic, h
         self.stiffness = (norm + L) or H.arithmetic.number(1)

@@ -13,7 +13,7 @@ from repro.problems.forms import Form
 from repro.problems.functions import Penalty
 from repro.problems.penalties import L0, QuadraticPenalty, Zero
 from repro.solver.linear import factor
-from theorems.numerics import EXACT, MPMATH, Array, Irrational, Undefined
+from theorems.numerics import MPMATH, Array, Irrational, Undefined
 
 Step: TypeAlias = Callable[[Array, Array], Array]
 
@@ -77,7 +77,7 @@ def _quadratic(g: Zero | QuadraticPenalty, H: Form) -> Step:
 def _convex(g: Penalty, H: Form, r: Any) -> Step:
     """Nesterov's method for a strongly convex function, until rounding is all that moves it."""
     arithmetic = H.arithmetic
-    if arithmetic is EXACT:
+    if arithmetic.is_exact:
         raise Irrational("its z-step in a dense M2 is found by iteration")
     step = 1 / H.extremes.greatest.upper
     root = arithmetic.sqrt(r * step)  # 1/√κ

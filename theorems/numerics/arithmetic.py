@@ -24,6 +24,7 @@ Array: TypeAlias = Any
 
 # mpmath's functions change their context's precision as they work, and share tables of constants.
 MPMATH = threading.RLock()
+ROOT_BITS = 400  # the relative width of an enclosure for an irrational root
 
 
 class Undefined(ArithmeticError):
@@ -41,6 +42,8 @@ def as_fraction(value: Number) -> Fraction:
         if not mantissa and exponent:
             raise ValueError(f"{value} is not finite")
         return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
+    if type(value).__module__ == "gmpy2":
+        return Fraction(*map(int, value.as_integer_ratio()))
     return Fraction(value.item() if isinstance(value, np.generic) else value)
 
 
@@ -76,6 +79,7 @@ class Arithmetic(ABC):
     name: str
     digits: int | None  # None for float64 and for exact rationals
     dtype: Any = object
+    is_exact = False
     unit: Number  # the relative error of one operation
     tiny: Number = 0  # a norm below this has a square that underflows
 
@@ -201,9 +205,27 @@ class _Float64(Arithmetic):
         return "FLOAT64"
 
 
+def enclosed_root(value: Any, isqrt: Callable[[Any], Any]) -> tuple[Number, Number]:
+    """Of a rational of any type, and a bound on its error, which is 0 if the root is rational."""
+    rational, p, q = type(value), value.numerator, value.denominator
+    if (below := isqrt(q)) ** 2 == q and (above := isqrt(p)) ** 2 == p:
+        return rational(above, below), 0
+    shift = ROOT_BITS - (p.bit_length() - q.bit_length()) // 2
+    ulp = rational(2) ** -shift
+    return isqrt((p << 2 * max(shift, 0)) // (q << 2 * max(-shift, 0))) * ulp, ulp
+
+
+def truncated(value: Any) -> tuple[Number, Number]:
+    """A rational of any type, rounded down to `ROOT_BITS`, and the most that this took off."""
+    if isinstance(value, float | int) or value.denominator.bit_length() <= ROOT_BITS:
+        return value, 0
+    ulp = type(value)(2) ** (value.numerator.bit_length() - value.denominator.bit_length() - ROOT_BITS)
+    return value // ulp * ulp, ulp
+
+
 class _Exact(Arithmetic):
     name, digits, unit = "exact", None, 0
-    ROOT_BITS = 400  # the relative width of an enclosure for an irrational root
+    is_exact = True
 
     def number(self, value: Number) -> Number:
         # +∞, the value of an indicator, stays a float.
@@ -223,11 +245,7 @@ class _Exact(Arithmetic):
     def _enclose_root(self, value: Number) -> tuple[Number, Number]:
         if not is_finite(value):
             return value, 0
-        p, q = Fraction(value).as_integer_ratio()
-        if math.isqrt(p * q) ** 2 == p * q:
-            return Fraction(math.isqrt(p * q), q), 0
-        ulp = Fraction(2) ** ((p.bit_length() - q.bit_length()) // 2 - self.ROOT_BITS)
-        return math.isqrt(math.floor(Fraction(p, q) / ulp**2)) * ulp, ulp
+        return enclosed_root(Fraction(value), math.isqrt)
 
     def __reduce__(self) -> str:
         return "EXACT"
@@ -258,6 +276,7 @@ class _Multiprecision(Arithmetic):
         copyreg.pickle(context.mpf, lambda x: (_unpickle, (digits, tuple(map(int, x._mpf_)))))
 
     def number(self, value: Number) -> Number:
+        value = as_fraction(value) if type(value).__name__ == "mpq" else value
         if isinstance(value, Fraction):
             return self.context.fdiv(value.numerator, value.denominator)
         return self.context.mpf(value.item() if isinstance(value, np.generic) else value)

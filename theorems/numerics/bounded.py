@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from theorems.numerics.arithmetic import Arithmetic, Array, Number, Undefined, as_float
+from theorems.numerics.arithmetic import Arithmetic, Array, Number, Undefined, as_float, truncated
 
 
 class Bounded:
@@ -127,6 +127,14 @@ class Bounded:
         # |√a − √b| ≤ |a − b| / max{√a, √|a − b|}
         floor = np.maximum(root, arithmetic.root(self.error)[0])
         return Bounded(root, self.error / (floor + (floor == 0)) + rounding, arithmetic)
+
+    def shortened(self) -> Bounded:
+        """Rationals to the width of an enclosed root. A sum of quotients would grow without end."""
+        if not self.arithmetic.is_exact:
+            return self
+        value, ulp = np.frompyfunc(truncated, 1, 2)(self.value)
+        error, slip = np.frompyfunc(truncated, 1, 2)(self.error)
+        return Bounded(value, error + slip + ulp, self.arithmetic)
 
     def cumsum(self) -> Bounded:
         value = np.cumsum(self.value)

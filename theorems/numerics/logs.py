@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from theorems.numerics.arithmetic import Array, Number, as_fraction, is_finite
+from theorems.numerics.arithmetic import Array, Number, as_float
 
 
 def logarithms(values: Array) -> Array:
@@ -16,11 +16,13 @@ def logarithms(values: Array) -> Array:
 
 
 def logarithm(value: Number) -> float:
-    if value == 0 or not is_finite(value):
+    if value == 0 or value != value or abs(value) == math.inf:
         return -math.inf if value == 0 else abs(float(value))
+    if 1e-300 < (size := abs(as_float(value))) < 0.5:
+        return math.log(size)
     if hasattr(value, "_mpf_"):
         _, mantissa, exponent, bits = value._mpf_
         return math.log(int(mantissa) / (1 << bits)) + int(exponent + bits) * math.log(2)
-    p, q = as_fraction(abs(value)).as_integer_ratio()
+    p, q = abs(value).as_integer_ratio()
     shift = p.bit_length() - q.bit_length()
     return math.log((p << max(0, -shift)) / (q << max(0, shift))) + shift * math.log(2)

@@ -60,15 +60,23 @@ class Span:
     def __init__(self, index: Index) -> None:
         self.index = index
         self._series: dict[Quantity[Any], Series[Any]] = {}
+        self._stale: dict[Quantity[Any], Series[Any]] = {}
+
+    def succeed(self, earlier: Span) -> None:
+        """Free each of its quantities only as ours is computed, so that the memory is reused."""
+        self._stale = dict(earlier._series)
+        earlier.forget()
 
     def series(self, quantity: Quantity[T]) -> Series[T]:
         if quantity not in self._series:
+            self._stale.pop(quantity, None)
             self._series[quantity] = self._compute(quantity)
         return self._series[quantity]
 
     def forget(self) -> None:
         """Free the memory now, without waiting for the garbage collector."""
         self._series.clear()
+        self._stale.clear()
 
     def _compute(self, quantity: Quantity[T]) -> Series[T]:
         k = quantity.domain(self.index)
@@ -110,4 +118,4 @@ def quantity(*, first: int) -> Callable[[Callable[[Any, Index], T]], Quantity[T]
 def once(function: Callable[[S], T]) -> Callable[[S], T]:
     """A function of a run or a window, which keeps its result as it keeps its quantities."""
     kept = Quantity(lambda span, k: function(span), first=0)
-    return lambda span: kept.of(span).terms
+    return lambda span: Span.series(span, kept).terms

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -19,6 +18,8 @@ from theorems.numerics.arithmetic import (
 from theorems.numerics.bounded import Bounded, maximum
 
 _ENCLOSURE_DIGITS = 80
+_DIRECT = 12  # rows, up to which all eigenvalues are found with all the digits
+_APART = 1e-6  # float64 tells eigenvalues apart that differ by this share of the largest entry
 _CHEAP_SVD = 10**4  # entries
 
 
@@ -90,12 +91,35 @@ def extremes(matrix: Array, arithmetic: Arithmetic) -> Extremes:
         diagonal = matrix if matrix.ndim == 1 else matrix.diagonal()
         least, greatest = (Bounded.of(d, arithmetic) for d in (diagonal.min(), diagonal.max()))
         return Extremes(least, greatest)
-    if arithmetic is EXACT:
-        return Extremes(_enclose_least(matrix), -_enclose_least(-matrix))
-    values = arithmetic.eigenvalues(matrix)
-    least, greatest = min(values), max(values)
+    if arithmetic.is_exact:
+        return Extremes(_enclose_least(matrix, arithmetic), -_enclose_least(-matrix, arithmetic))
+    if arithmetic.digits and len(matrix) > _DIRECT:
+        least, greatest = (side * _greatest(matrix * side, arithmetic) for side in (-1, 1))
+    else:
+        values = arithmetic.eigenvalues(matrix)
+        least, greatest = min(values), max(values)
     error = max(abs(least), abs(greatest)) * arithmetic.accumulated(matrix.size)
     return Extremes(Bounded(least, error, arithmetic), Bounded(greatest, error, arithmetic))
+
+
+def _greatest(matrix: Array, arithmetic: Arithmetic) -> Number:
+    """λ_max. Its invariant subspace is found in float64, and refined by Newton's method."""
+    size = abs(matrix).max()
+    values, vectors = np.linalg.eigh(FLOAT64.array(matrix / size))
+    gaps = np.flatnonzero(np.diff(values) > _APART * len(values))
+    cut = gaps[-1] + 1 if len(gaps) else 0
+    if 2 * cut > len(values):
+        X, rest = arithmetic.array(vectors[:, cut:].T), vectors[:, :cut]
+        times = arithmetic.multiplier(matrix)
+        for _ in range(3 + (arithmetic.digits or 0) // 4):
+            X = X + (X - (X @ X.T) @ X) / 2  # back to orthonormal rows
+            small = (image := times(X)) @ X.T
+            scale = abs(residual := (image - small @ X) / size).max()
+            if scale <= arithmetic.accumulated(matrix.size) / 4:
+                return max(arithmetic.eigenvalues((small + small.T) / 2))
+            step = FLOAT64.array(residual / scale) @ rest / (values[cut:, None] - values[:cut])
+            X = X + arithmetic.array(step @ rest.T) * scale
+    return max(arithmetic.eigenvalues(matrix))
 
 
 def spectrum(A: Array, product: Array, arithmetic: Arithmetic) -> Spectrum:
@@ -128,8 +152,9 @@ def semidefinite_rank(matrix: Array) -> int | None:
     return rank
 
 
-def _enclose_least(matrix: Array) -> Bounded:
+def _enclose_least(matrix: Array, exact: Arithmetic) -> Bounded:
     """λ_min of a rational matrix: exact if it is a simple fraction, else a proved enclosure."""
+    matrix = EXACT.array(matrix)
     guide = multiprecision(_ENCLOSURE_DIGITS + 20)
     guess = extremes(guide.array(matrix), guide)
     value, size = as_fraction(guess.least.value), abs(matrix).max()
@@ -137,9 +162,9 @@ def _enclose_least(matrix: Array) -> Bounded:
 
     simple = (value / size).limit_denominator(10 ** (_ENCLOSURE_DIGITS // 2)) * size
     if semidefinite_rank(matrix - simple * identity) not in (None, len(matrix)):
-        return Bounded(simple, Fraction(0), EXACT)
+        return Bounded.of(simple, exact)
     width = size / 10**_ENCLOSURE_DIGITS
     below, above = (semidefinite_rank(matrix - (value + w) * identity) for w in (-width, width))
     if below is None or above is not None:
         raise ArithmeticError("an eigenvalue is not where mpmath placed it")
-    return Bounded(value, width, EXACT)
+    return Bounded(exact.number(value), exact.number(width), exact)

@@ -14,13 +14,14 @@ import numpy as np
 
 from theorems.numerics import Bounded, Index, Quantity, Relation, Series, Undefined
 from theorems.quantities.premises import Premises
+from theorems.quantities.sliding import sliding
 from theorems.quantities.window import Iterates, Window
 
 T = TypeVar("T")
 
 BLOCK_ENTRIES = 2**18  # numbers in one block of one vector
 _SLOW_ENTRIES = 2**12  # the same, with more digits
-_KEPT_BYTES = 31 * 2**20
+_LONG = 2**15  # entries of one vector, from which a block would be mostly overlap
 
 MEASUREMENTS: list[Measurement[Any]] = []
 
@@ -44,10 +45,11 @@ def measured(
 
 def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
     """The trace, cut into windows that overlap by as much as any measurement reaches."""
-    # Once so large an array has been freed, glibc keeps a window's memory for the next window.
-    np.empty(_KEPT_BYTES, np.uint8)
     overlap = max(measurement.reach for measurement in MEASUREMENTS)
     s = premises.constants.setting
+    if max(s.A.shape) >= _LONG and not (premises.precision.lossy or s.h.declared or s.g.declared):
+        yield from sliding(premises, blocks, overlap)
+        return
     size = overlap + max(2, BLOCK_ENTRIES // max(s.A.shape))
     if s.arithmetic.dtype is object:  # a window is checked whole, so Ctrl-C waits for it
         size = min(

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from theorems.numerics import (
-    EXACT,
     FEWEST,
     Array,
     Decay,
@@ -56,7 +55,7 @@ def estimate_rate(run: Run) -> Rate:
     if not (size < math.inf).all() or not (error < math.inf).all():
         return _undetermined("the run diverged")
     if (stop := _finite_stop(run, size, error)) is not None:
-        how = "exactly" if run.setting.arithmetic is EXACT else "to the last digit"
+        how = "exactly" if run.setting.arithmetic.is_exact else "to the last digit"
         return Rate(
             "finite", f"constant from k = {stop} on, {how}; no evidence of θ = 0", last=stop
         )
@@ -108,7 +107,7 @@ def _finite_stop(run: Run, size: Array, error: Array) -> int | None:
     stop = int(moving[-1]) + 1 if len(moving) else 0
     if len(size) - stop < max(len(s.M1.members), len(s.M2.members)):
         return None
-    if np.isneginf(error[-1]) and s.arithmetic is EXACT:
+    if np.isneginf(error[-1]) and s.arithmetic.is_exact:
         return stop
     digits = -logarithm(s.arithmetic.unit or 2.0**-53)
     return stop if stop and size[stop - 1] - error[stop - 1] > _ABRUPT * digits else None

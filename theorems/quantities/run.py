@@ -30,13 +30,12 @@ class Run(Span):
         self.premises, self.constants = premises, premises.constants.at(premises.limit)
         self.setting = premises.constants.setting
         self._tally = Tally()
-        stream = windows(premises, blocks)
-        self.window = next(stream)
+        self.window = next(stream := windows(premises, blocks))
         with np.errstate(all="ignore"):  # an overflow becomes NaN, which no verdict accepts
             for following in stream:
                 for measurement in MEASUREMENTS:
                     self._tally.take(measurement, self.window)
-                self.window.forget()
+                following.succeed(self.window)
                 self.window = following
         super().__init__(Index(0, self.window.index.last))
 

@@ -4,6 +4,7 @@ Everything is recomputed from the problem's data and (x, z, y). A step ends at i
 `dx[k]` is xᵏ − xᵏ⁻¹.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,6 +36,15 @@ class Iterates(NamedTuple):
     y: Array
 
 
+@dataclass(frozen=True)
+class _Taylor:
+    value: Array
+    gradient: Array
+
+    def __getitem__(self, rows: slice) -> "_Taylor":
+        return _Taylor(self.value[rows], self.gradient[rows])
+
+
 class Window(Span):
     def __init__(self, premises: Premises, iterates: Iterates, first: int = 0) -> None:
         super().__init__(Index(first, first + len(iterates.x) - 1))
@@ -62,17 +72,25 @@ class Window(Span):
         """The entries at k of an array that has one for each iterate."""
         return Series(values, self.index)[k]
 
+    def rows(self, which: int, k: Index) -> Array:
+        """Of x, z or y."""
+        return self.each(self.iterates[which], k)
+
+    def _vectors(self, which: int, radii: Array, k: Index) -> Vectors:
+        sizes = self.each(radii, k), self.each(self._norms[which], k)
+        return Vectors(self.rows(which, k), *sizes, self.arithmetic)
+
     @quantity(first=0)
     def x(self, k: Index) -> Vectors:
-        return Vectors(self.iterates.x, self.radii.x, self._norms[0], self.arithmetic)
+        return self._vectors(0, self.radii.x, k)
 
     @quantity(first=0)
     def z(self, k: Index) -> Vectors:
-        return Vectors(self.iterates.z, self.radii.z, self._norms[1], self.arithmetic)
+        return self._vectors(1, self.radii.z, k)
 
     @quantity(first=0)
     def y(self, k: Index) -> Vectors:
-        return Vectors(self.iterates.y, self.radii.y, self._norms[2], self.arithmetic)
+        return self._vectors(2, self.radii.y, k)
 
     # Operators
 
@@ -185,14 +203,14 @@ class Window(Span):
 
     # h
 
-    @cached_property
-    def _value_and_gradient(self) -> tuple[Array, Array]:
-        return self.setting.h.value_and_gradient(self.iterates.x)
+    @quantity(first=0)
+    def _taylor(self, k: Index) -> _Taylor:
+        return _Taylor(*self.setting.h.value_and_gradient(self.rows(0, k)))
 
     @quantity(first=0)
     def grad(self, k: Index) -> Vectors:
         """∇h(xᵏ)."""
-        x, L, rows = self.x[k], self.constants.L.upper, self._value_and_gradient[1]
+        x, L, rows = self.x[k], self.constants.L.upper, self._taylor[k].gradient
         size = self.arithmetic.norm(rows) + x.size * L + self._magnitudes[1]
         return Vectors(rows, x.error * L + size * x.gamma, size, self.arithmetic)
 
@@ -202,7 +220,7 @@ class Window(Span):
 
     @quantity(first=0)
     def h(self, k: Index) -> Bounded:
-        x, grad, value = self.x[k], self.grad[k], self._value_and_gradient[0]
+        x, grad, value = self.x[k], self.grad[k], self._taylor[k].value
         size = abs(value) + x.size * grad.size + self._magnitudes[0]
         return Bounded(value, grad.norm.upper * x.error + size * x.gamma, self.arithmetic)
 
@@ -236,7 +254,7 @@ class Window(Span):
 
     def penalty(self, points: Array) -> Bounded:
         """g at points near the iterates, taken as they stand."""
-        value, gamma = self.setting.g.value(points), self.z.terms.gamma
+        value, gamma = self.setting.g.value(points), self.arithmetic.accumulated(points.shape[-1])
         return Bounded(value, (abs(value) + self._g0) * gamma, self.arithmetic)
 
     @cached_property
@@ -278,6 +296,7 @@ class Window(Span):
         """The largest of ‖x‖, ‖z‖ and ‖y‖; NaN if one of them is."""
         total = sum(self._norms)
         largest = np.where(total == total, np.maximum.reduce(self._norms), total)
+        largest = self.each(largest, k)
         return Bounded(largest, largest * self.radii.relative, self.arithmetic)
 
 

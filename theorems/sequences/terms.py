@@ -56,7 +56,7 @@ def power(base: Bounded, exponent: Fraction | int) -> Bounded:
         return 1 / power(base, -exponent)
     if exponent.denominator in (1, 2, 4, 8):
         return base**exponent
-    if arithmetic is EXACT:
+    if arithmetic.is_exact:
         enclose = np.frompyfunc(partial(_enclose_power, exponent), 2, 2)
         low, high = enclose(base.lower, base.upper)[:2]
         return Bounded((low + high) / 2, (high - low) / 2, EXACT)

@@ -151,6 +151,7 @@ def with_schedule(guess: Guess) -> Guess:
         allowed = d.noise * (size + norms(base)) / 2
         if norms(base + r * slope) > allowed and (best := -(base @ slope) / (slope @ slope)) > 0:
             near = chain(short_numbers(best), (r * ratio for ratio in short_numbers(best / r)))
+            near = near if norms(base + best * slope) <= allowed / 2 else chain()
             r = next((v for v in near if norms(base + v * slope) <= allowed / 2), float(best))
         schedule.append(r)
         y = y + moves[k] * (1 if guess.bug == UNRESCALED else r)

@@ -120,12 +120,14 @@ class Guess:
     def _prox(self, v: Array, old: Array, r: Array) -> Array:
         s = self.data.setting
         z = np.empty_like(v)
-        if s.M2.at(0).is_zero and len(s.M2.members) == 1 and self.data.regime.z_step is None:
+        own, M2 = self.data.regime.z_step, s.M2.at(0)
+        if own is None and len(s.M2.members) == 1 and M2.diagonal is not None:  # many rows at once
             for value in set(r.tolist()):
-                z[r == value] = s.g.prox(v[r == value], 1 / value)
+                rows = r == value
+                z[rows] = z_step(replace(s, r=value), M2, None)(v[rows], old[rows])
             return z
         for k in range(len(v)):
-            z[k] = z_step(replace(s, r=r[k]), s.M2.at(k), self.data.regime.z_step)(v[k], old[k])
+            z[k] = z_step(replace(s, r=r[k]), s.M2.at(k), own)(v[k], old[k])
         return z
 
     def _rebuilt_z(self, Ax: Array, r: Array) -> Array:

@@ -22,7 +22,7 @@ from repro.solver.admm import choose_arithmetic
 from repro.solver.iteration import iterate
 from theorems.claim import CLAIMS
 from theorems.coverage import UPDATES
-from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Undefined, as_float, as_fraction
+from theorems.numerics import FLOAT64, Arithmetic, Array, Undefined, as_float, as_fraction
 from theorems.quantities import Iterates, Precision, Run, Window, least_radius, rebuilding_error
 from theorems.verdicts import Finding, Verdict
 
@@ -117,7 +117,7 @@ class Reading:
 
 def read_trace(regime: Regime, trace: Trace, digits: int | None, exact: bool) -> Reading:
     if digits is None and not exact:
-        digits, exact = trace.arithmetic.digits, trace.arithmetic is EXACT
+        digits, exact = trace.arithmetic.digits, trace.arithmetic.is_exact
     arithmetic = choose_arithmetic(regime, digits, exact)
     reading = understand(regime, trace, arithmetic)
     if trace.r is None or not (misfit := reading.until(10 * OPENING).misfit):

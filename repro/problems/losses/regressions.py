@@ -1,6 +1,7 @@
 """Losses of the misfit between Bx and data."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -151,6 +152,21 @@ class LeastSquares(Regression):
     @cached_property
     def quadratic(self) -> tuple[Form, Array]:
         return Form.gram(self.B), -self.B.adjoint(self.b)
+
+    def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
+        rows, n = self.B.shape
+        if self.arithmetic is FLOAT64 or rows <= 2 * n or np.size(x) <= n * n:
+            return super().value_and_gradient(x)
+        value, slope, bend = self._expansion  # with more digits, a tall B is dear
+        change = bend(x := self._real(x, "x"))
+        return value + dot(x, slope + change / 2), slope + change
+
+    @cached_property
+    def _expansion(self) -> tuple[Number, Array, Callable[[Array], Array]]:
+        """Taylor's, at 0. It shares nothing with `quadratic`, on which the solver relies."""
+        n, arithmetic = self.dimension, self.arithmetic
+        hessian = self.B.adjoint(self.B.apply(arithmetic.array(np.eye(n))))
+        return *super().value_and_gradient(arithmetic.zeros(n)), arithmetic.multiplier(hessian)
 
     def _total(self, u: Array) -> Array:
         return dot(u, u) / 2

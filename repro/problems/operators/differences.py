@@ -10,7 +10,7 @@ import numpy as np
 from repro.errors import InputError, limits
 from repro.problems.data import whole_numbers
 from repro.problems.operators.matrices import Operator
-from theorems.numerics import EXACT, FLOAT64, Array, Bounded, Extremes, Number, Spectrum
+from theorems.numerics import FLOAT64, Array, Bounded, Extremes, Number, Spectrum
 
 
 class Difference(Operator):
@@ -115,7 +115,7 @@ class Difference(Operator):
     def spectrum(self) -> Spectrum:
         """The eigenvalues of A*A are the sums of one for each axis."""
         arithmetic, (m, n) = self.arithmetic, self.shape
-        if arithmetic is EXACT:
+        if arithmetic.is_exact:
             return super().spectrum
         greatest = sum(self._eigenvalue(p, p // 2 if self.periodic else p - 1) for p in self.grid)
         least = self._eigenvalue(max(self.grid), int(m < n))

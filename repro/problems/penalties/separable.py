@@ -9,7 +9,7 @@ import numpy as np
 from repro.problems.functions import Penalty, signed, weights
 from repro.problems.operators import Operator
 from repro.problems.penalties.lifts import Liftable
-from theorems.numerics import EXACT, Array, Bounded, Number, dot
+from theorems.numerics import Array, Bounded, Number, dot
 
 
 class Separable(Penalty):
@@ -141,7 +141,7 @@ class Even(Separable, Liftable):
 
     def _within_root(self, t: Array, a: Array, b: Array) -> Array:
         """Whether t ≤ √(ab): in squares for fractions, and in roots for floats, which overflow."""
-        if self.arithmetic is EXACT:
+        if self.arithmetic.is_exact:
             return t * t <= a * b
         return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)
 

@@ -18,7 +18,7 @@ from repro.files.regimes import TABLES, load
 from repro.problems.data import Data
 from repro.problems.metrics import Cycle
 from repro.regimes.regime import Regime
-from theorems.numerics import EXACT, Arithmetic
+from theorems.numerics import Arithmetic
 
 _KEYS = tuple(key for keys in TABLES.values() for key in keys)
 _PACKAGES = ("padmm", "numpy", "scipy", "mpmath", "gmpy2")
@@ -104,7 +104,7 @@ def example(regime: Regime, listed: Listing) -> str | None:
 
 
 def flags(arithmetic: Arithmetic) -> str:
-    if arithmetic is EXACT:
+    if arithmetic.is_exact:
         return " --exact"
     return f" --digits {arithmetic.digits}" if arithmetic.digits else ""
 

@@ -52,7 +52,7 @@ def theorem14_sequences(s: Run) -> Theorem14:
     if count < 2:
         raise TooShort(f"F is constant to rounding at k = {3 + count}")
     k, beta = Index(3, 2 + count), 4 * c.C11
-    paid = beta / (4 * c.repaired.gain) * fall[:count] / D[:count]
+    paid = (beta / (4 * c.repaired.gain) * fall[:count].shortened() / D[:count]).shortened()
 
     def reserve(k: Index) -> Bounded:  # the terms of δ that telescope
         return (c.C12 * s.Atdy[k - 1] + c.C13 * s.Atdy[k - 2]) / beta

@@ -11,16 +11,7 @@ from functools import partial
 from typing import TypeAlias
 
 from theorems.claim import claim, steps
-from theorems.numerics import (
-    EXACT,
-    Bounded,
-    Index,
-    Series,
-    TooShort,
-    Undefined,
-    multiprecision,
-    once,
-)
+from theorems.numerics import Bounded, Index, Series, TooShort, Undefined, multiprecision, once
 from theorems.quantities import Run
 from theorems.sequences import Recurrence, power
 from theorems.sequences.terms import leading
@@ -44,7 +35,7 @@ def heights(s: Run) -> Series[Bounded]:
     if count < K0:
         raise TooShort(f"F is constant to rounding at k = {count + 1}")
     values = s.F3[Index(1, count)].value - s.F3[count + 1].value
-    if arithmetic is EXACT:  # rational powers would grow without end, and settle nothing more
+    if arithmetic.is_exact:  # rational powers would grow without end, and settle nothing more
         arithmetic = multiprecision(40)
     return Series(
         Bounded(arithmetic.array(values), arithmetic.zeros(count), arithmetic), Index(1, count)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from theorems.claims.section2_2_descent.theorem7_vanishing_steps import repair
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3
 from theorems.claims.section3_rates.lemma17_recurrence_of_F import constants, rated
-from theorems.numerics import EXACT, Bounded, Index, Series, Undefined, multiprecision, once
+from theorems.numerics import Bounded, Index, Series, Undefined, multiprecision, once
 from theorems.quantities import Approach, Run
 from theorems.sequences import Recurrence
 from theorems.verdicts import Finding, Unsettled, Verdict, judge
@@ -14,7 +14,7 @@ from theorems.verdicts import Finding, Unsettled, Verdict, judge
 
 def rounded(number: Bounded) -> Bounded:
     """Out of exact arithmetic, where the powers of a root would grow without end."""
-    if number.arithmetic is not EXACT:
+    if not number.arithmetic.is_exact:
         return number
     arithmetic = multiprecision(40)
     return Bounded.of(number.value, arithmetic).widened(arithmetic.array(number.error)[()] * 2)

@@ -6,7 +6,7 @@ the new iterate, plus a nonlinear term where h or the piece is curved, equals ze
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -153,7 +153,7 @@ class Step:
         )
         updates = {"x'": known["x'"], "z'": z_step.pruned(), "y'": known["y'"]}
         self.equations = {f"{name}'": updates[f"{name}'"] for name in problem.order + "y"}
-        self._inverse = cache(self._minus_inverse)
+        self._inverse: Callable[[str, type], Any] = cache(self._minus_inverse)
         # What the nonlinear term of an equation is a function of.
         self.arguments = {"x'": known["at"]} if problem.h.rest else {}
         if self.prox.curved:
