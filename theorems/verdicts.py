@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from theorems.numerics.arithmetic import is_finite, truncated
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import reduce
@@ -12,6 +12,7 @@ from functools import reduce
 import numpy as np
 
 from theorems.numerics import Array, Index, Relation, Undefined, as_float
+from theorems.numerics.arithmetic import is_finite
 
 RESOLUTION = 1000  # a near tie is checked if its error is this many times below its scale
 
@@ -105,7 +106,9 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Fin
 def _least_ratio(values: Array, scales: Array) -> float:
     if hasattr(scales[0], "denominator") and is_finite(values).all():  # spare the slow gcds
         pairs = zip(values, scales, strict=True)
-        return min(as_float(truncated(a)[0] / truncated(b)[0]) for a, b in pairs)
+        sides = ((a.numerator * b.denominator, a.denominator * b.numerator) for a, b in pairs)
+        with suppress(OverflowError):
+            return min(int(p) / int(q) for p, q in sides)
     return as_float((values / scales).min())
 
 

@@ -14,6 +14,7 @@ from repro.regimes.arrival import Arrival, arrival
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from repro.solver.iteration import iterate
+from repro.solver.reach import Reach
 from theorems.numerics import (
     EXACT,
     FLOAT64,
@@ -59,7 +60,7 @@ class Solver:
         regime, arithmetic = self.regime, self.arithmetic
         block = Iterates(*(v.over(arithmetic)[None] for v in (regime.x0, regime.z0, regime.y0)))
         yield Iterates(*(v.copy() for v in block))
-        take = self._taker()
+        take, reach = self._taker(), Reach(regime, self._needed)
         entries = 2**15 if arithmetic is FLOAT64 else 2**8 if arithmetic.digits else 1
         largest, converged = max(1, min(256, entries // regime.n)), False
         while self.done < regime.iterations and not (self.stopped or converged):
@@ -75,11 +76,17 @@ class Solver:
                     block, converged = self._until_converged(previous, block)
             self.done += len(block.x)
             if len(block.x):
+                if arithmetic.is_exact and not converged:
+                    reach.watch(block)
                 yield block
             if self.patience.asked and not self.stopped:
                 self.stopped = f"the run was interrupted after {self.done:,} steps"
             if self.progress:
                 self.progress(self.done, regime.iterations)
+
+    def _needed(self) -> int:
+        """The steps that this run takes in float64."""
+        return sum(len(block.x) for block in Solver(self.regime, FLOAT64)) - 1
 
     def _taker(self) -> Callable[[int], Iterates]:
         """The map from a number of steps to their iterates."""

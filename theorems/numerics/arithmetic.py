@@ -42,7 +42,7 @@ def as_fraction(value: Number) -> Fraction:
         if not mantissa and exponent:
             raise ValueError(f"{value} is not finite")
         return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)
-    if type(value).__module__ == "gmpy2":
+    if type(value).__module__ in ("gmpy2", "theorems.numerics.unreduced"):
         return Fraction(*map(int, value.as_integer_ratio()))
     return Fraction(value.item() if isinstance(value, np.generic) else value)
 
@@ -60,7 +60,7 @@ def is_finite(values: Array) -> Array:
     values = np.asarray(values)
     if values.dtype != object:
         return np.isfinite(values)
-    finite = [v == v and abs(v) != math.inf for v in values.flat]
+    finite = [hasattr(v, "denominator") or (v == v and abs(v) != math.inf) for v in values.flat]
     return np.array(finite, dtype=bool).reshape(values.shape)
 
 
@@ -219,7 +219,8 @@ def truncated(value: Any) -> tuple[Number, Number]:
     """A rational of any type, rounded down to `ROOT_BITS`, and the most that this took off."""
     if isinstance(value, float | int) or value.denominator.bit_length() <= ROOT_BITS:
         return value, 0
-    ulp = type(value)(2) ** (value.numerator.bit_length() - value.denominator.bit_length() - ROOT_BITS)
+    size = value.numerator.bit_length() - value.denominator.bit_length()
+    ulp = type(value)(2) ** (size - ROOT_BITS)
     return value // ulp * ulp, ulp
 
 
@@ -276,7 +277,7 @@ class _Multiprecision(Arithmetic):
         copyreg.pickle(context.mpf, lambda x: (_unpickle, (digits, tuple(map(int, x._mpf_)))))
 
     def number(self, value: Number) -> Number:
-        value = as_fraction(value) if type(value).__name__ == "mpq" else value
+        value = as_fraction(value) if type(value).__name__ == "Unreduced" else value
         if isinstance(value, Fraction):
             return self.context.fdiv(value.numerator, value.denominator)
         return self.context.mpf(value.item() if isinstance(value, np.generic) else value)

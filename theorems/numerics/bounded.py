@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -202,10 +202,10 @@ class Relation:
     def about(self, level: Bounded) -> Relation:
         """The same relation, where a `level` common to both sides is no measure of its size."""
         sides = abs(self.lhs.value - level.value), abs(self.rhs.value - level.value)
-        return replace(self, scale=np.maximum(*sides))
+        return self.at_scale(np.maximum(*sides))
 
     def at_scale(self, scale: Array) -> Relation:
-        return replace(self, scale=scale)
+        return Relation(self.lhs, self.rhs, scale)
 
     def __bool__(self) -> bool:
         raise TypeError("a relation between inexact numbers has a verdict, not a truth value")

@@ -26,6 +26,7 @@ from theorems.numerics.arithmetic import (
     multiprecision,
 )
 from theorems.numerics.bounded import Bounded, Relation
+from theorems.numerics.unreduced import Unreduced
 
 
 class Quick(Arithmetic):
@@ -45,7 +46,7 @@ class Quick(Arithmetic):
             case Bounded():
                 return _Later(found, self)
             case Relation():
-                return Relation(*self.exported((found.lhs, found.rhs, found.scale)))
+                return _LaterRelation(found, self)
             case None:
                 return None
             case tuple():
@@ -76,6 +77,19 @@ class _Later(Bounded):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Bounded, (self.value, self.error, self.arithmetic)
+
+
+class _LaterRelation(Relation):
+    def __init__(self, found: Relation, quick: Quick) -> None:
+        lhs, rhs = quick.exported((found.lhs, found.rhs))
+        vars(self).update(lhs=lhs, rhs=rhs, _scale=cache(lambda: quick.exported(found.scale)))
+
+    @property
+    def scale(self) -> Array:
+        return vars(self)["_scale"]()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Relation, (self.lhs, self.rhs, self.scale)
 
 
 class _Floats(Quick):
@@ -146,12 +160,17 @@ class _Rationals(Quick):
     is_exact = True
 
     def number(self, value: Number) -> Number:
-        if type(value) in (gmpy2.mpq, int, Fraction):
-            return gmpy2.mpq(value)
-        return gmpy2.mpq(as_fraction(value)) if is_finite(value) else float(value)
+        if type(value) is Unreduced:
+            return value
+        if not isinstance(value, int | Fraction):
+            if not is_finite(value):
+                return float(value)
+            value = as_fraction(value)
+        return Unreduced(gmpy2.mpz(value.numerator), gmpy2.mpz(value.denominator))
 
     def _export(self, value: Number) -> Number:
-        if type(value) is gmpy2.mpq:
+        if type(value) is Unreduced:
+            value = value.reduced
             return Fraction(cast(Rational, _Reduced(int(value.numerator), int(value.denominator))))
         return EXACT.number(value)
 
@@ -163,9 +182,12 @@ class _Rationals(Quick):
         return root, error
 
     def _enclose_root(self, value: Number) -> tuple[Number, Number]:
-        if type(value) is not gmpy2.mpq and not is_finite(value):
+        if type(value) is not Unreduced and not is_finite(value):
             return value, 0
-        return enclosed_root(gmpy2.mpq(value), gmpy2.isqrt)
+        p, q = self.number(value).as_integer_ratio()
+        if gmpy2.is_square(p * q):
+            return Unreduced(gmpy2.isqrt(p * q), q), 0
+        return enclosed_root(Unreduced(p, q), gmpy2.isqrt)
 
 
 class _Reduced(NamedTuple):

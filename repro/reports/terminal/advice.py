@@ -44,13 +44,15 @@ def _rounded_up(r: float | None, reason: str | None) -> str:
     return number(float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(str(float(r)))), 6)
 
 
-def add_assumptions(page: Page, assumptions: Assumptions, title: str = "Assumptions") -> None:
+def add_assumptions(
+    page: Page, assumptions: Assumptions, title: str = "Assumptions", *, briefly: bool = False
+) -> None:
     first, second = (
         "holds" if holds else "fails"
         for holds in (assumptions.assumption1, assumptions.assumption2)
     )
     page.heading(title, f"Assumption 1 {first}, Assumption 2 {second}")
-    _add_parts(page, assumptions)
+    _add_parts(page, assumptions, briefly)
 
 
 def add_convex_case(page: Page, hypotheses: Assumptions | None) -> None:
@@ -59,10 +61,13 @@ def add_convex_case(page: Page, hypotheses: Assumptions | None) -> None:
         _add_parts(page, hypotheses)
 
 
-def _add_parts(page: Page, assumptions: Assumptions) -> None:
+def _add_parts(page: Page, assumptions: Assumptions, briefly: bool = False) -> None:
+    """`briefly` leaves out the parts that hold."""
     rows: list[tuple[Cell, Cell]] = []
     remedies = set()
     for part in assumptions.parts:
+        if briefly and part.holds:
+            continue
         text = part.statement
         if part.margin is not None:
             text += f" (margin {number(part.margin, 3)})"

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from repro.reports.data import ReportData
 
 SHOWN_IDS = 20  # in one group
+SHOWN_UNPROMISED = 12  # a longer group that is neither covered nor violated is only counted
 SHOWN_VIOLATIONS = 3  # with a line of their own; one fault can violate dozens of claims
 
 _STATUS_STYLES = {"pass": "green", "fail": "red", "uncovered": "yellow", "inconclusive": "yellow"}
@@ -47,7 +48,8 @@ def report_page(report: ReportData, *, everything: bool = False, steps: bool = F
             page.heading(note.title, note.text)
             page.lines(f"  {line}" for line in note.data.get("lines", ()))
     if everything or report.run.setting.is_the_papers:
-        add_assumptions(page, report.assumptions)
+        briefly = not (everything or report.assumptions.assumption1)
+        add_assumptions(page, report.assumptions, briefly=briefly)
     if everything or not report.assumptions.assumption1:
         add_convex_case(page, regime.convex_case)
     if everything:
@@ -66,7 +68,7 @@ def report_page(report: ReportData, *, everything: bool = False, steps: bool = F
 
 
 def _group(outcome: Outcome) -> str:
-    if outcome.verdict == "violated" and outcome.claim.printed:
+    if outcome.verdict == "violated" and outcome.claim.printed and outcome.covered:
         return "erratum"
     return str(outcome.verdict).replace("_", " ")
 
@@ -90,6 +92,8 @@ def _summary(outcomes: Sequence[Outcome]) -> list[tuple[Cell, Cell]]:
     """A line for each violation that matters, then the other ids by verdict."""
     violated = [outcome for outcome in outcomes if _group(outcome) == "violated"]
     violated.sort(key=lambda o: (not o.covered, o.first_violation if o.id in STEPS else math.inf))
+    if len(violated) > SHOWN_VIOLATIONS and not violated[0].covered:
+        violated = []  # no promise is broken, and none of them stands out
     alone = {outcome.id: outcome for outcome in violated[:SHOWN_VIOLATIONS]}
     rows: list[tuple[Cell, Cell]] = [
         (_label("violated", o.covered), f"{o.id}: {o.message}") for o in alone.values()
@@ -101,7 +105,10 @@ def _summary(outcomes: Sequence[Outcome]) -> list[tuple[Cell, Cell]]:
     for label, ids in groups.items():
         remark = f" ({_ERRATUM})" if label[0] == "erratum" else ""
         others = {id for group in (alone, *groups.values()) if group is not ids for id in group}
-        rows.append((label, _merged(ids, others) + remark))
+        if len(ids) > SHOWN_UNPROMISED and label[0].endswith("uncovered") and not label[1]:
+            rows.append((label, f"{len(ids)} claims"))
+        else:
+            rows.append((label, _merged(ids, others) + remark))
     return rows
 
 

@@ -140,11 +140,20 @@ def test_a_suspicion_that_more_digits_refute_is_withdrawn(monkeypatch):
     assert "is absent with 40 digits" in report["step.x"].message
 
 
-@pytest.mark.parametrize("entries", [3, 20])
-def test_streaming_in_blocks_changes_nothing(monkeypatch, entries):
-    regime = small(rho="1.3", M1=repro.Cycle([12, 13, 14]), M2=repro.Cycle([0, 1]))
+@pytest.mark.parametrize("limit", [("BLOCK_ENTRIES", 3), ("BLOCK_ENTRIES", 20), ("_LONG", 1)])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"rho": "1.3", "M1": repro.Cycle([12, 13, 14]), "M2": repro.Cycle([0, 1])},
+        {"algorithm": 2, "g": repro.L1(1)},
+        {"A": "identity", "g": repro.L1(1), "order": "xz", "alpha": 1.5, "r": [1, 2, 3]},
+        {"A": SQUARE, "r": "certified", "rho": 1.5},
+    ],
+)
+def test_streaming_in_blocks_or_step_by_step_changes_nothing(monkeypatch, limit, changes):
+    regime = small(**changes)
     whole = repro.audit(regime).to_json(steps=True)["claims"]
-    monkeypatch.setattr(measurements, "BLOCK_ENTRIES", entries)
+    monkeypatch.setattr(measurements, *limit)
     for cut, uncut in zip(repro.audit(regime).to_json(steps=True)["claims"], whole, strict=True):
         assert (cut["verdict"], cut.get("k")) == (uncut["verdict"], uncut.get("k"))
         assert cut.get("rhs", []) == pytest.approx(uncut.get("rhs", []), rel=1e-6, abs=1e-9)

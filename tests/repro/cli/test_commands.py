@@ -27,7 +27,7 @@ def regime(tmp_path):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_report_fits_one_screen(name, charset):
     result = run("audit", name, charset=charset)
-    code, word = (3, "UNCOVERED") if name == "uncovered" else (0, "PASS")
+    code, word = (3, "UNCOVERED") if name in ("uncovered", "jumps") else (0, "PASS")
     assert (result.exit_code, result.stderr) == (code, "")
     lines = result.stdout.splitlines()
     assert lines[0].startswith(word)

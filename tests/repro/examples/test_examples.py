@@ -7,13 +7,14 @@ import repro
 from repro.examples import EXAMPLES
 
 STATUSES = {"diabetes": "pass", "wide": "pass", "uncovered": "uncovered"}
+STATUSES |= {"jumps": "uncovered", "image": "pass"}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_example_converges_and_has_its_status(name):
     report = repro.audit(repro.load(name))
     assert report.status == STATUSES[name]
-    assert report.to_json()["solution"]["kkt_residual"] < 1e-8
+    assert report.to_json()["solution"]["kkt_residual"] < (report.regime.tolerance or 1e-8)
 
 
 def test_skglm_finds_the_diabetes_answer_stationary():

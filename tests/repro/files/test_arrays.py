@@ -78,13 +78,13 @@ def test_one_of_several_variables(tmp_path, save):
     ("array", "message"),
     [
         (np.array([{"a": 1}]), "pickled"),
-        (np.array([1j]), "complex"),
-        (np.array(["1"]), "real numbers"),
+        (np.array([1j, np.inf]), "entry 2"),
+        (np.array(["1"]), "array of numbers"),
         (np.array([1, np.nan]), "entry 2 is nan"),
         (np.zeros((0, 2)), "is empty"),
     ],
 )
-def test_only_finite_real_numbers(tmp_path, array, message):
+def test_only_finite_numbers(tmp_path, array, message):
     np.save(tmp_path / "a.npy", array)
     with pytest.raises(InputError, match=message):
         read_array(tmp_path / "a.npy")

@@ -115,7 +115,11 @@ def test_each_type_of_octave(name, value):
     assert np.array_equal(found.toarray() if name == "S" else found.floats, value)
 
 
-@pytest.mark.parametrize(("name", "cause"), [("Z", "complex"), ("name", "string"), ("f", "handle")])
+def test_a_complex_matrix_of_octave():
+    assert np.array_equal(read_array(f"{OCTAVE}:Z"), [[1.5j, -2j, 0], [0.1j, 0.004j, 7j]])
+
+
+@pytest.mark.parametrize(("name", "cause"), [("name", "string"), ("f", "handle")])
 def test_what_octave_holds_besides_is_named(name, cause):
     with pytest.raises(repro.InputError, match=cause):
         read_array(f"{OCTAVE}:{name}")

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import aslinearoperator
 
+from repro import Huber
 from repro.errors import InputError
 from repro.problems.losses import LOSSES, Cauchy, Cosine, LeastSquares, Logistic, Power, Quadratic
 from theorems.numerics.arithmetic import EXACT, FLOAT64, multiprecision
@@ -25,6 +26,10 @@ def power(x, p):
         return inside if t <= 1 else inside + (t - 1) / (p - 1) + (t - 1) ** 2 / 2
 
     return sum(entry(abs(t)) for t in x)
+
+
+def huber(t, delta):
+    return t**2 / 2 if t <= delta else delta * (t - delta / 2)
 
 
 # Each loss, and its definition for mpmath.
@@ -48,6 +53,10 @@ CASES = {
         lambda *x: sum(
             mpmath.log(1 + (u - t) ** 2) for u, t in zip(predictions(x), b, strict=True)
         ),
+    ),
+    "huber": (
+        Huber(B, b, "1.5"),
+        lambda *x: sum(huber(abs(u - t), 1.5) for u, t in zip(predictions(x), b, strict=True)),
     ),
     "power 4": (Power(4), lambda *x: power(x, mpmath.mpf(4))),
     "power 7/3": (Power("7/3"), lambda *x: power(x, mpmath.mpf(7) / 3)),
@@ -182,7 +191,7 @@ def test_a_loss_is_rebuilt_from_its_parameters_and_refuses_complex_points(name):
         ("Q", lambda: Quadratic([[0, 1], [0, 0]])),
         ("c", lambda: Quadratic(np.eye(2), [1, 2, 3])),
         ("B", lambda: LeastSquares("identify", b)),
-        ("B", lambda: LeastSquares(np.array([[1j]]), [1])),
+        ("B", lambda: Cauchy(np.array([[1j]]), [1])),
         ("b", lambda: Cauchy(B, [1, 2])),
         ("b", lambda: Logistic(B, [-1, 0, 1])),
         ("b", lambda: Logistic(B, [1, 2, 1])),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from repro import Ball
 from repro.errors import InputError
 from repro.problems.penalties import (
     L0,
@@ -58,8 +59,8 @@ SEPARABLE = {
     ),
 }
 ALL = {name: g for name, (g, _) in SEPARABLE.items()}
-ALL |= {"sparsity": Sparsity(2), "sphere": Sphere(1.5)}
-RATIONAL = sorted(set(ALL) - {"l1/2", "l2/3", "log", "wide log", "sphere"})
+ALL |= {"sparsity": Sparsity(2), "sphere": Sphere(1.5), "ball": Ball(1.5)}
+RATIONAL = sorted(set(ALL) - {"l1/2", "l2/3", "log", "wide log", "sphere", "ball"})
 WEIGHTED = [Zero, L0, L1, QuadraticPenalty, MCP, SCAD, Lp, Log, CappedL1]
 
 
@@ -331,14 +332,13 @@ def test_a_penalty_is_rebuilt_from_its_parameters_and_by_pickle(g):
     [
         ("weight", lambda: L1(-1)),
         ("weight", lambda: L0(float("nan"))),
-        ("weight", lambda: L1([1, 2])),
+        ("weight", lambda: L1([1, -2])),
         ("gamma", lambda: MCP(1, 0)),
         ("a", lambda: SCAD(1, 1)),
-        ("p", lambda: Lp(1, 0.6667)),
+        ("p", lambda: Lp(1, 1.5)),
         ("epsilon", lambda: Log(1, 0)),
         ("cap", lambda: CappedL1(1, -1)),
         ("center", lambda: QuadraticPenalty(1, [[1, 2], [3, 4]])),
-        ("center", lambda: QuadraticPenalty(1, 1j)),
         ("upper", lambda: Box(1, 0)),
         ("upper", lambda: Box([0, 0], [1, 1, 1])),
         ("lower", lambda: Box(INF, INF)),

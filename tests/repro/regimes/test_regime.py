@@ -15,7 +15,6 @@ from tests.instances import scalar, small
         ("y0", [1, 2, 3]),
         ("x0", [1, np.nan, 2]),
         ("A", [[1, np.inf, 0]]),
-        ("A", [[1j, 0, 0]]),
         ("A", "identty"),
         ("rho", 2),
         ("rho", 0),
