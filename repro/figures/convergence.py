@@ -88,6 +88,13 @@ class Study(ABC):
         )
 
 
+def guaranteed_factor(limit: FixedPoint) -> float:
+    """Q of Lemma 15(ii), from Lemma 17 or from Remark 6."""
+    c = Constants(limit.regime.over()).repaired.replace(C_L=limit.C_L)
+    C_e, l0 = (c.C19, 2) if limit.regime.assumptions.assumption2 else (c.C23, 3)
+    return float(Recurrence(0.5, C_e, l0).Q(sequence([1])))
+
+
 @dataclass(frozen=True)
 class Linear(Study):
     """θ = 1/2."""
@@ -116,10 +123,8 @@ class Linear(Study):
         return None if slope is None else math.exp(slope)
 
     def guaranteed(self, quantity: str) -> float:
-        """Q of Lemma 15(ii) for F, and √Q for the iterates, from Lemma 17 or from Remark 6."""
-        c = Constants(self.regime.over()).repaired.replace(C_L=self.limit.C_L)
-        C_e, l0 = (c.C19, 2) if self.regime.assumptions.assumption2 else (c.C23, 3)
-        Q = float(Recurrence(0.5, C_e, l0).Q(sequence([1])))
+        """Q for F, and √Q for the iterates."""
+        Q = guaranteed_factor(self.limit)
         return Q if quantity == "F" else math.sqrt(Q)
 
     @property

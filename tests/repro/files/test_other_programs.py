@@ -116,7 +116,8 @@ def test_each_type_of_octave(name, value):
 
 
 def test_a_complex_matrix_of_octave():
-    assert np.array_equal(read_array(f"{OCTAVE}:Z"), [[1.5j, -2j, 0], [0.1j, 0.004j, 7j]])
+    Z = read_array(f"{OCTAVE}:Z")
+    assert np.array_equal(Z.real.floats + 1j * Z.imag.floats, [[1.5j, -2j, 0], [0.1j, 0.004j, 7j]])
 
 
 @pytest.mark.parametrize(("name", "cause"), [("name", "string"), ("f", "handle")])

@@ -105,7 +105,7 @@ def test_lipschitz_constant_against_sampling(name):
     ratios = FLOAT64.norm(h.gradient(x + move) - h.gradient(x)) / FLOAT64.norm(move)
     L = h.lipschitz
     assert ratios.max() <= L.value.value * (1 + 1e-9)
-    assert (L.least is None) == (name == "cauchy")
+    assert (L.least is None) == (name in ("cauchy", "huber"))
     assert L.least is None or ratios.max() > 0.999 * L.least.value
     precise, more = (h.over(a).lipschitz.value.value for a in (DIGITS50, DIGITS90))
     assert abs(more - precise) < 1e-47

@@ -311,6 +311,7 @@ def test_properties():
         "quadratic",
         "box",
         "half-line",
+        "ball",
     }
     flat = {"zero", "l0", "mcp", "scad", "capped_l1", "half-line", "sparsity"}
     assert {n for n, g in ALL.items() if not g.coercive} == flat
