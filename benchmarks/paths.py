@@ -8,6 +8,7 @@ import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import repro
+from benchmarks.startup import wall
 from benchmarks.timing import agreement, alone, best, duration
 
 
@@ -68,7 +69,11 @@ def digits():
     def audit(**options):
         return lambda: repro.audit(repro.load("diabetes"), **options)
 
-    yield "audit diabetes, 50 digits", "float64", *best(audit(digits=50), audit(), repeats=2), 8
+    command = "-m", "repro", "audit", "diabetes"
+    times = wall(*command, "--digits", "50", repeats=3), wall(*command)
+    yield "`padmm audit diabetes --digits 50`", "the same in float64", *times, 8
+    times = best(audit(digits=50), audit(), repeats=2)
+    yield "the same, without Python's start and the imports", "the same in float64", *times, "none"
 
 
 def eigenvalues():

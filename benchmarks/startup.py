@@ -7,13 +7,13 @@ import time
 from benchmarks.timing import duration
 
 
-def wall(*arguments):
+def wall(*arguments, repeats=7):
     def once():
         start = time.perf_counter()
         subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
         return time.perf_counter() - start
 
-    return min(once() for _ in range(7))
+    return min(once() for _ in range(repeats))
 
 
 def rows():

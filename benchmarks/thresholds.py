@@ -31,7 +31,7 @@ def failing(describe, certified):
 
 
 def rows():
-    find(family(regime_of_class(mu=1))(Fraction(9)))  # the import of Clarabel is no part of the times
+    find(family(regime_of_class(mu=1))(Fraction(9)))  # so that no import is timed
     for keys in CLASSES:
         for algorithm in (1, 2):
             describe, found = partial(regime_of_class, algorithm=algorithm, **keys), []

@@ -53,10 +53,10 @@ class Factors:
 @style.publication()
 def factors_against_r(runs: Sequence[Factors], least_r: float) -> Figure:
     figure, [axes] = style.panels("The linear factor $q$ of the iterates", height=3.4)
-    r, covered = [run.r for run in runs], [(run.r, run.guaranteed) for run in runs if run.guaranteed]
+    r = [run.r for run in runs]
     axes.loglog(r, [1 - run.measured for run in runs], "o", label="measured")
     axes.loglog(r, [1 - run.proved for run in runs], label="proved for this run", **style.THEORY)
-    gaps = [(at, 1 - q) for at, q in covered]
+    gaps = [(run.r, 1 - run.guaranteed) for run in runs if run.guaranteed]
     axes.loglog(*zip(*gaps, strict=True), "s-", label="guaranteed by the paper")
     axes.axvline(least_r, color=style.GREY, linewidth=0.6)
     style.tag(axes, "Assumption 1 begins", least_r, 1e-4, offset=(-4, 0), color="0.35")

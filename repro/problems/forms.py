@@ -10,6 +10,8 @@ from repro.problems.estimates import estimate_extremes
 from repro.problems.operators import Identity, Operator, is_sparse
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, extremes
 
+_LARGE = 10**4
+
 
 class Form:
     """In (t·Id − rA*A) + rA*A the terms cancel exactly, so full splitting solves no system."""
@@ -85,6 +87,10 @@ class Form:
     def diagonal(self) -> Array | None:
         if not self.terms:
             return self.shift
+        if self.n > _LARGE and self.arithmetic is FLOAT64:  # one column may spare all the entries
+            column = abs(self.apply(np.eye(1, self.n)[0]))
+            if column[1:].max() > column[0] / 1000 > 0:
+                return None
         entries = self.explicit
         if entries is None or entries.ndim == 1:
             return entries

@@ -8,6 +8,7 @@ import numpy as np
 
 from repro.problems.forms import Form
 from repro.problems.operators import Difference, Gram, is_sparse
+from repro.problems.operators.matrices import tridiagonal
 from theorems.numerics import FLOAT64, Array, Undefined
 
 _LARGE = 64  # below this size the way of solving makes no difference in time
@@ -56,16 +57,11 @@ def _inverse(matrix: Array) -> Callable[[Array], Array]:
 
 
 def _tridiagonal(matrix: Array) -> Callable[[Array], Array] | None:
-    """As the difference operator gives; None for any other matrix."""
-    from scipy.linalg.lapack import dpttrf, dpttrs
-
+    """None for any other matrix."""
     diagonal, beside = matrix.diagonal(), matrix.diagonal(1)
     if matrix.count_nonzero() > np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside):
         return None
-    pivots, multipliers, failed = dpttrf(diagonal, beside)
-    if failed or not (pivots > diagonal * FLOAT64.accumulated(len(diagonal))).all():
-        raise Undefined("the matrix is not positive definite")
-    return lambda b: dpttrs(pivots, multipliers, b)[0]
+    return tridiagonal(diagonal, beside)
 
 
 def _iterative(H: Form, matrix: Array) -> Callable[[Array], Array] | None:

@@ -23,6 +23,6 @@ def logarithm(value: Number) -> float:
     if hasattr(value, "_mpf_"):
         _, mantissa, exponent, bits = value._mpf_
         return math.log(int(mantissa) / (1 << bits)) + int(exponent + bits) * math.log(2)
-    p, q = abs(value).as_integer_ratio()
+    p, q = map(int, abs(value).as_integer_ratio())
     shift = p.bit_length() - q.bit_length()
     return math.log((p << max(0, -shift)) / (q << max(0, shift))) + shift * math.log(2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -64,12 +64,19 @@ class Vectors:
         return self._with(self.rows, self.error + error, self.size)
 
     def __add__(self, other: Vectors) -> Vectors:
-        if self.vanishes and not other.vanishes:
+        if not other.vanishes and (self.vanishes or (self._pending and not other._pending)):
             return other + self
-        return self._sum(other, self.rows if other.vanishes else self.rows + other.rows)
+        return self._sum(other, self.rows if other.vanishes else other._added_to(self.rows, 1))
 
     def __sub__(self, other: Vectors) -> Vectors:
-        return self._sum(other, self.rows if other.vanishes else self.rows - other.rows)
+        return self._sum(other, self.rows if other.vanishes else other._added_to(self.rows, -1))
+
+    @property
+    def _pending(self) -> bool:
+        return "rows" not in vars(self)
+
+    def _added_to(self, rows: Array, sign: int) -> Array:
+        return rows + self.rows if sign > 0 else rows - self.rows
 
     def __mul__(self, factor: Bounded | int) -> Vectors:
         c = factor if isinstance(factor, Bounded) else Bounded.of(factor, self.arithmetic)
@@ -83,8 +90,7 @@ class Vectors:
         if c.value == 0:
             zero = np.broadcast_to(self.arithmetic.zeros(1), self.rows.shape)
             return Vectors(zero, error, size, self.arithmetic, vanishes=True)
-        rows = self.rows * c.value
-        return Vectors(rows, error, size, self.arithmetic, lambda: self.length * abs(c))
+        return _Multiple(self, c.value, error, size, lambda: self.length * abs(c))
 
     __rmul__ = __mul__
 
@@ -94,7 +100,7 @@ class Vectors:
     def __neg__(self) -> Vectors:
         if self.vanishes:
             return self
-        return replace(self, rows=-self.rows, known_length=lambda: self.length)
+        return _Multiple(self, -1, self.error, self.size, lambda: self.length)
 
     def __getitem__(self, steps: slice | int) -> Vectors:
         parts = self.rows[steps], self.error[steps], self.size[steps]
@@ -113,6 +119,47 @@ class Vectors:
         if rows is self.rows:
             return Vectors(rows, error, size, self.arithmetic, lambda: self.length, self.vanishes)
         return Vectors(rows, error, size, self.arithmetic)
+
+
+class _Multiple(Vectors):
+    """Its rows are formed when they are read, and often only its length is."""
+
+    _base: Vectors
+    _factor: Number
+
+    def __init__(
+        self,
+        base: Vectors,
+        factor: Number,
+        error: Array,
+        size: Array,
+        length: Callable[[], Bounded],
+    ) -> None:
+        vars(self).update(_base=base, _factor=factor, error=error, size=size, known_length=length)
+        vars(self)["arithmetic"] = base.arithmetic
+
+    @cached_property
+    def rows(self) -> Array:
+        return self._base.rows * self._factor
+
+    @property
+    def gamma(self) -> Number:
+        return self._base.gamma
+
+    def _added_to(self, rows: Array, sign: int) -> Array:
+        if self._factor == -1:
+            return self._base._added_to(rows, -sign)
+        if not self._pending or rows.shape != self._base.rows.shape:
+            return super()._added_to(rows, sign)
+        total = self._base.rows * (self._factor * sign)
+        total += rows
+        return total
+
+    def __getitem__(self, steps: slice | int) -> Vectors:
+        if not self._pending:
+            return super().__getitem__(steps)
+        bounds = self.error[steps], self.size[steps], lambda: self.length[steps]
+        return _Multiple(self._base[steps], self._factor, *bounds)
 
 
 def joint_norm(*parts: Vectors) -> Bounded:

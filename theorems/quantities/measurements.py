@@ -19,7 +19,7 @@ from theorems.quantities.window import Iterates, Window
 
 T = TypeVar("T")
 
-BLOCK_ENTRIES = 2**18  # numbers in one block of one vector
+BLOCK_ENTRIES = 2**17  # numbers in one block of one vector
 _SLOW_ENTRIES = 2**12  # the same, with more digits
 _LONG = 2**15  # entries of one vector, from which a block would be mostly overlap
 
@@ -50,7 +50,8 @@ def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
     if max(s.A.shape) >= _LONG and not (premises.precision.lossy or s.h.declared or s.g.declared):
         yield from sliding(premises, blocks, overlap)
         return
-    size = overlap + max(2, BLOCK_ENTRIES // max(s.A.shape))
+    steps = BLOCK_ENTRIES // max(s.A.shape)
+    size = overlap + max(2, steps, min(2 * steps, 64))  # each window has a fixed cost
     if s.arithmetic.dtype is object:  # a window is checked whole, so Ctrl-C waits for it
         size = min(
             size, max(8 * overlap, _SLOW_ENTRIES // max(s.A.shape) * bool(s.arithmetic.digits))

@@ -27,8 +27,11 @@ def cost(w: Window, k: Index, z: Vectors, g: Bounded | None = None) -> Bounded:
     """The subproblem at z, up to a constant."""
     if g is None:
         g = w.penalty(w.setting.g.snap(z.rows, z.error))
-    step, away = z - w.z[k - 1], z - prox_point.of(w)[k]
-    return g + w.r(k) / 2 * away.norm**2 + w.M2(k - 1, step) @ step / 2
+    plain = g + w.r(k) / 2 * (z - prox_point.of(w)[k]).norm ** 2
+    if not w.constants.mu2.upper:
+        return plain
+    step = z - w.z[k - 1]
+    return plain + w.M2(k - 1, step) @ step / 2
 
 
 @quantity(first=1)
@@ -56,7 +59,7 @@ def cost_of_rival(w: Window, k: Index) -> Bounded:
 def kkt(w: Window, k: Index) -> Bounded:
     """The KKT residual. If ∂g is known only through the z-step, a beaten z vouches for nothing."""
     try:
-        w.distance(Index(k.first, k.first), w.y[Index(k.first, k.first)])
+        w.y_off[k]
     except Undefined:
         beaten = cost_taken.of(w)[k].lower > cost_of_rival.of(w)[k].upper
         miss = w.z[k] - rival.of(w)[k]

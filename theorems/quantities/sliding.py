@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +24,9 @@ class Sliding(Window):
         self.index, self._rows = Index(last + 1 - len(rows), last), rows
         vars(self)["_norms"] = list(np.hstack(norms))
         self.known: dict[tuple[Quantity[Any], int], Any] = {}
-        self.oldest: dict[Quantity[Any], int] = {}  # the least k at which each was read
+        # How often each is read at each age: here, and in the window before.
+        self.reads: Counter[tuple[Quantity[Any], int]] = Counter()
+        self.expected = self.reads.copy()
 
     def rows(self, which: int, k: Index) -> Array:
         found = [self._rows[j - self.index.first][which] for j in k.values]
@@ -35,16 +38,24 @@ class Sliding(Window):
     def at(self, quantity: Quantity[Any], k: Index) -> Any:
         if len(k) > 1:
             return quantity.formula(self, k)
-        self.oldest[quantity] = min(k.first, self.oldest.get(quantity, k.first))
         if (quantity, k.first) not in self.known:
             self.known[quantity, k.first] = quantity.formula(self, k)
+        age = self.index.last - k.first
+        self.reads[quantity, age] += 1
+        done = self.reads[quantity, age] == self.expected[quantity, age]
+        if done and not self._is_read_later(quantity, age):  # a wrong guess costs only time
+            return self.known.pop((quantity, k.first))
         return self.known[quantity, k.first]
 
+    def _is_read_later(self, quantity: Quantity[Any], age: int) -> bool:
+        return any(self.expected[quantity, older] for older in range(age + 1, len(self._rows)))
+
     def succeed(self, earlier: Span) -> None:
-        """Keep what this window will read, if it reads as far back as that one did."""
+        """Keep what this window will read, if it reads as that one did."""
         assert isinstance(earlier, Sliding)
-        known, earlier.known, oldest = earlier.known, {}, earlier.oldest
-        self.known = {(q, k): rows for (q, k), rows in known.items() if k > oldest.get(q, k)}
+        known, earlier.known, self.expected = earlier.known, {}, earlier.reads
+        last = earlier.index.last
+        self.known = {(q, k): v for (q, k), v in known.items() if self._is_read_later(q, last - k)}
 
 
 @dataclass(frozen=True)

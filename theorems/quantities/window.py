@@ -283,10 +283,14 @@ class Window(Span):
         return value.widened(inexact + (self.dy[k].norm ** 2 / c.rho_r).error)
 
     @quantity(first=1)
+    def y_off(self, k: Index) -> Bounded:
+        return self.distance(k, self.y[k])
+
+    @quantity(first=1)
     def kkt(self, k: Index) -> Bounded:
         """The largest of ‖∇h(x) + A*y‖, dist(y, ∂g(z)) and ‖Ax − z‖."""
         try:
-            distance = self.distance(k, self.y[k])
+            distance = self.y_off[k]
         except Undefined:
             distance = (self.y[k] - self.q[k]).norm  # an upper bound on it
         return maximum((self.grad[k] + self.Aty[k]).norm, distance, self.gap[k].norm)

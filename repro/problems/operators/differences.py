@@ -9,7 +9,7 @@ import numpy as np
 
 from repro.errors import InputError, limits
 from repro.problems.data import whole_numbers
-from repro.problems.operators.matrices import Operator
+from repro.problems.operators.matrices import Operator, tridiagonal
 from theorems.numerics import FLOAT64, Array, Bounded, Extremes, Number, Spectrum
 
 
@@ -124,10 +124,14 @@ class Difference(Operator):
 
     def solver(self, shift: Number, factor: Number) -> Callable[[Array], Array] | None:
         """b ↦ (shift·Id + factor·A*A)⁻¹b by the FFT or the DCT, unless A*A is tridiagonal."""
-        if self.arithmetic is not FLOAT64 or not (
-            self.shape[0] >= self.shape[1] and shift > 0 < factor
-        ):
+        if self.arithmetic is not FLOAT64 or not shift > 0 < factor:
             return None
+        if self.shape[0] < self.shape[1]:
+            if self.parts > 1:
+                return None
+            diagonal = np.full(self.shape[1], shift + 2 * factor)
+            diagonal[[0, -1]] = shift + factor
+            return tridiagonal(diagonal, np.full(self.shape[0], -factor))
         from scipy import fft
 
         values = reduce(np.add.outer, (self._eigenvalue(p, np.arange(p)) for p in self.grid))

@@ -14,7 +14,16 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact
 from repro.problems.estimates import estimate_extremes
-from theorems.numerics import FLOAT64, Array, Bounded, Extremes, Spectrum, extremes, spectrum
+from theorems.numerics import (
+    FLOAT64,
+    Array,
+    Bounded,
+    Extremes,
+    Spectrum,
+    Undefined,
+    extremes,
+    spectrum,
+)
 
 
 class Operator(Exact, ABC):
@@ -292,3 +301,13 @@ def as_symmetric(value: Any, key: str) -> Operator:
         if (entries != entries.T).any():
             return Dense(Data.of((entries + entries.T) / 2, key))
     return operator
+
+
+def tridiagonal(diagonal: Array, beside: Array) -> Callable[[Array], Array]:
+    """The inverse of a symmetric tridiagonal matrix. `Undefined` unless it is positive definite."""
+    from scipy.linalg.lapack import dpttrf, dpttrs
+
+    pivots, multipliers, failed = dpttrf(diagonal, beside)
+    if failed or not (pivots > diagonal * FLOAT64.accumulated(len(diagonal))).all():
+        raise Undefined("the matrix is not positive definite")
+    return lambda b: dpttrs(pivots, multipliers, b)[0]

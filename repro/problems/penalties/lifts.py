@@ -141,7 +141,7 @@ class OnGroups(Lifted):
         labels, count = self._layout(values.shape[-1])
         if self.arithmetic is FLOAT64:
             rows = [np.bincount(labels, row, count) for row in values.reshape(-1, len(labels))]
-            return np.reshape(rows, (*values.shape[:-1], count))
+            return np.reshape(rows[0] if len(rows) == 1 else rows, (*values.shape[:-1], count))
         sums = self.arithmetic.zeros(*values.shape[:-1], count)
         np.add.at(sums.T, labels, values.T)
         return sums

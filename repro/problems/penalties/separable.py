@@ -54,9 +54,13 @@ class Separable(Penalty):
                 z = np.asarray(candidate)  # often one number for all entries
                 value = self._entries(z)
                 # The difference of the two squares, factored so that a large v cannot drown it.
-                rise = (z - best) * ((z - v) + (best - v)) / 2
-                better = (least == self.infinity) | (rise < (least - value) * step)
-                best, least = np.where(better, z, best), np.where(better, value, least)
+                rise = z - v
+                rise += best - v
+                rise *= z - best
+                better = (least == self.infinity) | (rise < (least - value) * (2 * step))
+                del rise  # this is where a long audit's memory peaks
+                best = np.where(better, z, best)
+                least = np.where(better, value, least)
         return best
 
     def snap(self, z: Array, radius: Array, /) -> Array:

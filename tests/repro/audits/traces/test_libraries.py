@@ -92,6 +92,18 @@ def test_sporco_total_variation():
 
 
 @pytest.mark.filterwarnings("ignore")
+def test_odl():
+    with np.printoptions():  # which its import changes
+        import odl
+
+    A, recorder = odl.MatrixOperator(DIFFERENCE.astype(float)), repro.Recorder()
+    h = 0.5 * odl.functionals.L2NormSquared(A.domain).translated(A.domain.element(SIGNAL))
+    g = 2 * odl.functionals.L1Norm(A.range)
+    odl.solvers.admm_linearized(A.domain.zero(), h, g, A, 0.1, 0.5, 60, callback=recorder)
+    check(denoising(), recorder, order="xz", r=2)
+
+
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["ADMM", "LinearizedADMM", "ProximalADMM"])
 def test_scico(name):
     if not os.environ.get("PADMM_REQUIRE_SCICO"):
