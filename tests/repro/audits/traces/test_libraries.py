@@ -1,6 +1,7 @@
 """Real solvers with their default options, each audited by one call."""
 
 import os
+from unittest.mock import patch
 
 import numpy as np
 import pylops
@@ -93,7 +94,7 @@ def test_sporco_total_variation():
 
 @pytest.mark.filterwarnings("ignore")
 def test_odl():
-    with np.printoptions():  # which its import changes
+    with np.printoptions(), patch.dict(os.environ):  # its import changes both
         import odl
 
     A, recorder = odl.MatrixOperator(DIFFERENCE.astype(float)), repro.Recorder()
