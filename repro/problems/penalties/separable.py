@@ -1,7 +1,7 @@
 """Penalties that are a sum over the entries. A subclass describes one entry."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from repro.problems.functions import Penalty, signed, weights
 from repro.problems.operators import Operator
 from repro.problems.penalties.lifts import Liftable
 from theorems.numerics import Array, Bounded, Number, dot
+
+_PIECE = 2**13  # entries
 
 
 class Separable(Penalty):
@@ -43,24 +45,35 @@ class Separable(Penalty):
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         with np.errstate(over="ignore"):  # a slope past the range of float64 is infinitely far
-            gaps = self._gaps(self._real(z, "z"), self._real(v, "v"))
+            gaps = self._in_pieces(self._gaps, self._real(z, "z"), self._real(v, "v"))
             return dot(gaps, gaps)
 
     def rival(self, v: Array, step: Array, /) -> Array:
         v, step = self._real(v, "v"), self._step(step)
+        if np.ndim(step):
+            return self._rival(v, step)
+        return self._in_pieces(lambda piece: self._rival(piece, step), v)
+
+    def _in_pieces(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        """An entrywise function, with temporaries that are small enough to stay in the cache."""
+        size, shapes = arrays[0].size, {array.shape for array in arrays}
+        if size <= _PIECE or len(shapes) > 1 or self.dimension or not self.is_catalogued:
+            return function(*arrays)
+        flat, result = [array.ravel() for array in arrays], np.empty(size, arrays[0].dtype)
+        for piece in (slice(i, i + _PIECE) for i in range(0, size, _PIECE)):
+            result[piece] = function(*(array[piece] for array in flat))
+        return result.reshape(arrays[0].shape)
+
+    def _rival(self, v: Array, step: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):  # ∞ and ∞ − ∞ both lose the comparison
             best, least = v.copy(), self._entries(v)
             for candidate in self._candidates(v, step):
                 z = np.asarray(candidate)  # often one number for all entries
                 value = self._entries(z)
                 # The difference of the two squares, factored so that a large v cannot drown it.
-                rise = z - v
-                rise += best - v
-                rise *= z - best
+                rise = (z - best) * ((z - v) + (best - v))
                 better = (least == self.infinity) | (rise < (least - value) * (2 * step))
-                del rise  # this is where a long audit's memory peaks
-                best = np.where(better, z, best)
-                least = np.where(better, value, least)
+                best, least = np.where(better, z, best), np.where(better, value, least)
         return best
 
     def snap(self, z: Array, radius: Array, /) -> Array:

@@ -354,3 +354,12 @@ def test_a_bad_parameter_is_named(key, build):
     with pytest.raises(InputError) as caught:
         build()
     assert caught.value.key == key
+
+
+@pytest.mark.parametrize("name", SEPARABLE)
+def test_a_long_block_gives_what_its_rows_give(name):
+    g, v = ALL[name], sample(30, 700)
+    z = g.rival(v, 0.7)
+    assert np.array_equal(z, [g.rival(row, 0.7) for row in v])
+    each = [g.squared_distance(*pair) for pair in zip(z, v, strict=True)]
+    assert g.squared_distance(z, v) == pytest.approx(each, rel=1e-13)
