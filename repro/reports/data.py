@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -107,7 +109,7 @@ class ReportData:
             "kkt_residual": json_number(self.solution.kkt_residual),
         }
         if self.solution.x.dtype == object:
-            solution["x_digits"] = [str(entry) for entry in self.solution.x]
+            solution["x_digits"] = list(map(_in_full, self.solution.x))
         return {
             "format": FORMAT,
             "status": self.status.value,
@@ -127,6 +129,14 @@ class ReportData:
             "rate": self.rate,
             **{note.key: {"message": note.text} | note.data for note in self.notes},
         }
+
+
+def _in_full(value: Number) -> str:
+    """`str` refuses an integer of more than 4,300 digits, and `Decimal` does not."""
+    if not isinstance(value, Fraction):
+        return str(value)
+    p, q = (f"{Decimal(part):f}" for part in value.as_integer_ratio())
+    return p if q == "1" else f"{p}/{q}"
 
 
 def json_number(value: Number | None) -> float | None:

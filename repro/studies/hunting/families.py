@@ -24,6 +24,7 @@ _SCALAR: dict[str, Any] = {"max_size": 1, "M1": ("zero", "scalar"), "M2": ("zero
 _AFFINE = _SCALAR | {"h": "quadratic", "g": "quadratic", "boundary": False}
 FAMILIES: tuple[dict[str, Any], ...]
 FAMILIES = (_AFFINE, _AFFINE | {"rho": 1}, {"max_size": 2, "boundary": False}, {})
+_FLAT = {"h": "power", "g": "zero"}  # with θ > 1/2, which no quadratic has
 
 _CASES: dict[hypotheses.Case, dict[str, Any]] = {
     hypotheses.ALGORITHM_1: {"algorithm": 1},
@@ -39,6 +40,8 @@ _PROBES = 8
 
 def strategy(claim: Claim, family: int, steps: int | None = None) -> SearchStrategy[Regime]:
     options: dict[str, Any] = {**FAMILIES[family], "iterations": steps or _steps(claim)}
+    if family == 1 and options["iterations"] == _LONG_RUN:
+        options |= _FLAT if hypotheses.LOJASIEWICZ in claim.hypotheses else {}
     for case in claim.cases:
         options |= _CASES.get(case, {})
     if CONVEX_CASE in claim.hypotheses:

@@ -31,3 +31,14 @@ def test_a_tolerance_within_reach_is_enough():
     h = repro.LeastSquares("identity", [3, "0.3"])
     regime = repro.Regime(A="identity", h=h, g=repro.L1(1), r=1, tolerance=1e-9)
     assert 16 < repro.solve(regime, exact=True).iterations < 100
+
+
+def test_a_fraction_of_many_thousand_digits_is_reported_in_full():
+    h = repro.LeastSquares("identity", [1])
+    regime = repro.Regime(A="identity", h=h, g=repro.Zero(), r=10**100 - 1, iterations=50)
+    report = repro.audit(regime, exact=True)
+    numerator, denominator = report.to_json()["solution"]["x_digits"][0].split("/")
+    # Each step takes 1/(r + 1) of what is left to go.
+    assert set(denominator) == {"0", "1"}
+    assert len(numerator) < len(denominator) > 4300
+    assert "</html>" in report.to_html()

@@ -42,3 +42,7 @@ def test_a_hunt_that_decides_nothing_is_inconclusive():
 def test_an_unknown_claim_gets_a_suggestion(id, advice):
     with pytest.raises(repro.InputError, match=advice):
         hunt(id)
+
+
+def test_a_hunt_reaches_the_sublinear_rates():
+    assert repro.hunt("theorem18.iii", examples=100, workers=1).to_json()["decided"] > 0
