@@ -54,20 +54,16 @@ def norm_D3(w: Window, k: Index) -> Bounded:
     return joint_norm(*D(w, k, 2 * w.constants.C1, 2 * w.constants.T1))
 
 
-@quantity(first=1)
-def _in_z(w: Window, k: Index) -> Relation:
-    """(55b). d and D have the same part in z."""
-    return w.is_subgradient(k, d_z.of(w)[k] + w.y[k] + w.gap[k] * w.constants.r)
-
-
-@quantity(first=1)
-def _gradient_in_x(w: Window, k: Index) -> Vectors:
-    return w.grad[k] + w.Aty[k] + w.Atgap[k] * w.constants.r
-
-
-def in_subdifferential_of_Lr(w: Window, k: Index, x: Vectors, y: Vectors) -> tuple[Relation, ...]:
+def in_subdifferential_of_Lr(
+    w: Window, k: Index, x: Vectors, z: Vectors, y: Vectors
+) -> tuple[Relation, ...]:
     """(55a) to (55c)."""
-    return _in_z.of(w)[k], x.equals(_gradient_in_x.of(w)[k]), y.equals(w.gap[k])
+    r = w.constants.r
+    return (
+        w.is_subgradient(k, z + w.y[k] + w.gap[k] * r),
+        x.equals(w.grad[k] + w.Aty[k] + w.Atgap[k] * r),
+        y.equals(w.gap[k]),
+    )
 
 
 link(
@@ -87,7 +83,7 @@ link(
     needs=(ASSUMPTION_1,),
 ).on_vectors
 def lemma8_membership(w: Window, c: Constants, k: Index) -> Relations:
-    return in_subdifferential_of_Lr(w, k + 1, d_x.of(w)[k + 1], d_y.of(w)[k + 1])
+    return in_subdifferential_of_Lr(w, k + 1, *d(w, k + 1))
 
 
 @claim(
@@ -109,10 +105,10 @@ def lemma8_bound(s: Run, c: Constants, k: Index) -> Relation:
     needs=(ASSUMPTION_1,),
 ).on_vectors
 def lemma9_membership(w: Window, c: Constants, k: Index) -> Relations:
-    x, _, y, x_old, y_old = D(w, k + 1, c.C1, c.T1)
+    x, z, y, x_old, y_old = D(w, k + 1, c.C1, c.T1)
     # F_r − L_r depends on x − x′ and y − y′ alone, so its gradients in each pair cancel: (61).
     return (
-        *in_subdifferential_of_Lr(w, k + 1, x + x_old, y + y_old),
+        *in_subdifferential_of_Lr(w, k + 1, x + x_old, z, y + y_old),
         x_old.equals(w.dx[k + 1] * -c.C1),
         y_old.equals(w.AAtdy[k + 1] * (-2 * c.T1)),
     )
