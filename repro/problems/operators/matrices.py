@@ -13,7 +13,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, Exact
-from repro.problems.estimates import estimate_extremes
+from repro.problems.estimates import estimate_extremes, random_for
 from theorems.numerics import (
     FLOAT64,
     Array,
@@ -65,10 +65,13 @@ class Operator(Exact, ABC):
         if self.arithmetic is not FLOAT64:
             gram = extremes(second(first(self._identity(min(m, n)))), self.arithmetic)
         else:
-            entries = self.explicit
-            if entries is not None:
-                entries = entries @ entries.T if m <= n else entries.T @ entries
-            gram = estimate_extremes(lambda v: second(first(v)), min(m, n), entries)
+            product, terms = None, max(m, n)
+            if self.explicit is not None:
+                wide = self.explicit if m <= n else self.explicit.T
+                product, terms = wide @ wide.T, int((wide != 0).sum(axis=1).max())
+            gram = estimate_extremes(lambda v: second(first(v)), min(m, n), product)
+            if terms > 1:  # they are added one by one, so the errors of equal terms add up in full
+                gram = gram.widened(gram.norm.value * FLOAT64.unit * terms)
         return Spectrum.of(gram, self.shape)
 
     @cached_property
@@ -218,7 +221,7 @@ class MatrixFree(Operator):
         """With `pairs` it acts on complex vectors, whose entries are pairs of reals."""
         shape = tuple(int(side) * (1 + pairs) for side in action.shape)
         super().__init__(action=action, shape=shape, pairs=pairs)
-        random = np.random.default_rng(0)
+        random = random_for(self.apply, shape[1])
         y, x = (random.standard_normal(size) for size in self.shape)
         try:
             Ax, Aty = self.apply(x), self.adjoint(y)
@@ -291,7 +294,8 @@ def as_symmetric(value: Any, key: str) -> Operator:
     operator = as_operator(value, key)
     if operator.shape[0] != operator.shape[1]:
         raise InputError(key, f"must be square, but has shape {operator.shape}")
-    x = np.random.default_rng(0).standard_normal(operator.shape[0])
+    n = operator.shape[0]
+    x = random_for(operator.apply, n).standard_normal(n)
     Mx = operator.apply(x)
     if np.linalg.norm(Mx - operator.adjoint(x)) > 1e-12 * np.linalg.norm(Mx):
         raise InputError(key, "must be symmetric")
