@@ -3,9 +3,14 @@
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from repro.errors import InputError
+from repro.problems.estimates import ADJOINT
 from repro.problems.operators import Operator
-from theorems.numerics import Array, Bounded, Extremes, Number, Spectrum
+from theorems.numerics import EXACT, Array, Bounded, Extremes, Number, Spectrum, semidefinite_rank
+
+_MOST_ROWS, _MOST_ENTRIES = 32, 4000  # of an A whose rank is found in fractions
 
 
 class Declared(Operator):
@@ -30,6 +35,18 @@ class Declared(Operator):
         if self.lambda_min is not None and (m > n or self.lambda_min > high * (1 + 1e-5)):
             most = 0 if m > n else high
             raise InputError("lambda_min", f"must not exceed λ_min(AA*), at most {most:.6g}")
+        if self.lambda_min is not None and self._has_dependent_rows():
+            raise InputError("lambda_min", "must not exceed λ_min(AA*), which is 0 for this A")
+
+    def _has_dependent_rows(self) -> bool:
+        """Floats cannot refute a declaration below their rounding. For a small A, fractions can."""
+        m, n = self.shape
+        if self.operator.spectrum.surjective or self.float_only:
+            return False
+        if m > _MOST_ROWS or m * n > _MOST_ENTRIES:
+            return False
+        A = self.operator.over(EXACT)
+        return semidefinite_rank(A.apply(A.adjoint(EXACT.array(np.eye(m))))) != m
 
     @property
     def undeclared(self) -> Operator:
@@ -51,10 +68,10 @@ class Declared(Operator):
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        caveats: list[str] = []
+        caveats = [ADJOINT] if self.float_only else []
         if self.norm is None or self.lambda_min is None:
             known = self.operator.spectrum
-            least, greatest = known.lambda_min, known.norm_squared
+            least, greatest = known.gram.least, known.norm_squared
             caveats += known.caveats
         if self.norm is not None:
             greatest = Bounded.of(self.norm, self.arithmetic) ** 2
@@ -62,4 +79,4 @@ class Declared(Operator):
         if self.lambda_min is not None:
             least = Bounded.of(self.lambda_min, self.arithmetic)
             caveats.append("the declared λ_min(AA*)")
-        return Spectrum.of(Extremes(least, greatest, tuple(caveats)), self.shape)
+        return Spectrum.of(Extremes(least, greatest, tuple(dict.fromkeys(caveats))), self.shape)

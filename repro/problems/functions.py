@@ -10,9 +10,10 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number, positive_number
+from repro.problems.feasibility import LARGEST, Slopes, System, dual_system, entries_of, is_feasible
 from repro.problems.forms import Form
 from repro.problems.operators import Operator
-from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Undefined
+from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, Undefined
 from theorems.parameters import Lipschitz
 
 _LARGEST_EXPONENT = 200
@@ -63,6 +64,7 @@ class Function(Exact, ABC):
     """Its constructor's keywords are its keys in a regime file, and are kept in `parameters`."""
 
     kind: ClassVar[str]
+    symbol: str  # g or h
     is_complex = False  # if so, `parameters` are its real form, and `given` what it was made from
 
     @property
@@ -103,7 +105,17 @@ class Function(Exact, ABC):
 
     @property
     def declared(self) -> bool:
-        return False
+        """The properties of a user's subclass are the user's word, even those that it inherits."""
+        return not self.is_catalogued
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return (f"the declared properties of {self.symbol}",) if self.declared else ()
+
+    @property
+    def doubt(self) -> str | None:
+        """Why it does not count as convex, where its author may well believe that it is."""
+        return None
 
     @property
     def piecewise_quadratic(self) -> bool:
@@ -146,6 +158,7 @@ class Function(Exact, ABC):
 class Loss(Function):
     """h."""
 
+    symbol = "h"
     grid: tuple[int, ...] = ()  # the shape in which its data were given
 
     @abstractmethod
@@ -200,9 +213,15 @@ class Loss(Function):
     def grows(self) -> Form | None:
         return self.bends if self.quadratic is not None and self.bounded_below else None
 
+    def slopes(self) -> Slopes | None:
+        """All the gradients of a convex h, if they are known and few enough to list."""
+        return None
+
 
 class Penalty(Function):
     """g."""
+
+    symbol = "g"
 
     @abstractmethod
     def prox(self, v: Array, step: Array, /) -> Array:
@@ -243,6 +262,29 @@ class Penalty(Function):
     def is_reached_by(self, A: Operator, /) -> bool:
         """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""
         return A.spectrum.surjective
+
+    def slope_bounds(self) -> tuple[Array, Array] | None:
+        """The least and greatest slope in each entry, for a polyhedral g. They enclose 0."""
+        return None
+
+    def balances(self, h: Any, A: Any, /) -> bool:
+        """Whether ∇h(x) + A*y = 0 is known to hold for some x, and some slope y of g."""
+        (m, n), slopes = A.shape, h.over(FLOAT64).slopes()
+        if slopes is None or self.slope_bounds() is None:
+            return False
+        unknowns = slopes.matrix.shape[1] + m
+        if (n + unknowns) * unknowns > LARGEST:
+            return False
+
+        def system_in(arithmetic: Arithmetic) -> System:
+            bounds = self.over(arithmetic).slope_bounds() or ()
+            lower, upper = (np.broadcast_to(bound, m) for bound in bounds)
+            matrix = entries_of(A.over(arithmetic))
+            return dual_system(h.over(arithmetic).slopes(), matrix, lower, upper)
+
+        # A slope that h only tends to, as the logistic loss does, belongs to no x.
+        on_boundary = h.quadratic is not None and not (h.float_only or A.float_only)
+        return is_feasible(system_in, on_boundary=on_boundary)
 
     def distance(self, z: Array, v: Array, /) -> Array:
         """dist(v, ∂g(z))."""

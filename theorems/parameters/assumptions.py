@@ -85,15 +85,12 @@ def _smooth(c: Constants) -> Part:
 def _bounded_below(c: Constants) -> Part:
     functions = {"g": c.setting.g, "h": c.setting.h}
     missing = " and ".join(name for name, f in functions.items() if not f.bounded_below)
-    return Part(
-        "bounded_below",
-        "g and h are bounded below",
-        not missing,
-        remedy=f"no r can mend this: no lower bound is known for {missing}" if missing else None,
-        caveats=tuple(
-            f"the declared properties of {n}" for n, f in functions.items() if f.declared
-        ),
-    )
+    remedy = f"no r can mend this: no lower bound is known for {missing}" if missing else None
+    if missing and c.setting.h.doubt:
+        remedy = f"{remedy}; {c.setting.h.doubt}"
+    # Every guarantee of the paper has this part, so it speaks for all the properties of g and h.
+    caveats = tuple(dict.fromkeys((*c.setting.g.caveats, *c.setting.h.caveats)))
+    return Part("bounded_below", "g and h are bounded below", not missing, None, remedy, caveats)
 
 
 def _surjective(c: Constants) -> Part:

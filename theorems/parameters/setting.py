@@ -34,6 +34,14 @@ class Function(Protocol):
         """Whether the properties above are the user's word."""
 
     @property
+    def caveats(self) -> tuple[str, ...]:
+        """The declarations and estimates that its properties rest on."""
+
+    @property
+    def doubt(self) -> str | None:
+        """Why it does not count as convex, where its author may well believe that it is."""
+
+    @property
     def piecewise_quadratic(self) -> bool:
         """Quadratic or affine on each of finitely many polyhedra, and +∞ elsewhere."""
 
@@ -81,6 +89,13 @@ class Penalty(Function, Protocol):
     @property
     def supercoercive(self) -> bool:
         """Whether it outgrows every linear function."""
+
+    def balances(self, h: Loss, A: Operator, /) -> bool:
+        """Whether g is polyhedral, and ∇h(x) + A*y = 0 for some x and some slope y of g.
+
+        The dual of a convex problem is then feasible, and so a feasible problem has a minimiser
+        (Fenchel's duality theorem).
+        """
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         """z, moved onto a kink or into the domain wherever one is within `radius` (one a row)."""

@@ -7,22 +7,14 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.complex import Complex, is_complex, on_pairs
+from repro.problems.data import Data
+from repro.problems.definiteness import DEFINITE, INDEFINITE, Shape, exact_shape
+from repro.problems.feasibility import LARGEST, Slopes, entries_of
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, lipschitz_constant, number_or_vector
 from repro.problems.operators import Operator, as_symmetric
-from theorems.numerics import (
-    EXACT,
-    FLOAT64,
-    Array,
-    Bounded,
-    Number,
-    Undefined,
-    dot,
-    semidefinite_rank,
-)
+from theorems.numerics import FLOAT64, Array, Bounded, Number, Undefined, dot
 from theorems.parameters import Lipschitz
-
-MAX_DECIDED = 32  # up to this size, a Q that is singular to rounding is examined in fractions
 
 
 class Quadratic(Loss):
@@ -74,40 +66,73 @@ class Quadratic(Loss):
 
     @property
     def convex(self) -> bool:
-        return self.over(FLOAT64)._shape[0]
+        return self._established.convex
 
     @property
     def bounded_below(self) -> bool:
-        return self.over(FLOAT64)._shape[1]
+        return self._established.bounded_below
 
     @property
     def coercive(self) -> bool:
-        return self.over(FLOAT64)._shape[2]
+        return self._established.coercive
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return (*super().caveats, *self.Q.over(FLOAT64).extremes.caveats)
+
+    @property
+    def doubt(self) -> str | None:
+        h = self.over(FLOAT64)
+        if self.convex or h._is_plainly_indefinite:
+            return None
+        if h._shape is None:
+            finding = "the least eigenvalue of Q is too near 0 for its sign to be decided"
+        else:
+            finding = "Q is indefinite, though only by rounding"
+        return f"{finding}, so h does not count as convex. If Q is BᵀB, give B to least_squares"
+
+    def slopes(self) -> Slopes | None:
+        if self.dimension**2 > LARGEST:
+            return None
+        return Slopes(self.quadratic[1], entries_of(self.Q))
 
     def floor(self, size: int, /) -> Bounded:
         if self.convex and not np.any(self.c):
             return self._bounded(0)
-        if not self.coercive:
-            raise Undefined("no lower bound is computed for h unless Q is positive definite")
-        return -(self._length(self.c, size) ** 2) / (2 * self.Q.extremes.least)
+        return -(self._length(self.c, size) ** 2) / (2 * self._least_curvature())
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
-        least = self.Q.extremes.least  # h − floor ≥ (least/2)·(‖x‖ − ‖c‖/least)²
+        least = self._least_curvature()  # h − floor ≥ (least/2)·(‖x‖ − ‖c‖/least)²
         return self._length(self.c, size) / least + (2 * height / least).sqrt()
 
+    def _least_curvature(self) -> Bounded:
+        if not (self.coercive and self.Q.extremes.least.lower > 0):
+            raise Undefined(
+                "no lower bound is computed for h unless Q is clearly positive definite"
+            )
+        return self.Q.extremes.least
+
+    @property
+    def _established(self) -> Shape:
+        return self.over(FLOAT64)._shape or INDEFINITE
+
+    @property
+    def _is_plainly_indefinite(self) -> bool:
+        return bool(self.Q.extremes.attained.least.upper < 0)
+
     @cached_property
-    def _shape(self) -> tuple[bool, bool, bool]:
-        """Which of these are established: Q ⪰ 0; also c in the range of Q; also Q ≻ 0."""
+    def _shape(self) -> Shape | None:
+        """In float64. None if it cannot be decided."""
         (form, c), n = self.quadratic, self.dimension
         diagonal = form.diagonal
         if diagonal is not None:
             convex, flat = bool(np.all(diagonal >= 0)), np.broadcast_to(diagonal == 0, n)
-            return convex, convex and not c[flat].any(), convex and not flat.any()
-        least = form.extremes.least
-        if least.lower > 0 or least.upper < 0 or n > MAX_DECIDED or self.float_only:
-            return (bool(least.lower > 0),) * 3
-        form, c = self.over(EXACT).quadratic
-        Q = form.dense()
-        rank = semidefinite_rank(Q + Q.T)
-        in_range = rank is not None and semidefinite_rank(Q + Q.T + np.outer(c, c)) == rank
-        return rank is not None, in_range, rank == n
+            return Shape(convex, convex and not c[flat].any(), convex and not flat.any())
+        if self.Q.extremes.least.lower > 0:
+            return DEFINITE
+        if self._is_plainly_indefinite:
+            return INDEFINITE
+        given = self.parameters["c"]
+        return exact_shape(
+            self.Q, given.fractions if isinstance(given, Data) else np.full(n, given)
+        )

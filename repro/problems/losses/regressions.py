@@ -11,6 +11,7 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.complex import Complex, is_complex, on_pairs
 from repro.problems.data import Data, positive_number
+from repro.problems.feasibility import LARGEST, Slopes, entries_of
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
 from repro.problems.operators import Identity, Operator, as_operator
@@ -90,6 +91,10 @@ class Regression(Loss):
     @property
     def coercive(self) -> bool:
         return self.B.over(FLOAT64).spectrum.injective
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return (*super().caveats, *self.B.over(FLOAT64).spectrum.caveats)
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)
@@ -202,6 +207,11 @@ class Logistic(Regression):
     @property
     def coercive(self) -> bool:
         return False  # it is so only if no hyperplane separates the labels, which is not examined
+
+    def slopes(self) -> Slopes | None:
+        if len(self.b) * self.dimension > LARGEST:
+            return None
+        return Slopes(np.zeros(self.dimension), entries_of(self.B).T * -self._signs, 0, 1)
 
     @cached_property
     def magnitudes(self) -> tuple[Number, Number]:

@@ -37,6 +37,9 @@ class L1(Even):
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return height / self._bounded(self._least_weight)
 
+    def slope_bounds(self) -> tuple[Array, Array]:
+        return -self.weight, self.weight
+
     def _profile(self, t: Array) -> Array:
         return t * self.weight
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
-from repro.problems.feasibility import meets_box
+from repro.problems.feasibility import LARGEST, System, entries_of, is_feasible
 from repro.problems.functions import Penalty, number_or_vector
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Separable
-from theorems.numerics import Array, Bounded, Number, dot, is_finite
+from theorems.numerics import Arithmetic, Array, Bounded, Number, dot, is_finite
 
 
 def _is_unbounded(entry: Any, infinity: str) -> bool:
@@ -95,7 +95,18 @@ class Box(Separable):
         lower, upper = (np.broadcast_to(bound, A.shape[0]) for bound in self._kinks)
         if A.spectrum.surjective or ((lower <= 0) & (upper >= 0)).all():
             return True
-        return meets_box(A, lower, upper)
+
+        def system_in(arithmetic: Arithmetic) -> System:
+            bounds = (np.broadcast_to(bound, A.shape[0]) for bound in self.over(arithmetic)._kinks)
+            return System(entries_of(A.over(arithmetic)), *bounds)
+
+        is_small = math.prod(A.shape) <= LARGEST
+        return is_small and is_feasible(system_in, on_boundary=not A.float_only)
+
+    def slope_bounds(self) -> tuple[Array, Array]:
+        lower, upper = self._kinks
+        least = np.where(is_finite(lower), -self.infinity, self.zero)
+        return least, np.where(is_finite(upper), self.infinity, self.zero)
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)
