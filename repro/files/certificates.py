@@ -4,7 +4,6 @@ import json
 import re
 from dataclasses import fields
 from fractions import Fraction
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,9 @@ from repro.errors import InputError
 from repro.files.atomic import write_text
 from repro.files.reading import check_format, read_text, reading
 from repro.files.strict_json import as_list, as_table, as_truth, as_whole, unique_keys
+from repro.guarantees.certificates.membership import outside
 from repro.guarantees.certificates.statement import exact_text, statement
+from repro.regimes.regime import Regime
 from theorems.guarantees.certificate import Certificate, Parameters, flaw
 
 FORMAT = 1
@@ -64,11 +65,27 @@ def verify(path: str | Path) -> tuple[Certificate, str | None]:
     return certificate, flaw(certificate) or _misstatement(certificate, document)
 
 
-def load_certificate(path: str | Path) -> Certificate:
-    """Only one that is valid."""
+def load_certificate(path: str | Path, regime: Regime | None = None) -> Certificate:
+    """Read a certificate and verify it.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file from `save_certificate` or `padmm certify --out`.
+    regime : Regime, optional
+        If given, it must belong to the certificate's class, with the same algorithm, r and ρ.
+
+    Raises
+    ------
+    InputError
+        If the file does not prove what it states, or is not seen to cover the regime.
+    """
     certificate, found = verify(path)
     if found is not None:
         raise InputError(None, f"does not prove what it states: {found}", str(path))
+    reason = None if regime is None else outside(certificate.parameters, regime)
+    if reason is not None:
+        raise InputError(None, f"is not seen to cover this regime: {reason}", str(path))
     return certificate
 
 
@@ -76,10 +93,12 @@ def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
     if document["lyapunov"]["vectors"] != _vectors(c):
         return f"the rows of the form are {', '.join(_vectors(c))}, not those that it names"
     stated = document["statement"] if isinstance(document["statement"], list) else []
-    for line, (theirs, ours) in enumerate(zip_longest(stated, statement(c), fillvalue=0), start=1):
-        if theirs != ours:
-            remedy = f"it should read “{ours}”" if ours else "it should end before that"
-            return f"line {line} of its statement is not what its numbers prove: {remedy}"
+    proved, problem = statement(c), "of its statement is not what its numbers prove"
+    for line, ours in enumerate(proved, start=1):
+        if stated[line - 1 : line] != [ours]:
+            return f"line {line} {problem}: it should read “{ours}”"
+    if len(stated) > len(proved):
+        return f"line {len(proved) + 1} {problem}: it should end before that"
     return None
 
 

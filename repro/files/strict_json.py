@@ -3,11 +3,15 @@
 import json
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from repro.errors import InputError, suggestion
 from repro.files.reading import read_text, reading
+from theorems.numerics import Array
 
 T = TypeVar("T")
 
@@ -22,6 +26,14 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
+def shortest_float(text: str) -> float:
+    """A reader might believe digits that float64 drops, and that the verifier never sees."""
+    number = float(text)
+    if repr(number) != text and Decimal(repr(number)) != Decimal(text):
+        raise InputError(None, f"shows {text[:40]}, which float64 would read as {number!r}")
+    return number
+
+
 def as_table(value: Any, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(name, "must be a JSON object")
@@ -32,10 +44,29 @@ def as_table(value: Any, name: str, keys: Collection[str] | None = None) -> dict
     return value
 
 
-def as_list(value: Any, key: str, entry: Callable[[Any, str], T]) -> tuple[T, ...]:
+def as_list(
+    value: Any, key: str, entry: Callable[[Any, str], T], most: int | None = None
+) -> tuple[T, ...]:
     if not isinstance(value, list):
         raise InputError(key, "must be a list")
+    if most is not None and len(value) > most:
+        raise InputError(key, f"has {len(value):,} entries, where at most {most:,} fit")
     return tuple(entry(item, key) for item in value)
+
+
+def as_floats(value: Any, key: str, ndim: int | None = None) -> Array:
+    """Finite numbers, each of which float64 holds."""
+    entries = np.array(value, dtype=object)
+    if ndim in (None, entries.ndim) and all(map(_is_float, entries.ravel().tolist())):
+        floats = entries.astype(float)
+        if np.isfinite(floats).all():
+            return floats
+    wanted = "an array" if ndim is None else ("a number", "a vector", "a matrix")[ndim]
+    raise InputError(key, f"must be {wanted}, finite and in float64")
+
+
+def _is_float(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) <= 2**53)
 
 
 def as_whole(value: Any, key: str) -> int:

@@ -1,5 +1,6 @@
 """A regime as the verifier of proofs takes it: kinds, and numbers in exact rationals."""
 
+import math
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from repro.errors import InputError, limits
 from repro.problems.data import Data
+from repro.problems.functions import Function
 from repro.problems.metrics import Member, Splitting
 from repro.problems.operators import Dense, Diagonal, Operator, Sparse
 from repro.regimes.regime import Regime
@@ -19,6 +21,8 @@ from theorems.guarantees.runs.step import Problem
 from theorems.numerics import Array
 
 _FOR_EACH_TERM = ("weight", "center", "lower", "upper")
+_MOST_VALUES = 10_000  # of a finite set, each of which is compared at each entry of z
+_DENOMINATOR_DIGITS = 5000  # exact elimination works with the common denominator of an array
 
 
 def check_size(regime: Regime) -> None:
@@ -47,19 +51,19 @@ def rational_problem(regime: Regime) -> Problem:
         or any(map(callable, (regime.arguments["M1"], regime.arguments["M2"])))
     ):
         raise Gap("a metric varies, and a proof needs constant ones")
-    A, r = exact(_entries(regime.A)), rational(regime.r)
+    A, r = exact(exactly(regime.A)), rational(regime.r)
 
     def metric(M: Member, size: int) -> Matrix:
         if isinstance(M, Splitting):
             return diagonal([rational(M.t)] * size) - r * (A.transpose() * A)
         if isinstance(M, Fraction):
             return diagonal([rational(M)] * size)
-        given = exact(_entries(M))
+        given = exact(exactly(M))
         return (given + given.transpose()) / 2
 
     return Problem(
         A,
-        loss(h.kind, {key: _plain(value) for key, value in h.parameters.items()}, regime.n),
+        loss(h.kind, exact_parameters(h), regime.n),
         _penalty(regime),
         regime.algorithm,
         regime.order,
@@ -75,7 +79,9 @@ def _penalty(regime: Regime) -> Penalty:
     g = regime.g
     if g.parameters.get("matrix"):
         raise Gap("the verifier has no formula for a penalty on singular values")
-    given = {key: _plain(v) for key, v in g.parameters.items() if key not in ("groups", "matrix")}
+    given = exact_parameters(g)
+    if np.size(given.get("values", ())) > _MOST_VALUES:
+        raise Gap(f"g has more than the {_MOST_VALUES:,} values that a proof is limited to")
     varying = [key for key in _FOR_EACH_TERM if np.ndim(given.get(key, 0))]
     shape = cache(lambda *own: profile(g.kind, given | dict(zip(varying, own, strict=True))))
     terms = (
@@ -85,14 +91,37 @@ def _penalty(regime: Regime) -> Penalty:
     return Penalty(list(terms), given.get("k"))
 
 
-def _plain(value: Any) -> Any:
+def exact_parameters(f: Function) -> dict[str, Any]:
+    """The numbers in the formula of h or g."""
+    return {
+        key: exactly(value)
+        for key, value in f.parameters.items()
+        if key not in ("groups", "matrix") and value is not None
+    }
+
+
+def exactly(value: Any) -> Any:
+    """A parameter or an operator as a number, or as an array of exact numbers."""
     if isinstance(value, list):  # the bounds of a box
-        return np.array(list(map(_plain, value)), dtype=object)
+        return _short(np.array(list(map(exactly, value)), dtype=object))
     if isinstance(value, str):
         return float(value)
     if isinstance(value, Operator):
-        return _entries(value)
-    return value.fractions if isinstance(value, Data) else value
+        return _short(_entries(value))
+    if isinstance(value, Data):
+        return _short(value.fractions)
+    return value
+
+
+def _short(numbers: Array) -> Array:
+    if numbers.dtype != object:
+        return numbers
+    common, limit = 1, 10**_DENOMINATOR_DIGITS
+    for denominator in {getattr(number, "denominator", 1) for number in numbers.flat}:
+        common = math.lcm(common, denominator)
+        if common > limit:
+            raise Gap(f"the data have no common denominator of {_DENOMINATOR_DIGITS:,} digits")
+    return numbers
 
 
 def _entries(A: Operator) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,14 +16,13 @@ from repro.reports.data import ReportData
 from repro.solver.iteration import iterate
 from theorems.coverage import UPDATES
 from theorems.guarantees.runs.balls import Gap, balls, floats, rigorous
-from theorems.guarantees.runs.proof import Hints, Orbit, check_orbit
+from theorems.guarantees.runs.proof import EXACT_SIZE, Hints, Orbit, check_orbit
 from theorems.guarantees.runs.step import Problem
 from theorems.numerics import FLOAT64, Array, Undefined
 from theorems.quantities import Iterates
 from theorems.verdicts import Verdict
 
 LONGEST_PERIOD = 60
-_EXACT_SIZE = 40  # n + m up to which a cycle is followed in rationals
 _HELP = {
     True: "More steps would help.",
     False: "More steps would not help.",
@@ -50,15 +50,21 @@ def prove_from(regime: Regime, step: int, iterate: Iterates) -> Proof:
     except InputError:
         return undecided(regime, "the run diverges", False)
     fixed = regime.replace(r=regime.r, M1=regime.M1[0], M2=regime.M2[0])
+    own = {name: getattr(regime, f"{name}0") for name in "xzy"}
+    if step == 0 and all(np.array_equal(own[k].floats, start[k].floats) for k in own):
+        start = own  # with every digit
+    elif step == 0:
+        fixed = fixed.replace(**fixed.start_of(**{f"{k}0": v.floats for k, v in start.items()}))
     with np.errstate(all="ignore"):
         found = _search(problem, fixed, step, start)
         if found.outcome == "undecided" and not regime.earlier_r:
-            own = {name: getattr(regime, f"{name}0") for name in "xzy"}
             return (
                 _exact_cycle(problem, fixed, step, start)
                 or _exact_cycle(problem, fixed, 0, own)
                 or found
             )
+    if found.hints and regime.earlier_r:
+        return replace(found, remarks=("That assumes that r keeps its last value from there on.",))
     return found
 
 
@@ -165,7 +171,7 @@ def _fixed_point(
 def _exact_cycle(
     problem: Problem, regime: Regime, step: int, start: Mapping[str, Data]
 ) -> Proof | None:
-    if regime.n + regime.m > _EXACT_SIZE:
+    if regime.n + regime.m > EXACT_SIZE:
         return None
     with suppress(Undefined, Gap):
         ahead, exactly = _ahead(regime, start), {k: v.fractions for k, v in start.items()}

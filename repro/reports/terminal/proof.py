@@ -1,8 +1,7 @@
 """What a proof of a run states, or why there is none."""
 
 from repro.regimes.proof import Proof
-from repro.reports.terminal.page import Page
-from repro.reports.terminal.text import entries
+from repro.reports.terminal.page import UNBROKEN, Page
 
 _COLOURS = {"converges": "green", "cycles": "red", "undecided": "yellow"}
 
@@ -13,11 +12,12 @@ def proof_page(proof: Proof, *, verified: str = "") -> Page:
         ("PASS", "green") if verified else (proof.outcome.upper(), _COLOURS[proof.outcome])
     )
     page.paragraph((word, f"bold {colour}"), f"  {verified or proof.message}")
-    if proof.statement:
+    statement = proof.statement
+    if statement:
         page.heading("It proves")
-    for line in proof.statement:
-        page.paragraph(line, indent=2)
+    for line in statement:
+        page.paragraph(line.replace(" = ", f"{UNBROKEN}={UNBROKEN}"), indent=2)
     if proof.x is not None:
         page.heading("Limit")
-        page.table([("x", entries(proof.x.tolist()))])
+        page.table([("x", proof.printed_x)])
     return page

@@ -16,6 +16,8 @@ from theorems.guarantees.runs.balls import Ball, Gap, ball
 
 INF = math.inf
 _MARCH = 10_000
+_RANGE = 4000  # a ball's exponent has no limit, but that of a fraction must fit in memory
+_HUGE = arb(2) ** _RANGE
 
 
 class Arc(NamedTuple):
@@ -58,27 +60,32 @@ class Arcs:
         return sorted({end for arc in self.arcs for end in arc[:2] if abs(end) != INF})
 
     @cached_property
-    def pieces(self) -> dict[int, Arc]:
-        """Those inside the domain."""
-        ends: list[Any] = [-INF, *self.knots, INF]
-        found = {}
-        for piece in range(2 * len(self.knots) + 1):
+    def _known(self) -> dict[int, Arc | None]:
+        return {}
+
+    def arc(self, piece: int) -> Arc | None:
+        """φ on that piece; None outside the domain."""
+        if piece not in self._known:
+            ends: list[Any] = [-INF, *self.knots, INF]
             low, high = ends[(piece + 1) // 2], ends[piece // 2 + 1]
-            if over := [arc for arc in self.arcs if arc.low <= low and high <= arc.high]:
-                found[piece] = (
-                    over[0] if low < high else Arc(low, low, min(a.at(low) for a in over))
-                )
-        return found
+            over = [arc for arc in self.arcs if arc.low <= low and high <= arc.high]
+            if over and low == high:
+                over = [Arc(low, low, min(arc.at(low) for arc in over))]
+            self._known[piece] = over[0] if over else None
+        return self._known[piece]
 
     def law(self, piece: int, tau: Fraction) -> tuple[Fraction, Fraction]:
-        if piece not in self.pieces or (law := self.pieces[piece].law(tau)) is None:
+        arc = self.arc(piece)
+        law = None if arc is None else arc.law(tau)
+        if law is None:
             raise Gap("the prox never lands on one of the pieces")
         return law
 
     def holds(self, piece: int, tau: Fraction, v: Ball, z: Ball) -> bool:
         """By monotony, if a + bv is a minimiser at two points, it is the only one between."""
-        (a, b), arc = self.law(piece, tau), self.pieces[piece]
-        return v.is_finite() and all(
+        (a, b), arc = self.law(piece, tau), self.arc(piece)
+        assert arc is not None
+        return bool(abs(v) < _HUGE) and all(
             arc.low <= a + b * end <= arc.high
             and arc.cost(a + b * end, end, tau) <= min(other.least(end, tau) for other in self.arcs)
             for end in _around(v)
@@ -87,11 +94,17 @@ class Arcs:
 
 def _around(v: Ball) -> tuple[Fraction, Fraction]:
     """Two rationals with the ball strictly between them."""
+    if abs(v) < 1 / _HUGE:
+        return -Fraction(2, 2**_RANGE), Fraction(2, 2**_RANGE)
+    if abs(v.mid()) < 1 / _HUGE:
+        v = arb(0, v.abs_upper())
+    elif 0 < v.rad() < 1 / _HUGE:
+        v = arb(v.mid(), 1 / _HUGE)
     middle, radius = (
         int(mantissa) * Fraction(2) ** int(exponent)
         for mantissa, exponent in (v.mid().man_exp(), v.rad().man_exp())
     )
-    radius += (radius + abs(middle) or 1) / Fraction(2**100)
+    radius += (radius + abs(middle)) / Fraction(2**100)
     return middle - radius, middle + radius
 
 

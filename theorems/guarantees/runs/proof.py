@@ -40,6 +40,9 @@ from theorems.guarantees.runs.minimum import is_strict_minimum
 from theorems.guarantees.runs.step import Problem, Step, Values, state_of
 from theorems.numerics import Array
 
+EXACT_SIZE = 40  # n + m up to which a cycle is followed in rationals
+_EXACT_BITS = 2**15  # of a fraction on such a cycle
+
 
 @dataclass(frozen=True, eq=False)
 class Hints:
@@ -61,25 +64,44 @@ class Proved:
     local_minimum: bool | None  # whether it is a strict one; None if that was not decided
 
     @rigorous()
-    def distance(self, x: Array) -> Ball:
+    def distance(self, x: Array, as_printed: bool = True) -> Ball:
         """A bound on that from a point in floats to the x that was enclosed."""
-        return frobenius(self.x - x.astype(object))
+        point = [_readings(entry) if as_printed else arb(entry) for entry in x.tolist()]
+        return frobenius(self.x - np.array(point))
+
+    @rigorous()
+    def is_within(self, radius: Any, x: Array, as_printed: bool = True) -> bool:
+        return x.shape == self.x.shape and bool(self.distance(x, as_printed) <= _readings(radius))
 
     @rigorous()
     def confirm(
-        self, period: int, x: Array, radius: Any, factor: Any, minimum: bool | None
+        self,
+        period: int,
+        x: Array,
+        radius: Any,
+        factor: Any,
+        minimum: bool | None,
+        as_printed: bool = True,
     ) -> None:
-        """`Gap` unless these claims follow. The two floats count as the decimals shown."""
+        """`Gap` unless these claims follow, for each float and for the decimal that it prints as.
+
+        Without `as_printed`, x counts by its binary value alone.
+        """
         if period != self.period:
             raise Gap(f"its hints prove the period {self.period}")
         if period > 1:
             return
-        if x.shape != self.x.shape or not self.distance(x) <= arb(repr(radius)):
+        if not self.is_within(radius, x, as_printed):
             raise Gap("the limit is not seen to lie within the radius of x")
-        if not self.factor < arb(repr(factor)) < 1:
+        if not self.factor < _readings(factor) < 1:
             raise Gap("the factor is not seen to bound the rate, and to be below 1")
         if minimum not in (None, self.local_minimum):
             raise Gap("what it says of a local minimiser does not follow")
+
+
+def _readings(number: float) -> Ball:
+    """A ball that holds the float, and the decimal that it prints as."""
+    return arb(number).union(arb(repr(number)))
 
 
 class Orbit:
@@ -92,12 +114,14 @@ class Orbit:
         pieces: Sequence[Sequence[int]],
         modulo: bool,
     ) -> None:
-        self.problem, self.steps = problem, [Step(problem, each) for each in pieces]
+        distinct = {each: Step(problem, each) for each in dict.fromkeys(map(tuple, pieces))}
+        self.problem, self.steps = problem, [distinct[tuple(each)] for each in pieces]
         self.state = state_of(self.steps)
         self.start = exact(np.concatenate([start[name] for name in self.state]))
         self.T, self.free = None, list(range(self.start.nrows()))
         if modulo:
-            T, self.free = kernel(reduce(_common, (s.conserved(self.state) for s in self.steps)))
+            conserved = (step.conserved(self.state) for step in distinct.values())
+            T, self.free = kernel(reduce(_common, conserved))
             self.T = arb_mat(fmpq_mat(T.tolist()))
 
     def centre(self, offset: Array) -> Matrix:
@@ -172,6 +196,7 @@ def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
     if (
         X.shape != (len(orbit.free),) * 2
         or offset.shape != X.shape[1:]
+        or (hints.sharper is not None and hints.sharper.shape != X.shape)
         or fitting != [{name: len(box) for name, box in each.items()} for each in boxes]
     ):
         raise Gap("its hints do not have the sizes of this problem")
@@ -191,7 +216,7 @@ def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
     if len(steps) > 1:
         return Proved(len(steps), x, q, None)
     [step], [at] = steps, values
-    if hints.sharper is not None and hints.sharper.shape == X.shape:
+    if hints.sharper is not None:
         near = {name: enclosure(each.at(at), reach) for name, each in step.arguments.items()}
         [again] = orbit.from_ellipsoid(offset, hints.sharper, [near])
         images, c = _in_basis(hints.sharper, orbit.returned(again, offset))
@@ -227,7 +252,13 @@ def _exact_cycle(orbit: Orbit) -> Proved:
     steps, none = orbit.steps, [dict[str, Array]()] * len(orbit.steps)
     if len(steps) < 2 or any(step.arguments for step in steps):
         raise Gap("it has no ellipsoid")
-    values = list(orbit.follow(entries(orbit.start), fmpq_mat, none))
+    if orbit.problem.sizes["x"] + orbit.problem.sizes["z"] > EXACT_SIZE:
+        raise Gap(f"it has no ellipsoid, which it needs where n + m is above {EXACT_SIZE}")
+    values = []
+    for at in orbit.follow(entries(orbit.start), fmpq_mat, none):
+        if any(e.height_bits() > _EXACT_BITS for M in at.values() for e in M.entries()):
+            raise Gap("the fractions of its iterates grow, and are not seen to return")
+        values.append(at)
     _check_pieces(steps, values, none)
     if [
         e for name in orbit.state for e in values[-1][f"{name}'"].entries()

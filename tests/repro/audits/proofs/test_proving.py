@@ -189,7 +189,7 @@ def test_an_edited_proof_is_rejected(saved, edit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "change", [{"format": 2}, {"x": "a"}, {"radius": float("nan")}, {"hints": {}}, {"start": []}]
+    "change", [{"format": 3}, {"x": "a"}, {"radius": float("nan")}, {"hints": {}}, {"start": []}]
 )
 def test_a_damaged_proof_is_bad_input(saved, change, tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(json.loads(saved) | change))
