@@ -1,12 +1,13 @@
 """What commands print besides their pages: JSON, messages and progress."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from repro.errors import InputError
 from repro.files.atomic import check_writable
@@ -27,8 +28,17 @@ def print_lines(text: str) -> None:
 
 
 def tell(kind: str, message: str) -> None:
-    """A line on standard error."""
-    print(printable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr)
+    """A line on standard error. If that cannot be written, the exit code still has to tell."""
+    try:
+        print(printable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Give up on a stream, or Python would fail once more when it flushes at exit."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def check_outputs(outputs: dict[str, Path | None], inputs: list[Path]) -> None:

@@ -1,10 +1,11 @@
 """padmm tune"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from repro.cli.failures import after_the_result
 from repro.cli.options import Json, RegimeName, Workers
 from repro.cli.output import (
     check_outputs,
@@ -14,6 +15,10 @@ from repro.cli.output import (
     tell,
     tell_remarks,
 )
+
+if TYPE_CHECKING:
+    from repro.files.regimes import DataFile
+    from repro.studies.tuning.search import Tuning
 
 NOTHING_COVERED = 4
 
@@ -37,13 +42,12 @@ def tune(
     Exit 4 says that none was found.
     """
     from repro.files.reading import noting_inputs
-    from repro.files.regime_writer import save_regime
-    from repro.files.regimes import load, located
+    from repro.files.regimes import load_with_files, located
     from repro.studies.tuning.search import tune
     from repro.studies.tuning.summary import summary_page
 
     with noting_inputs() as inputs:
-        regime = load(source)
+        regime, files = load_with_files(source)
     tell_remarks(regime.remarks)
     check_picture("--plot", plot)
     check_outputs({"--out": out, "--plot": plot}, inputs)
@@ -51,18 +55,28 @@ def tune(
         plot = beside
     with located(source), progress_bar("Tuning") as progress:
         result = tune(regime, workers=workers, progress=progress)
+    try:
+        if as_json:
+            print_json(result.to_json())
+        else:
+            summary_page(result).show()
+    finally:  # the files are wanted even if nobody reads the output
+        with after_the_result():
+            _save(result, out, plot, files)
+    raise typer.Exit(0 if result.best else NOTHING_COVERED)
+
+
+def _save(result: "Tuning", out: Path | None, plot: Path | None, files: "list[DataFile]") -> None:
+    from repro.files.regime_writer import save_beside_files
+
     if out and result.best:
-        save_regime(result.best.regime, out)
+        kept = save_beside_files(result.best.regime, out, files)
+        needs = f", which reads its data from {', '.join(map(str, kept))}" if kept else ""
+        tell("note", f"wrote the regime to {out}{needs}")
+    elif out:
+        tell("note", f"{out} was not written")
     if plot:
         from repro.reports.style import save
 
         save(result.draw(), plot)
-    if as_json:
-        print_json(result.to_json())
-    else:
-        summary_page(result).show()
-    if out:
-        tell("note", f"wrote the regime to {out}" if result.best else f"{out} was not written")
-    if plot:
         tell("note", f"wrote the plot to {plot}")
-    raise typer.Exit(0 if result.best else NOTHING_COVERED)

@@ -1,10 +1,14 @@
-"""A vector or a matrix from a file: .npy, named arrays, sparse text or delimited text."""
+"""A vector or a matrix from a file: .npy, named arrays, an image, sparse text or delimited text."""
 
+import os
 import re
 from pathlib import Path
 
 from repro.errors import InputError, suggestion
+from repro.files.columns import pick_columns
 from repro.files.containers import is_container, open_variables, read_npy
+from repro.files.formats import refuse_markup
+from repro.files.images import image_format, read_image
 from repro.files.reading import mention, read_text, reading, unpacked
 from repro.files.sparse_text import LIBSVM, dense, libsvm, matrix_market
 from repro.files.tables import DECIMAL, parse_table
@@ -19,19 +23,15 @@ def read_array(path: str | Path, *, name: str | None = None, vector: bool = Fals
     """`Data`, or a sparse matrix. Numbers in text are the exact decimals that were typed.
 
     "data.mat:B" picks one of several variables; failing that, the one called `name` is taken.
-    `vector` says that one row or column is expected.
+    "t.csv:y" picks columns of a table. `vector` says that one row or column is expected.
     """
-    path, variable = Path(path), None
-    if (named := re.fullmatch(r"(.+):([\w.]+)", path.name)) and not path.exists():
-        path, variable = path.with_name(named[1]), named[2]
+    path, selection = split_selection(str(path))
     with reading(path, "a file of numbers"), unpacked(path) as plain:
         if is_container(plain):
             with open_variables(plain) as variables:
-                value = variables[_choose(variables, variable, name, path)]()
-        elif variable:
-            raise InputError(None, f"holds one array and no names; leave out :{variable}")
+                value = variables[_choose(variables, selection, name, path)]()
         else:
-            value = _read_single(plain, vector)
+            value = _read_single(plain, selection, vector)
         if isinstance(value, Sparse):
             return dense(value) if vector else value
         if is_sparse(value) and vector:
@@ -42,6 +42,16 @@ def read_array(path: str | Path, *, name: str | None = None, vector: bool = Fals
         if is_complex(value):
             return Complex.of(value, "")
         return value if is_sparse(value) else Data.of(value, "")
+
+
+def split_selection(source: str) -> tuple[Path, str | None]:
+    """The file, and what follows its colon. Either may hold colons, and a column's name slashes."""
+    cuts = [(source[:i], source[i + 1 :]) for i, mark in enumerate(source) if mark == ":"]
+    readings: list[tuple[str, str | None]] = [(source, None), *reversed(cuts)]
+    existing = [cut for cut in readings if os.path.isfile(cut[0].replace("\\", "/"))]
+    with_suffix = [cut for cut in cuts if Path(cut[0]).suffix]
+    file, selection = (existing or with_suffix or readings)[0]
+    return Path(file.replace("\\", "/")), selection
 
 
 def check_numbers(array: Array, key: str | None = None) -> None:
@@ -66,12 +76,23 @@ def _choose(variables: Variables, asked: str | None, default: str | None, path: 
     raise InputError(None, f'holds {listed}; name one, as in "{path.name}:{plain[0]}"')
 
 
-def _read_single(path: Path, vector: bool) -> Data | Array:
+def _read_single(path: Path, selection: str | None, vector: bool) -> Data | Array:
     with path.open("rb") as stream:
-        if stream.read(6) == b"\x93NUMPY" or path.suffix.lower() == ".npy":
-            stream.seek(0)
+        is_npy = stream.read(6) == b"\x93NUMPY"
+    picture = image_format(path)
+    if (is_npy or picture) and selection is not None:
+        raise InputError(None, f"holds one array and no names; leave out :{selection}")
+    if picture:
+        return read_image(path, picture)
+    if is_npy:
+        with path.open("rb") as stream:
             return read_npy(stream, path.stat().st_size)
     text = read_text(path)
+    if path.suffix.lower() == ".npy":
+        raise InputError(None, "is damaged, or no .npy file; save it again with numpy.save")
+    refuse_markup(text)
+    if selection is not None:
+        return pick_columns(text, selection)
     if text.lstrip()[:20].lower().lstrip("%").startswith("matrixmarket"):
         return matrix_market(text)
     if path.suffix.lower() == ".mtx":

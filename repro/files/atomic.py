@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import tempfile
 import uuid
@@ -11,6 +12,8 @@ from typing import BinaryIO
 from repro.errors import InputError
 from repro.errors.interruption import shielded
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # a full disk, a quota, a limit on size
+
 
 def check_writable(path: Path) -> None:
     """Refuse before a long run what would be refused after it."""
@@ -21,7 +24,7 @@ def check_writable(path: Path) -> None:
             raise InputError(None, "is read-only; name another file", str(path))
         tempfile.TemporaryFile(dir=path.resolve().parent).close()
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 @contextmanager
@@ -40,7 +43,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
     finally:
         draft.unlink(missing_ok=True)
 
@@ -50,6 +53,6 @@ def write_text(path: Path, text: str) -> None:
         stream.write(text.encode(errors="replace"))
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
+def unwritable(path: Path | str, error: OSError) -> InputError:
     cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
-    return InputError(None, f"cannot be written: {cause}", str(path))
+    return InputError(None, f"cannot be written: {cause or error}", str(path))

@@ -1,4 +1,4 @@
-"""Files of named arrays: .npz, MATLAB's .mat, and Octave's text."""
+"""Files of named arrays: .npz, MATLAB's .mat, HDF5, and Octave's text."""
 
 import math
 import zipfile
@@ -12,22 +12,20 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.errors.limits import most_entries
+from repro.files.formats import archive_refusal
+from repro.files.hdf5 import hdf5_variables
 from repro.files.octave import SIGNATURE, octave_variables
 from repro.files.reading import read_text
-from repro.files.variables import SEQUENCE, Variables, check_size, checked_sparse, stacked
+from repro.files.variables import (
+    MATLAB_NUMBERS,
+    SEQUENCE,
+    Variables,
+    check_claim,
+    check_size,
+    checked_sparse,
+    stacked,
+)
 from theorems.numerics import Array
-
-_DEFLATION = 1100  # deflate packs by a factor of at most 1032
-_DEPTH = 3  # of structs within structs
-_NUMERIC = {"double", "single", "logical", "sparse"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
-}
-
-
-def _check_claim(claimed: int, held: int) -> None:
-    """Refuse more bytes than so few could unpack to."""
-    if claimed > _DEFLATION * held + 2**24:
-        raise InputError(None, f"claims {claimed:,} bytes but holds {held:,}; save it again")
 
 
 def read_npy(stream: IO[bytes], size: int, *, text: bool = False) -> Array:
@@ -65,7 +63,7 @@ def _opener(path: Path) -> Any:
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _npz
     if b"\x89HDF" in (start[:4], start[512:516]):
-        return _hdf5
+        return hdf5_variables
     if SIGNATURE.search(start.decode("latin-1").replace("\0", "").lstrip("ï»¿ÿþ")):
         return lambda path: nullcontext(octave_variables(read_text(path)))
     # Version 4 has no signature. Its first number is below 2000 for the usual byte orders.
@@ -81,7 +79,7 @@ def _npz(path: Path) -> Iterator[Variables]:
 
         def read(name: str) -> Array:
             size = archive.getinfo(name).file_size
-            _check_claim(size, path.stat().st_size)
+            check_claim(size, path.stat().st_size)
             with archive.open(name) as stream:
                 return read_npy(stream, size, text=name.endswith(".exact.npy"))
 
@@ -89,7 +87,7 @@ def _npz(path: Path) -> Iterator[Variables]:
             name[:-4]: partial(read, name) for name in archive.namelist() if name.endswith(".npy")
         }
         if not found:
-            raise InputError(None, "is an archive without arrays; save a spreadsheet as CSV")
+            raise archive_refusal(archive.namelist())
         is_sparse = {"format", "shape", "data"} <= found.keys()
         yield {"matrix": partial(_scipy_npz, found)} if is_sparse else found
 
@@ -113,7 +111,7 @@ def _matlab(path: Path) -> Iterator[Variables]:
 
     def read(name: str, shape: tuple[int, ...], kind: str) -> Array:
         check_size(shape, 0 if kind == "sparse" else None)
-        _check_claim(shape[-1] if kind == "sparse" else math.prod(shape), path.stat().st_size)
+        check_claim(shape[-1] if kind == "sparse" else math.prod(shape), path.stat().st_size)
         return checked(loadmat(str(path), appendmat=False, variable_names=[name])[name])
 
     def checked(value: Any) -> Array:
@@ -143,58 +141,10 @@ def _matlab(path: Path) -> Iterator[Variables]:
     listed: Any = whosmat(str(path), appendmat=False)
     for name, shape, kind in listed:
         load = partial(read, name, shape, kind)
-        if kind in _NUMERIC:
+        if kind in MATLAB_NUMBERS:
             found[name] = load
             continue
         found[name + SEQUENCE] = partial(cells, name, load) if kind == "cell" else load
         with suppress(Exception):  # a struct that nobody asks for may hold anything
             found |= dict(fields(name, load())) if kind == "struct" else {}
     yield found
-
-
-@contextmanager
-def _hdf5(path: Path) -> Iterator[Variables]:
-    import h5py
-
-    def dense(dataset: Any) -> Array:
-        if dataset.external or dataset.is_virtual:
-            raise InputError(None, "keeps its data in other files; save it whole")
-        check_size(dataset.shape)
-        _check_claim(dataset.nbytes, path.stat().st_size)
-        values = np.asarray(dataset[()])
-        return (
-            values["real"] + 1j * values["imag"]
-            if values.dtype.names == ("real", "imag")
-            else values
-        )
-
-    def read(node: Any) -> Array:
-        if "MATLAB_empty" in node.attrs:
-            return np.zeros(0)
-        if "MATLAB_sparse" not in node.attrs:  # MATLAB stores by columns
-            return dense(node).T if "MATLAB_class" in node.attrs else dense(node)
-        starts = dense(node["jc"]).astype(np.int64)
-        data, rows = (dense(node[part]) if part in node else np.zeros(0) for part in ("data", "ir"))
-        shape = (int(node.attrs["MATLAB_sparse"]), len(starts) - 1)
-        return checked_sparse("csc", (data, rows.astype(np.int64), starts), shape)
-
-    def cells(name: str, node: Any) -> Array:
-        if not isinstance(node, h5py.Dataset) or node.dtype != object:
-            raise InputError(name, "is no array of numbers; save a matrix")
-        return stacked(name, [read(node.file[cell]) for cell in dense(node).ravel()])
-
-    def members(group: Any, prefix: str) -> Iterator[tuple[str, Callable[[], Array]]]:
-        for key in group:
-            if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
-                continue
-            name, node = prefix + key, group[key]
-            kind = str(np.asarray(node.attrs.get("MATLAB_class", "double")).astype(str))
-            if isinstance(node, h5py.Group) and "jc" not in node:
-                yield from members(node, f"{name}.") if name.count(".") < _DEPTH else ()
-            elif kind in _NUMERIC and getattr(node, "dtype", None) != object:  # noqa: E721
-                yield name, partial(read, node)
-            else:
-                yield name + SEQUENCE, partial(cells, name, node)
-
-    with h5py.File(path, "r") as file:
-        yield dict(members(file, ""))

@@ -11,6 +11,8 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.files.arrays import check_numbers
+from repro.files.formats import refuse_markup
+from repro.files.images import image_format
 from repro.files.reading import mention, read_text
 from repro.files.tables import COUNTERS, DECIMAL, Table, is_label, parse_table
 from repro.files.variables import SEQUENCE, Variables, check_size, find
@@ -98,6 +100,8 @@ def _ignoring(names: Iterable[str]) -> tuple[str, ...]:
 def from_table(path: Path) -> Trace:
     if path.suffix.lower() in (".npz", ".npy", ".mat"):
         raise InputError(None, "is damaged or has no named arrays; save x, z and y in one file")
+    if image_format(path):
+        raise InputError(None, "is an image, and no trace; save x, z and y as .npz, .mat or CSV")
     table: Table | None = None
     if plain := _plain(path):
         names, cells = plain
@@ -164,6 +168,7 @@ def _is_read(name: str) -> bool:
 
 def _named(text: str) -> tuple[list[str], Table, Array]:
     """The names, from the header or from the start of each line, and a row for each iterate."""
+    refuse_markup(text)
     lines = text.split("\n")
     labels = {k: found for k, line in enumerate(lines) if (found := _LABEL.match(line))}
     if sum(bool(_ENTRY.fullmatch(label[1])) for label in labels.values()) < 2:

@@ -1,6 +1,7 @@
 """Opening a user's file: its size, its encoding, and one clear error when it is damaged."""
 
 import codecs
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from tempfile import TemporaryDirectory
 
 from repro.errors import InputError
 from repro.errors.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
+from repro.files.atomic import NO_ROOM
+from repro.files.formats import HEAD, refuse_binary
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
 _MARKS = (
@@ -19,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")  # text has next to none
 
 _inputs: ContextVar[list[Path]] = ContextVar("inputs")
 
@@ -93,6 +98,9 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except MemoryError:
         raise InputError(None, "is too large for this machine's memory", str(path)) from None
     except Exception as error:  # each library has errors of its own for a damaged file
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            problem = f"cannot be unpacked, as its copy cannot be written: {error.strerror}"
+            raise InputError(None, problem, str(path)) from None
         problem = f"is damaged, cut short or not {kind} ({error}); save it again"
         raise InputError(None, problem, str(path)) from error
     finally:
@@ -107,6 +115,8 @@ def _namesake(path: Path) -> str:
 
 def read_text(path: Path) -> str:
     """The text in any usual encoding, with \\n for every line ending."""
+    with path.open("rb") as stream:
+        refuse_binary(stream.read(HEAD))
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise InputError(None, f"is past the limit of {MAX_TEXT_BYTES:,} bytes for text; use .npy")
     raw = path.read_bytes()
@@ -120,10 +130,8 @@ def read_text(path: Path) -> str:
             raise
         # Code pages agree on digits and keys, so a wrong guess alters only titles and comments.
         text = raw.decode("cp1252", errors="replace")
-    if raw.startswith(b"Octave-1-"):
-        raise InputError(None, "is in Octave's binary format; save it with -v7, or as text")
-    if "\0" in text:
-        raise InputError(None, "is not text, nor a format that padmm reads here")
+    if "\0" in text or len(_CONTROLS.findall(text[:HEAD])) > HEAD // 100:
+        raise InputError(None, "is not text, nor a format that padmm reads here; use CSV or .npy")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,17 +1,20 @@
 """Reading a regime file. Keys and kinds may be in any letter case, except that B is not b."""
 
 import inspect
+import os
 import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from repro.errors import InputError, suggestion
 from repro.examples import EXAMPLES
-from repro.files.arrays import read_array
+from repro.files.arrays import read_array, split_selection
+from repro.files.formats import refuse_fence
+from repro.files.inline import decoded
 from repro.files.reading import check_format, noting_remarks, read_text, reading
 from repro.problems.complex import Complex, is_complex
 from repro.problems.losses import LOSSES
@@ -36,18 +39,34 @@ _NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*
 Fetch: TypeAlias = Callable[[str, str], Any]  # the array of that name, for that key
 
 
+class DataFile(NamedTuple):
+    """Where the array of a key came from."""
+
+    key: str
+    path: Path
+    selection: str | None  # the variable or the columns
+    array: Any
+
+
 def load(source: str | Path) -> Regime:
     """The regime in a TOML file, or the shipped example of that name."""
-    path = _find(Path(source))
+    return load_with_files(source)[0]
+
+
+def load_with_files(source: str | Path) -> tuple[Regime, list[DataFile]]:
+    """The regime, and the user's files from which its arrays were read."""
+    path, files = _find(Path(source)), []
     with reading(path, "a regime file"):
         text = read_text(path)
 
     def fetch(name: str, key: str) -> Any:
-        file = path.parent / name.replace("\\", "/")
-        if name.isalpha() and key in ("A", "B") and not file.exists():
+        file = os.path.join(path.parent, name)  # as text, since a column's name is no path
+        if name.isalpha() and key in ("A", "B") and not os.path.exists(file):
             words = WORDS[: 2 if key == "A" else 1]
             raise InputError(None, f'"{name}" is no file and no word; {suggestion(name, words)}')
-        return read_array(file, name=key, vector=key not in _MATRICES)
+        array = read_array(file, name=key, vector=key not in _MATRICES)
+        files.append(DataFile(key, *split_selection(file), array))
+        return array
 
     with located(str(source)), noting_remarks() as remarks:
         try:
@@ -56,9 +75,10 @@ def load(source: str | Path) -> Regime:
             if not remarks or not re.search("entries|size|shape|labels", error.problem):
                 raise
             raise InputError(error.key, f"{error.problem} ({'; '.join(remarks)})") from None
-    if path not in EXAMPLES.values():
-        regime.arguments["remarks"] = tuple(dict.fromkeys(remarks))
-    return regime
+    if path in EXAMPLES.values():
+        return regime, []
+    regime.arguments["remarks"] = tuple(dict.fromkeys(remarks))
+    return regime, files
 
 
 def _find(path: Path) -> Path:
@@ -94,6 +114,7 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
     try:
         document = tomllib.loads(text, parse_float=_decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
+        refuse_fence(text)
         hint = 'write words, file names and fractions in straight quotes, as in r = "61/15"'
         if "\xa0" in text:
             hint = "replace its non-breaking spaces by ordinary ones"
@@ -114,7 +135,7 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
             raise InputError(f"problem.{key}", "is missing; [problem] needs A, h and g")
     for key in filter(arguments.__contains__, _TABLE_OF):
         with _within(f"{_TABLE_OF[key]}.{key}"):
-            arguments[key] = _argument(key, arguments[key], fetch)
+            arguments[key] = _argument(key, decoded(arguments[key]), fetch)
     with located(None):
         return Regime(**arguments)
 

@@ -1,7 +1,7 @@
 """Matrix Market and LIBSVM files. Their numbers are the exact decimals that were typed."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -17,7 +17,7 @@ from repro.problems.operators import Sparse
 LIBSVM = re.compile(r"^[-+]?[\d.eE+-]+(?:[ \t]+\d+:[\d.eE+-]+)+[ \t]*(?:#.*)?$", re.MULTILINE)
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
-Entry = tuple[int, int, str]  # the row and the column, from 0, and the number
+Entry = tuple[int, int, str | Fraction]  # the row and the column, from 0, and the number
 
 
 def matrix_market(text: str) -> Data | Sparse:
@@ -49,7 +49,7 @@ def matrix_market(text: str) -> Data | Sparse:
     entries += [
         (j, i, v if mirror > 0 else _negated(v)) for i, j, v in entries if mirror and i != j
     ]
-    matrix = _sparse(entries, (m, n))
+    matrix = from_entries(entries, (m, n))
     return matrix if listed else dense(matrix)
 
 
@@ -69,7 +69,7 @@ def libsvm(text: str, labels: bool) -> Data | Sparse:
     first = min(1, *(j for _, j, _ in entries))
     width = max(j for _, j, _ in entries) + 1 - first
     mention(f"read as LIBSVM, with columns {first} to {width + first - 1} and without the labels")
-    return _sparse([(i, j - first, number) for i, j, number in entries], (len(rows), width))
+    return from_entries([(i, j - first, number) for i, j, number in entries], (len(rows), width))
 
 
 def dense(matrix: Sparse) -> Data:
@@ -86,9 +86,10 @@ def _negated(number: str) -> str:
     return number[1:] if number.startswith("-") else f"-{number.lstrip('+')}"
 
 
-def _sparse(entries: list[Entry], shape: tuple[int, int]) -> Sparse:
+def from_entries(entries: Sequence[Entry], shape: tuple[int, int]) -> Sparse:
+    """Entries at one place add up."""
     summed: dict[tuple[int, int], str | Fraction] = {}
-    for i, j, number in sorted(entries):
+    for i, j, number in sorted(entries, key=lambda entry: entry[:2]):
         again = (i, j) in summed
         summed[i, j] = (
             exact_number(summed[i, j], "") + exact_number(number, "") if again else number

@@ -3,7 +3,7 @@
 import csv
 import re
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, product
 from pathlib import Path
@@ -28,22 +28,23 @@ _GROUPED = {
     for mark, groups in ((".", ","), (",", "."))
 }
 # What was meant as data, even if mistyped or missing, and so is never taken for a heading.
-_DATUM = re.compile(
+DATUM = re.compile(
     r"[\W_]*(?:[ol][.,]\d|\d)(?:[\d\W_]|[a-z](?![a-z]))*(?: [a-z]{1,3})?|[-+]?(?:nan|inf|infinity)"
     r"|na|n/a|null|none|true|false|[-?.]|#[a-z/0]+[!?]|#n/a|#+",
     re.IGNORECASE,
 )
-_COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")  # a spreadsheet's #DIV/0! is no comment
+COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")  # a spreadsheet's #DIV/0! is no comment
 _GAPS = {"": "", "na": "nan"} | {
     sign + word: sign + word for sign in ("", "-", "+") for word in ("nan", "inf", "infinity")
 }
+DECLARED = re.compile(r'"?sep=(.)"?[,; ]*', re.IGNORECASE)  # Excel's line for the delimiter
 COUNTERS = ("k", "iter", "iteration", "step")
 _LABELS = re.compile(r"|index|Unnamed: \d+|level_\d+|row\.?names?", re.IGNORECASE)
-_SPACE = " "  # as a delimiter: any run of blanks
-_NONE = "\x1f"  # the delimiter of a single column, which no line holds
+SPACE = " "  # as a delimiter: any run of blanks
+NO_DELIMITER = "\x1f"  # the delimiter of a single column, which no line holds
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     line: int
     cells: list[str]
     labelled: bool = False  # whether the first cell alone is in quotes, as R writes a row's name
@@ -78,45 +79,61 @@ def parse_table(
     A column whose name is not `wanted` may hold anything, and is kept as it is.
     """
     lines = [(k, s) for k, s in enumerate(text.replace("−", "-").split("\n"), 1) if s.strip()]
-    declared = re.fullmatch(r'"?sep=(.)"?[,; ]*', lines[0][1], re.I) if lines else None
+    declared = DECLARED.fullmatch(lines[0][1]) if lines else None
     lines = lines[1:] if declared else lines
-    comments = [(k, s.lstrip("#% ")) for k, s in lines if _COMMENT.match(s.lstrip())]
-    lines = [(k, s) for k, s in lines if not _COMMENT.match(s.lstrip())]
+    comments = [(k, s.lstrip("#% ")) for k, s in lines if COMMENT.match(s.lstrip())]
+    lines = [(k, s) for k, s in lines if not COMMENT.match(s.lstrip())]
     delimiter = declared[1] if declared else _of_header(lines, wanted) or _delimiter(lines, vector)
-    counts = (len(s.split()) if delimiter == _SPACE else s.count(delimiter) + 1 for _, s in lines)
+    counts = (len(s.split()) if delimiter == SPACE else s.count(delimiter) + 1 for _, s in lines)
     if sum(counts) > MAX_ENTRIES:
         raise InputError(None, f"has more than the limit of {MAX_ENTRIES:,} entries")
     rows = [
-        _Row(k, _split(s, delimiter), s.lstrip()[0] == '"' and s.rstrip()[-1] != '"')
+        Row(k, _split(s, delimiter), s.lstrip()[0] == '"' and s.rstrip()[-1] != '"')
         for k, s in lines
         if s.strip(f" \t{delimiter}")
     ]
-    start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells)), None)
+    start = next((i for i, row in enumerate(rows) if not is_heading(row.cells)), None)
     # A title may hold numbers, such as a year, if a header stands between it and the data.
     header = next((i for i, row in enumerate(rows) if not _is_title(row.cells)), len(rows))
-    if 0 < header < len(rows) and _is_heading(rows[header - 1].cells):
+    if 0 < header < len(rows) and is_heading(rows[header - 1].cells):
         start = header
     if start and re.search(r"(?:^|\s)[-+~≈<>]?\d+[.,]\d", rows[start - 1].cells[0]):
         start -= 1  # "about 1.5" may be data, so it is refused below and not skipped
     if start is None:
         raise InputError(None, "has no row of numbers")
     # NumPy's savetxt writes its header as a comment.
-    above = [_Row(k, _split(s, delimiter)) for k, s in comments if k < rows[0].line] + rows[:start]
+    above = [Row(k, _split(s, delimiter)) for k, s in comments if k < rows[0].line] + rows[:start]
     header_cells, data = _without_labels(above[-1].cells if above else [], rows[start:], delimiter)
     names, data = _columns(header_cells, data, strict=wanted is None)
-    _mention_lines([k for k, _ in comments] + [row.line for row in rows[: start - bool(wanted)]])
+    mention_lines([k for k, _ in comments] + [row.line for row in rows[: start - bool(wanted)]])
     _doubt_column_numbers(names, data)
     cells = np.array([row.cells for row in data], dtype=object)
     read = [j for j in range(cells.shape[1]) if not (wanted and names) or wanted(names[j])]
     if len(read) < cells.shape[1]:  # the others stand as zeros, so that columns keep their numbers
         kept = set(read)
-        data = [_Row(k, [c if j in kept else "0" for j, c in enumerate(row)]) for k, row, _ in data]
-    numbers = np.array((_with_gaps if gaps else _decimals)(data, delimiter), dtype=object)
+        data = [Row(k, [c if j in kept else "0" for j, c in enumerate(row)]) for k, row, _ in data]
+    try:
+        numbers = np.array((_with_gaps if gaps else decimals)(data, delimiter), dtype=object)
+    except InputError:
+        if names and not wanted:
+            _refuse_text_column(names, cells)
+        raise
     cells[:, read] = numbers.reshape(cells.shape)[:, read]
     return Table(names, cells, tuple(row.line for row in data))
 
 
-def _mention_lines(skipped: list[int]) -> None:
+def _refuse_text_column(names: tuple[str, ...], cells: Array) -> None:
+    """Deleting a line does not mend a column that holds no number at all."""
+    for name, column in zip(names, cells.T, strict=True):
+        if not any(decimal_in(cell, mark) for cell in column for mark in ".,"):
+            ways = f'":a,b" takes the columns a and b, and ":-{name}" every other numeric one'
+            problem = f"holds text, such as {reprlib.repr(column[0])}"
+            raise InputError(
+                f"column {name}", f"{problem}; pick columns after the file's name: {ways}"
+            ) from None
+
+
+def mention_lines(skipped: list[int]) -> None:
     if len(skipped) == 1:
         mention(f"line {skipped[0]} is a title, a header or a comment, and was left out")
     elif skipped:
@@ -137,7 +154,7 @@ def _delimiter(lines: list[tuple[int, str]], vector: bool) -> str:
     bare = re.sub(r'"[^"\n]*"', "0", "\n".join(s for _, s in numeric))
     if re.search(r",[ \t]", bare) and ";" not in bare:
         return ","
-    delimiter = next((d for d in ";\t|, " if d in bare), _NONE)
+    delimiter = next((d for d in ";\t|, " if d in bare), NO_DELIMITER)
     if delimiter != "," or not all(
         re.fullmatch(r"[-+]?\d+(,\d+([eE].*)?)?", s) for _, s in numeric
     ):
@@ -156,7 +173,7 @@ def _delimiter(lines: list[tuple[int, str]], vector: bool) -> str:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == _SPACE:
+    if delimiter == SPACE:
         line = re.sub(r"[ \t]+", " ", line.strip())
         line = re.sub(r"(\d-\d\d) (\d\d:)", r"\1T\2", line) if ":" in line else line  # a time
     if '"' not in line:
@@ -165,37 +182,41 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _counts(cells: list[str], first: int) -> bool:
+def counts_from(cells: list[str], first: int) -> bool:
     return all(cell == str(i) for i, cell in enumerate(cells, first))
 
 
-def _is_heading(cells: list[str]) -> bool:
+def is_heading(cells: list[str]) -> bool:
     numbers = list(dropwhile(_LABELS.fullmatch, cells))
-    if 0 < len(numbers) < len(cells) and _counts(numbers, 0):
+    if 0 < len(numbers) < len(cells) and counts_from(numbers, 0):
         return True  # pandas, for a frame without names
-    return any(cells) and not any(map(_DATUM.fullmatch, cells))
+    return any(cells) and not any(map(DATUM.fullmatch, cells))
 
 
 def _is_title(cells: list[str]) -> bool:
-    return not _DATUM.fullmatch(next(filter(None, cells), ""))
+    return not DATUM.fullmatch(next(filter(None, cells), ""))
 
 
 def _without_labels(
-    header: list[str], rows: list[_Row], delimiter: str
-) -> tuple[list[str], list[_Row]]:
+    header: list[str], rows: list[Row], delimiter: str
+) -> tuple[list[str], list[Row]]:
     """Without the row labels that pandas and R write."""
     width, quoted = min(len(row.cells) for row in rows), all(row.labelled for row in rows)
     for j, name in enumerate(header[1:width], 1) if len(header) == width else ():
-        if _LABELS.fullmatch(name) and len(rows) > 1 and _counts([row.cells[j] for row in rows], 0):
+        if (
+            _LABELS.fullmatch(name)
+            and len(rows) > 1
+            and counts_from([row.cells[j] for row in rows], 0)
+        ):
             for cells in (header, *(row.cells for row in rows)):  # an index that was moved
                 cells.insert(0, cells.pop(j))
     for left in range(width - 1):
         labels = [row.cells[left] for row in rows]
-        counting = _counts(labels, 0) or _counts(labels, 1)
-        words = all(labels) and not any(map(_DATUM.fullmatch, labels))
+        counting = counts_from(labels, 0) or counts_from(labels, 1)
+        words = all(labels) and not any(map(DATUM.fullmatch, labels))
         if left == 0 and len(header) == width - 1 and all(header) and rows[0].cells[-1]:
             title = len(header) == 1 and delimiter not in " \t"  # R's header lacks the first name
-            if quoted or words or (_counts(labels, 1) and len(rows) > 2 and not title):
+            if quoted or words or (counts_from(labels, 1) and len(rows) > 2 and not title):
                 header = ["", *header]
                 continue
         elif len(header) >= width and _LABELS.fullmatch(header[left]) and any(labels):
@@ -209,7 +230,7 @@ def _without_labels(
                 raise InputError(
                     "column 1", "has no name and may hold row labels; name or delete it"
                 )
-        elif left == 0 and quoted and _counts(labels, 1) and len(header) != width:
+        elif left == 0 and quoted and counts_from(labels, 1) and len(header) != width:
             header = []
             continue
         if counting and len(rows) > 3 and len(header) == width and not _is_counter(header[left]):
@@ -219,7 +240,7 @@ def _without_labels(
         left = width - 1
     if left > 0:
         mention(f"the row labels in {'column 1' if left == 1 else f'{left} columns'} were left out")
-        return header[left:], [_Row(row.line, row.cells[left:]) for row in rows]
+        return header[left:], [Row(row.line, row.cells[left:]) for row in rows]
     return header, rows
 
 
@@ -233,8 +254,8 @@ def _is_counter(name: str) -> bool:
 
 
 def _columns(
-    header: list[str], rows: list[_Row], strict: bool
-) -> tuple[tuple[str, ...] | None, list[_Row]]:
+    header: list[str], rows: list[Row], strict: bool
+) -> tuple[tuple[str, ...] | None, list[Row]]:
     """Without empty margins."""
     width = max(max((j + 1 for j, c in enumerate(row.cells) if c), default=1) for row in rows)
     for line, cells, _ in rows:
@@ -256,14 +277,14 @@ def _columns(
     return tuple(header[left:width]) if named else None, _cut(rows, left, width)
 
 
-def _cut(rows: list[_Row], left: int, right: int) -> list[_Row]:
-    return [_Row(row.line, row.cells[left:right]) for row in rows]
+def _cut(rows: list[Row], left: int, right: int) -> list[Row]:
+    return [Row(row.line, row.cells[left:right]) for row in rows]
 
 
-def _doubt_column_numbers(names: tuple[str, ...] | None, rows: list[_Row]) -> None:
+def _doubt_column_numbers(names: tuple[str, ...] | None, rows: list[Row]) -> None:
     """pandas heads unnamed columns 0, 1, …, and writes every float with a point or an exponent."""
     first, *rest = rows
-    if names or not rest or not _counts(first.cells, 0):
+    if names or not rest or not counts_from(first.cells, 0):
         return
     floats = all(re.search("[.eE]", cell) for row in rest for cell in row.cells)
     if floats and len(first.cells) > 1 and len(rest) > 1:
@@ -273,7 +294,7 @@ def _doubt_column_numbers(names: tuple[str, ...] | None, rows: list[_Row]) -> No
     mention(f"line {first.line} ({shown}) was read as data; if it is pandas’ header, delete it")
 
 
-def _decimal(cell: str, mark: str) -> str | None:
+def decimal_in(cell: str, mark: str) -> str | None:
     """The number in a cell whose decimal mark is `mark`, or None."""
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(rf"[^-+0-9{mark}]", "", cell)
@@ -283,23 +304,25 @@ def _decimal(cell: str, mark: str) -> str | None:
     return cell if DECIMAL.fullmatch(cell) else None
 
 
-def _with_gaps(rows: list[_Row], delimiter: str) -> list[str | None]:
+def _with_gaps(rows: list[Row], delimiter: str) -> list[str | None]:
     gaps = [_GAPS.get(cell.lower()) for row in rows for cell in row.cells]
-    filled = [_Row(k, ["0" if c.lower() in _GAPS else c for c in cells]) for k, cells, _ in rows]
-    numbers = _decimals(filled, delimiter)
+    filled = [Row(k, ["0" if c.lower() in _GAPS else c for c in cells]) for k, cells, _ in rows]
+    numbers = decimals(filled, delimiter)
     return [number if gap is None else gap for number, gap in zip(numbers, gaps, strict=True)]
 
 
-def _decimals(rows: list[_Row], delimiter: str) -> list[str | None]:
+def decimals(rows: list[Row], delimiter: str, names: Sequence[str] = ()) -> list[str | None]:
+    """Every cell as a decimal with a point. An error calls the columns by their `names`."""
     cells = [cell for row in rows for cell in row.cells]
     if delimiter != ";" and all(map(DECIMAL.fullmatch, cells)):
         return [cell.lower().replace("d", "e") for cell in cells]
-    point, comma = ([_decimal(cell, mark) for cell in cells] for mark in ".,")
+    point, comma = ([decimal_in(cell, mark) for cell in cells] for mark in ".,")
 
     def refuse(index: int, problem: str) -> InputError:
         row, column = divmod(index, len(rows[0].cells))
         shown = reprlib.repr(cells[index]) if cells[index] else "an empty cell"
-        return InputError(f"line {rows[row].line}, column {column + 1}", f"{shown} {problem}")
+        place = f"line {rows[row].line}, column {names[column] if names else column + 1}"
+        return InputError(place, f"{shown} {problem}")
 
     if None in point and None in comma:
         index = (point if point.count(None) <= comma.count(None) else comma).index(None)

@@ -13,6 +13,10 @@ from theorems.numerics import Array
 # Each is read when it is called. A field of a struct is "struct.field".
 Variables: TypeAlias = dict[str, Callable[[], Array]]
 SEQUENCE = "{}"  # ends the name of what is no plain array, such as a cell array
+_DEFLATION = 1100  # deflate packs by a factor of at most 1032
+MATLAB_NUMBERS = {"double", "single", "logical", "sparse"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
 
 
 def find(variables: Variables, name: str) -> str | None:
@@ -39,6 +43,12 @@ def check_size(shape: Sequence[int], stored: int | None = None) -> None:
     entries = math.prod(shape) if stored is None else stored
     if entries > most_entries():
         raise InputError(None, f"has {entries:,} entries, past the limit of {most_entries():,}")
+
+
+def check_claim(claimed: int, held: int) -> None:
+    """Refuse more bytes than so few could unpack to."""
+    if claimed > _DEFLATION * held + 2**24:
+        raise InputError(None, f"claims {claimed:,} bytes but holds {held:,}; save it again")
 
 
 def checked_sparse(layout: str, parts: tuple[Any, ...], shape: Sequence[int]) -> Array:

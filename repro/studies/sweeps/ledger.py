@@ -11,14 +11,14 @@ import os
 import sys
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import astuple, fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from repro.errors import InputError
-from repro.files.atomic import check_writable, replacing
+from repro.files.atomic import check_writable, replacing, unwritable
 from repro.files.regime_writer import NotWritable, dumps
 from repro.problems.data import Data
 from repro.regimes.regime import Regime
@@ -35,7 +35,7 @@ _READERS = float, float, float, Zone, str, Ending, int, float, float, str, str
 def identity(regime: Regime, axes: Sequence[Axis]) -> str:
     """Python code has no identity that we can check, so a regime with some never resumes."""
     try:
-        text = dumps(regime.replace(name=None), store=_digest)
+        text = dumps(regime.replace(name=None), store=_digest, fractions=True)
     except NotWritable:
         text = ""
     if not text or regime.z_step is not None:
@@ -106,7 +106,7 @@ class Ledger:
             self._stream.flush()
             os.fsync(self._stream.fileno())
         except OSError as error:
-            raise InputError(None, f"cannot be written: {error.strerror}", str(self.path)) from None
+            raise unwritable(self.path, error) from None
 
     def sort(self) -> None:
         """Into the order of the grid, so that the file does not depend on the workers."""
@@ -119,14 +119,20 @@ class Ledger:
 @contextmanager
 def open_ledger(path: Path, identity: str, overwrite: bool) -> Iterator[Ledger]:
     check_writable(path)
-    with path.open("a+b") as stream:
+    try:
+        stream = path.open("a+b")
+    except OSError as error:
+        raise unwritable(path, error) from None
+    is_ours = False
+    try:
         _lock(path, stream)
-        try:
-            yield Ledger(path, stream, identity, overwrite)
-        finally:
-            if path.is_file() and not path.stat().st_size:
-                stream.close()
-                path.unlink()
+        is_ours = True
+        yield Ledger(path, stream, identity, overwrite)
+    finally:
+        with suppress(OSError):  # closing tries again to write a row that has been refused
+            stream.close()
+        if is_ours and path.is_file() and not path.stat().st_size:
+            path.unlink()
 
 
 def _lock(path: Path, stream: BinaryIO) -> None:
