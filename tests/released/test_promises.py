@@ -1,25 +1,49 @@
 """What users wrote against an earlier release, and what they stored with it, still works.
 
-`docs/` has the programs of that release's manual and notebooks, and `files/` what it wrote.
+Each release has a folder. In it `docs/` has the programs of its manual and notebooks, and `files/`
+and `proofs/` what it wrote.
 """
 
 import json
 import shutil
+from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import repro
+from repro.regimes.rational import exact_parameters
 from tests.commands import run, run_json
-from tests.docs.test_pages import run as run_page
+from tests.docs.examples import blocks
+from tests.docs.test_pages import PAGES, run as run_page
 from theorems.moved import MOVED
 
 HERE = Path(__file__).parent
-FILES = HERE / "files"
+STORED = sorted(HERE.glob("*/files"))
+MODULES = sorted({name for each in STORED for name in (each / "modules.txt").read_text().split()})
 
 
-@pytest.mark.parametrize("page", sorted(HERE.glob("docs/*.md")), ids=lambda page: page.stem)
+@pytest.fixture(params=STORED, ids=lambda folder: folder.parent.name)
+def files(request):
+    return request.param
+
+
+def name_of(path):
+    return f"{path.parents[1].name}-{path.stem}"
+
+
+def pages_to_run():
+    """Each program once. One with which a page of today's manual begins is run with that page."""
+    seen = [blocks(page) for page in PAGES]
+    for page in sorted(HERE.glob("*/docs/*.md")):
+        program = blocks(page)
+        if not any(other[: len(program)] == program for other in seen):
+            seen.append(program)
+            yield page
+
+
+@pytest.mark.parametrize("page", list(pages_to_run()), ids=name_of)
 def test_its_programs_run(page, tmp_path):
     result = run_page(page, tmp_path)
     assert result.returncode == 0, result.stdout + result.stderr
@@ -34,35 +58,53 @@ def keys(document, path=""):
     return {key for k, v in document.items() for key in keys(v, f"{path}{name}.{k}")}
 
 
-def test_a_report_keeps_every_key_and_its_answer():
-    stored = json.loads((FILES / "report.json").read_text())
-    fresh = run_json("audit", FILES / "regime.toml")[1]
+def test_a_report_keeps_every_key_and_its_answer(files):
+    stored = json.loads((files / "report.json").read_text())
+    fresh = run_json("audit", files / "regime.toml", *(["--prove"] if "proof" in stored else []))[1]
     assert {key for key in keys(stored) if not key.endswith(("missing", "caveats"))} <= keys(fresh)
     assert fresh["status"] == stored["status"]
     assert fresh["solution"]["x"] == pytest.approx(stored["solution"]["x"])
 
 
-def test_a_sweep_resumes_from_its_table(tmp_path):
-    table = shutil.copy(FILES / "sweep.csv", tmp_path)
+def test_a_sweep_resumes_from_its_table(files, tmp_path):
+    table = shutil.copy(files / "sweep.csv", tmp_path)
     grid = "--vary", "rho=0.5,1", "--vary", "r=3,5000", "--iterations", 50
-    assert run_json("sweep", FILES / "regime.toml", *grid, "--out", table)[1]["resumed"] == 4
+    assert run_json("sweep", files / "regime.toml", *grid, "--out", table)[1]["resumed"] == 4
 
 
-def test_a_certificate_and_a_trace_still_verify():
-    assert run("verify", FILES / "certificate.json").exit_code == 0
-    trace = repro.load_trace(FILES / "trace.npz")
+def test_a_certificate_and_a_trace_still_verify(files):
+    assert run("verify", files / "certificate.json").exit_code == 0
+    trace = repro.load_trace(files / "trace.npz")
     assert repro.audit(trace.regime, trace)["step.x"].verdict == "holds"
 
 
-def test_the_table_of_rates_keeps_its_keys():
+@pytest.mark.parametrize(("name", "key", "last"), [("typed", "b", "-0.6"), ("sparse", "B", "3/10")])
+def test_a_trace_keeps_the_digits_of_its_large_arrays(name, key, last):
+    trace = repro.load_trace(HERE / "bc213d6" / "files" / f"{name}.npz")
+    assert exact_parameters(trace.regime.h)[key].flat[-1] == Fraction(last)
+    assert repro.audit(trace.regime, trace)["step.x"].verdict == "holds"
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/proofs/*.json")), ids=name_of)
+def test_a_proof_still_verifies_and_keeps_its_claims(path):
+    stored = json.loads(path.read_text("utf-8"))
+    code, answer = run_json("verify", path)
+    assert (code, answer["valid"]) == (0, True)
+    for key in ("outcome", "step", "x", "factor", "local_minimum", "period"):
+        assert answer.get(key) == stored.get(key)
+    if answer.get("radius") != stored.get("radius"):
+        assert f"radius of {stored['radius']!r} is measured from the float64" in answer["message"]
+
+
+def test_the_table_of_rates_keeps_its_keys(files):
     stored, fresh = (
         json.loads((folder / "rates.json").read_text())
-        for folder in (FILES, HERE.parents[1] / "paper_figures")
+        for folder in (files, HERE.parents[1] / "paper_figures")
     )
     assert keys(stored) <= keys(fresh)
 
 
-@pytest.mark.parametrize("old", (FILES / "modules.txt").read_text().split())
+@pytest.mark.parametrize("old", MODULES)
 def test_each_module_keeps_its_path(old):
     assert import_module(old).__doc__ or old in MOVED
 

@@ -200,6 +200,10 @@ def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
         or fitting != [{name: len(box) for name, box in each.items()} for each in boxes]
     ):
         raise Gap("its hints do not have the sizes of this problem")
+    repeats = any(steps[p:] + steps[:p] == steps for p in range(1, len(steps)))
+    if repeats and not any(step.arguments for step in steps):
+        # If a power of an affine map has one fixed point, then the map itself fixes that point.
+        raise Gap("its affine pieces repeat within the period, so no such cycle attracts")
 
     values = orbit.from_ellipsoid(offset, X, boxes)
     _check_pieces(steps, values, boxes)  # 2

@@ -231,6 +231,16 @@ def test_a_hostile_size_is_refused_before_any_step_is_built(case, new, file, mon
         repro.load_proof(file(document))
 
 
+def test_a_cycle_cannot_claim_a_multiple_of_its_period(new, file, monkeypatch):
+    document = new("cycle")
+    repeat(document, 60)
+    document["period"] = 120
+    document["statement"][-1] = document["statement"][-1].replace("period 2", "period 120")
+    monkeypatch.setattr("theorems.guarantees.runs.proof.Orbit.follow", None)
+    with pytest.raises(InputError, match="pieces repeat within the period"):
+        repro.load_proof(file(document))
+
+
 @pytest.mark.parametrize("scale", [1e300, 1e30, 1e-300])
 def test_hints_of_any_magnitude_get_an_answer(scale, new, file):
     document = new("logistic")

@@ -2,7 +2,6 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import flint
 import numpy as np
@@ -194,7 +193,3 @@ def test_an_edited_proof_is_rejected(saved, edit, tmp_path):
 def test_a_damaged_proof_is_bad_input(saved, change, tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(json.loads(saved) | change))
     assert run("verify", tmp_path / "p.json").exit_code == 2
-
-
-def test_a_proof_in_format_1_still_verifies():
-    assert repro.load_proof(Path(__file__).with_name("format1.json")).outcome == "converges"
