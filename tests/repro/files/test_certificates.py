@@ -8,7 +8,7 @@ import pytest
 import repro
 from tests.commands import run, run_json
 
-STORED = Path(__file__).parents[2] / "released/files/certificate.json"
+STORED = Path(__file__).parents[2] / "released/5f95b74/files/certificate.json"
 
 
 def test_certify_then_verify(tmp_path):

@@ -59,7 +59,7 @@ def test_a_sparse_regime_stays_sparse_and_code_is_left_out(path):
 
 
 def test_format_1_still_opens():
-    trace = load_trace(Path(__file__).parents[2] / "released/files/trace.npz")
+    trace = load_trace(Path(__file__).parents[2] / "released/5f95b74/files/trace.npz")
     assert (trace.arithmetic, trace.iterations, trace.regime.r) == (EXACT, 2, 4)
     # From zero, z¹ = 0 and (Id + 4A*A)x¹ = b, that is [[9, −4], [−4, 9]]x¹ = (2, 1/4).
     assert trace.x[1].tolist() == [Fraction(19, 65), Fraction(41, 260)]
@@ -94,7 +94,7 @@ def test_float32_is_judged_as_float32_even_once_saved_again(path):
     ],
 )
 def test_altered_files_are_refused(path, changes, message):
-    with np.load(Path(__file__).parents[2] / "released/files/trace.npz") as stored:
+    with np.load(Path(__file__).parents[2] / "released/5f95b74/files/trace.npz") as stored:
         members = dict(stored) | changes
     np.savez(path, **{key: value for key, value in members.items() if value is not None})
     with pytest.raises(InputError, match=message):
