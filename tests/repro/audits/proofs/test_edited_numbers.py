@@ -43,6 +43,14 @@ def edited(text, draw):
     return "\n".join(lines)
 
 
+def fraction(entry):
+    """An edit may leave a decimal on either side of a slash."""
+    if isinstance(entry, str) and "/" in entry:
+        numerator, denominator = entry.split("/")
+        return Fraction(numerator) / Fraction(denominator)
+    return Fraction(entry)
+
+
 def shown_regime(document, regime):
     """From the visible data, with no help from the reader of proof files."""
     problem = document["problem"]
@@ -54,9 +62,9 @@ def shown_regime(document, regime):
         entries = problem[value]
         if f"{value}.exact" in problem:
             exact = problem[f"{value}.exact"].split()
-            assert [float(Fraction(word)) for word in exact] == entries
+            assert [float(fraction(word)) for word in exact] == entries
             entries = exact
-        entries = np.vectorize(Fraction, otypes=[object])(np.array(entries, dtype=object))
+        entries = np.vectorize(fraction, otypes=[object])(np.array(entries, dtype=object))
         if f"{value}.places" not in problem:
             return entries.tolist()
         dense = np.zeros(np.array(problem[f"{value}.shape"], dtype=int), dtype=object)
