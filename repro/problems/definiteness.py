@@ -15,7 +15,8 @@ from repro.problems.feasibility import fraction_matrix
 from repro.problems.operators import Dense, Operator, Sparse
 from theorems.numerics import FLOAT64, Array
 
-_DENSE = 600  # rows, up to which Q is written out in fractions
+_DENSE = 1200  # rows, up to which Q is written out in fractions
+_RANKED = 600  # and up to which its rank is found
 _WITNESSES = 16  # eigenvectors that are tried as directions of negative curvature
 _BUDGET = 2 * 10**6  # operations of an elimination on short fractions: a few seconds
 _SHORT = 256  # bits
@@ -145,7 +146,7 @@ def _by_eigenvectors(Q: _Entries, c: Array) -> Shape | None:
         v = fraction_matrix(vector[:, None])
         if (v.transpose() * exact * v)[0, 0] < 0:
             return INDEFINITE
-    if exact.rank() != positive:
+    if Q.n > _RANKED or exact.rank() != positive:
         return None
     in_range = not c.any() or fraction_matrix(np.vstack([matrix, c])).rank() == positive
     return Shape(convex=True, bounded_below=bool(in_range), coercive=bool(positive == Q.n))
