@@ -101,6 +101,7 @@ class claim:
     note: Callable[[Run], str | None] | None = None  # qualifies the message
     cases: tuple[Case, ...] = ()
     any_method: bool = False
+    since: Callable[[Constants], int] | None = None  # a later first k, for some methods
 
     def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
         return self._per_step(lambda run, k: formula(run, run.constants, k))
@@ -123,8 +124,11 @@ class claim:
         def evaluate(run: Run) -> Finding:
             k = steps(run, self.first)
             found = relations(run, k)
-            broken = _broken(run)[k.first :]
-            finding = judge(found if isinstance(found, tuple) else (found,), k, broken)
+            found = found if isinstance(found, tuple) else (found,)
+            if self.since and self.since(run.constants) > k.first:
+                k = steps(run, self.since(run.constants))
+                found = tuple(relation[-len(k) :] for relation in found)
+            finding = judge(found, k, _broken(run)[k.first :])
             note = self.note and self.note(run)
             return finding.noting(note)
 

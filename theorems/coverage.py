@@ -13,12 +13,17 @@ from theorems.verdicts import Finding, Verdict
 
 UPDATES = ("step.z", "step.x", "step.y")
 STEPS = (*UPDATES, "lipschitz")
-FACTS = {"lipschitz": "a valid L", "convexity": "a convex h, as declared"}
+FACTS = {
+    "gradient": "a gradient that matches the value of h",
+    "lipschitz": "a valid L",
+    "convexity": "a convex h, as declared",
+}
 UNSEEN = "updates that are seen to be right"
 
 
 _OF_THE_RUN = set(RESULTS) - {"Proposition 1", "Remark 2"}  # those two speak of the setting
 _OF_A_LIMIT = RESULTS[RESULTS.index("Theorem 7") :]
+_ROUNDING = 1e-11  # a direct solve may leave this relative residual
 _INTERRUPTED = Finding(Verdict.INCONCLUSIVE, "the audit was interrupted before it was checked")
 
 
@@ -41,6 +46,21 @@ class Outcome(Finding):
         return self.covered and self.verdict is Verdict.VIOLATED and not self.claim.printed
 
 
+def has_inexact_solves(run: Run) -> bool:
+    """Whether the inner solves of the trace leave far more than rounding would."""
+    return float(run.premises.precision.inner) > _ROUNDING
+
+
+def _owning_up_to_inner_solves(finding: Finding, run: Run) -> Finding:
+    """Where they are inexact, they are what hides a step, and more digits would not help."""
+    if not has_inexact_solves(run):
+        return finding
+    inner = float(run.premises.precision.inner)
+    level = f"the error that inner solves to a relative {inner:.2g} may leave"
+    message = finding.message.replace("the rounding level", level)
+    return replace(finding, message=message.replace("use more digits", "solve more exactly"))
+
+
 def check_claims(
     run: Run, ids: Iterable[str] | None = None, give_up: Callable[[str], bool] = lambda id: False
 ) -> dict[str, Outcome]:
@@ -55,7 +75,7 @@ def check_claims(
     verdicts = {id: findings[id].verdict for id in (*UPDATES, *FACTS)}
     # Every result is about a run of the algorithm, on an h that is as it was said to be.
     wrong = Verdict.VIOLATED in (verdicts[id] for id in UPDATES)
-    unmet = ["a run of the algorithm"] * wrong
+    unmet = ["a run of the algorithm"] if wrong else []
     unmet += [fact for id, fact in FACTS.items() if verdicts[id] is Verdict.VIOLATED]
     seen = is_decisive(run.setting) and Verdict.INCONCLUSIVE not in (verdicts[id] for id in UPDATES)
     seen &= not run.premises.precision.z_rebuilt
@@ -65,6 +85,9 @@ def check_claims(
     convex = run.premises.convex or paper
 
     def outcome(claim: Claim, finding: Finding) -> Outcome:
+        finding = _owning_up_to_inner_solves(finding, run)
+        if claim.id in ("lipschitz", "convexity") and verdicts["gradient"] is Verdict.VIOLATED:
+            return Outcome(**vars(finding), claim=claim, missing=(FACTS["gradient"],))
         if not claim.hypotheses:
             return Outcome(**vars(finding), claim=claim)
         missing = [h.name for h in claim.hypotheses if not h.established(run.premises)]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from repro.audits.conclusion import TRY_PROVE, conclude, guarantee
+from repro.audits.conclusion import TRY_PROVE, Origin, conclude, guarantee
 from repro.audits.quickly import checked_run
 from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
@@ -55,6 +55,8 @@ def audit(
         found = detection.detect(regime, _as_trace(trace))
         regime, trace = found.applied(regime, _as_trace(trace))
     source = _source(regime, trace, digits, exact, progress)
+    if detect:
+        source = replace(source, origin=Origin.OTHER_SOLVER_AND_ITS_R)
     with source.patience:
         report = _check(source, claims, limit)
         notes = _notes(report, source, found, explain and not source.patience.asked)
@@ -71,7 +73,7 @@ def _with_proof(report: Report) -> Report:
         proof = proof_of(report)
     except KeyboardInterrupt:
         raise Interrupted(report) from None
-    note = Note("proof", "Proof", " ".join([proof.message, *proof.statement[1:]]), proof.claims)
+    note = Note("proof", "Proof", proof.summary, proof.claims)
     conclusion = report.conclusion.replace(f" {TRY_PROVE}", "")
     return replace(report, conclusion=conclusion, notes=(*report.notes, note), proof=proof)
 
@@ -92,6 +94,7 @@ class _Source:
     patience: Patience
     stopped: Callable[[], str | None]
     reading: Reading | None = None
+    origin: Origin = Origin.OUR_SOLVER
 
 
 def _source(
@@ -110,7 +113,11 @@ def _source(
         read.regime.premises(read.arithmetic, read.errors()),
         read.stopped or trace.stopped,
     )
-    return _Source(read.regime, premises, read.blocks(patience), patience, lambda: stopped, read)
+    origin = Origin.OUR_SOLVER
+    if trace.regime is None:
+        origin = Origin.OTHER_SOLVER if read.trace.r is None else Origin.OTHER_SOLVER_AND_ITS_R
+    blocks = read.blocks(patience)
+    return _Source(read.regime, premises, blocks, patience, lambda: stopped, read, origin)
 
 
 def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -> Report:
@@ -142,7 +149,7 @@ def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -
     stopped = source.stopped()
     if patience.asked and not stopped:
         stopped = f"the audit was interrupted after {run.index.last:,} steps"
-    return conclude(regime, run, outcomes, stopped)
+    return conclude(regime, run, outcomes, stopped, source.origin)
 
 
 def _notes(report: Report, source: _Source, found: Detection | None, explain: bool) -> list[Note]:
@@ -150,7 +157,7 @@ def _notes(report: Report, source: _Source, found: Detection | None, explain: bo
     failed = any(report[id].verdict is Verdict.VIOLATED for id in UPDATES)
     if found and reading:
         notes.append(detected(found, regime, reading.trace, not failed))
-    notes.append(guarantee(report))
+    notes.append(guarantee(report, source.origin))
     if remarks := [*regime.remarks, *(reading.trace.remarks if reading else ())]:
         notes.append(Note("remarks", "Note", ". ".join(remarks) + ".", {"each": remarks}))
     if not explain:

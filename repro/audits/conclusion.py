@@ -1,29 +1,52 @@
 """The status of an audit, and the sentences that say it."""
 
 from collections.abc import Iterable
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
 from repro.files.certificates import to_json
 from repro.guarantees.subject import Cover
-from repro.regimes.arrival import Kind, arrival
+from repro.regimes.arrival import Arrival, Kind, arrival
 from repro.regimes.regime import Regime
 from repro.reports.data import Note, Solution, Status
 from repro.reports.report import Report
 from theorems.claims.section2_1_algorithms.algorithm_steps import blur_z
-from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome
+from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome, has_inexact_solves
 from theorems.guarantees.certificate import REPLACED
-from theorems.quantities import Rate, Run, is_decisive, rate
+from theorems.numerics import Index
+from theorems.parameters.schedules import unsettled_r
+from theorems.quantities import Course, Rate, Run, is_decisive, rate
 from theorems.verdicts import Verdict
 
 TRY_PROVE = "padmm prove may show that this very run converges."
+_UNBROKEN = "no covered claim is violated"
 _BLURRED = 1e-3  # of a force: an error that large should be seen, so the headline owns up to it
 
 
-def conclude(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: str | None) -> Report:
+class Origin(Enum):
+    """Who made the iterates, which decides what must be assumed of the later ones."""
+
+    OUR_SOLVER = auto()
+    OTHER_SOLVER = auto()  # with the r of the regime
+    OTHER_SOLVER_AND_ITS_R = auto()  # r was recorded or fitted, and so never declared
+
+
+def conclude(
+    regime: Regime,
+    run: Run,
+    outcomes: dict[str, Outcome],
+    stopped: str | None,
+    origin: Origin = Origin.OUR_SOLVER,
+) -> Report:
     last, x = run.index.last, regime.as_given(run.window.iterates.x[-1].copy())
-    objective, kkt, residuals = None, None, None
+    # Of several guarantees, one whose descent was seen.
+    cover = min(
+        regime.covers, key=lambda c: _unseen(outcomes, c.deciding) is not None, default=None
+    )
+    broken = [outcome for outcome in outcomes.values() if outcome.contradicts]
+    objective, kkt, course = None, None, None
     law = Rate("undetermined", "the updates fail, so y may not be the multiplier")
     with np.errstate(all="ignore"):
         if last:
@@ -31,26 +54,32 @@ def conclude(regime: Regime, run: Run, outcomes: dict[str, Outcome], stopped: st
         if _has_multiplier(run, outcomes):
             law = rate(run)
             if last:
-                kkt, residuals = run.kkt[last].value, (run.kkt.terms, run.grad.terms)
-        arrived = arrival(residuals, regime.tolerance, stopped)
-    # Of several guarantees, one whose descent was seen.
-    cover = min(
-        regime.covers, key=lambda c: _unseen(outcomes, c.deciding) is not None, default=None
-    )
-    status, sentence = _status(regime, outcomes, cover)
-    if status is Status.PASS and (
-        arrived.kind is Kind.DIVERGED or "no solution" in arrived.message
-    ):
-        status = Status.INCONCLUSIVE
-        sentence = "The regime is covered and no claim is violated, but a covered run goes on."
-        sentence += " Check what was declared, or use more digits."
-    doubts = _doubts(run, outcomes) if status in (Status.PASS, Status.UNCOVERED) else []
-    conclusion = " ".join([sentence, *doubts, arrived.message])
+                kkt, course = run.kkt[last].value, Course.of_run(run)
+        promised, inner = cover is not None and not broken, _inner_tolerance(run)
+        arrived = arrival(course, regime.tolerance, stopped, promised=promised, inner=inner)
+        at_rest = arrived.kind is Kind.REACHED and _starts_at_a_solution(regime, run)
+
+    if broken:
+        status, sentences = Status.FAIL, [_failure(regime, broken)]
+    elif cover is None:
+        status, sentences = Status.UNCOVERED, _uncovered(regime, outcomes)
+    elif reason := _unchecked(regime, run, outcomes, cover, at_rest and _is_ours(regime, origin)):
+        status, sentences = Status.INCONCLUSIVE, [reason]
+    elif reason := _contradiction(arrived):
+        status, sentences = Status.INCONCLUSIVE, [reason, *_resting_on(regime, cover, origin)]
+    else:
+        status = Status.PASS
+        sentences = [*_passed(regime, cover), *_resting_on(regime, cover, origin)]
+    if status in (Status.PASS, Status.UNCOVERED):
+        sentences += _doubts(run, outcomes)
+    if at_rest:
+        sentences.append("The start was a solution already; start elsewhere to test the claims.")
+    conclusion = " ".join([*sentences, arrived.message])
     found = list(outcomes.values()), Solution(x, objective, kkt), law.to_json()
     return Report(status, conclusion, regime, *found, run, stopped, (), arrived, cover)
 
 
-def guarantee(report: Report) -> Note:
+def guarantee(report: Report, origin: Origin = Origin.OUR_SOLVER) -> Note:
     """Only one that is not the paper's needs more words than the conclusion has."""
     cover, regime = report.cover, report.regime
     if refuted := [fact for id, fact in FACTS.items() if report[id].verdict is Verdict.VIOLATED]:
@@ -60,14 +89,41 @@ def guarantee(report: Report) -> Note:
     if cover is None:
         return Note("guarantee", "", "No guarantee covers this regime.", {"kind": "none"})
     data: dict[str, Any] = {"kind": cover.kind, "all": [each.kind for each in regime.covers]}
-    text = cover.text + f" It proves: {'; '.join(cover.proves)}." * bool(cover.proves)
-    if cover.lacks:
-        text += f" These results of the paper do not carry over: {'; '.join(cover.lacks)}."
+    passed, rests_on = report.status is Status.PASS, _caveats(regime, cover, origin)
+    sentences = [cover.text]
+    if not passed:
+        sentences.append("It speaks of a right run, and this audit has not confirmed one.")
     if cover.proves:
+        opening = "It proves" if passed else "A right solver would get"
+        sentences.append(f"{opening}: {'; '.join(cover.proves)}.")
         data |= {"proves": list(cover.proves), "does_not_carry_over": list(cover.lacks)}
+    if cover.lacks:
+        sentences.append(f"These results of the paper do not carry over: {'; '.join(cover.lacks)}.")
+    if origin is not Origin.OUR_SOLVER and passed:
+        rests_on.append(f"the solver going on as it did in these {report.iterations:,} steps")
+        sentences.append(f"That relies on {rests_on[-1]}.")
+    data |= {"promises_convergence": passed and _converging(regime) is not None}
+    data |= {"rests_on": rests_on}
     if cover.kind == "certificate" and (certificate := (regime.z_first or regime).certificate):
         data["certificate"] = to_json(certificate)
-    return Note("guarantee", "" if regime.assumptions.assumption1 else "Guarantee", text, data)
+    shown = not regime.assumptions.assumption1 or (origin is not Origin.OUR_SOLVER and passed)
+    return Note("guarantee", "Guarantee" if shown else "", " ".join(sentences), data)
+
+
+def _is_ours(regime: Regime, origin: Origin) -> bool:
+    """Whether padmm itself ended the run, at its tolerance."""
+    return origin is Origin.OUR_SOLVER and regime.tolerance is not None
+
+
+def _inner_tolerance(run: Run) -> float:
+    """0 unless it is coarser than what a stored inverse leaves."""
+    return float(run.premises.precision.inner) if has_inexact_solves(run) else 0
+
+
+def _starts_at_a_solution(regime: Regime, run: Run) -> bool:
+    """Whether the first step leaves x where it is, at a KKT point."""
+    tolerance = run.setting.arithmetic.number(regime.tolerance or 0)
+    return bool(run.kkt[1].lower <= tolerance and run.dx[1].lower <= tolerance)
 
 
 def _has_multiplier(run: Run, outcomes: dict[str, Outcome]) -> bool:
@@ -88,39 +144,107 @@ def _unseen(outcomes: dict[str, Outcome], ids: Iterable[str]) -> Outcome | None:
     return None
 
 
-def _status(
-    regime: Regime, outcomes: dict[str, Outcome], cover: Cover | None
-) -> tuple[Status, str]:
-    if broken := [outcome for outcome in outcomes.values() if outcome.contradicts]:
-        return Status.FAIL, _failure(regime, broken)
-    papers = regime.method == f"Algorithm {regime.algorithm}"
-    right = f"The updates are right: the trace follows {regime.method}. "
-    if cover is None:
-        opening = "" if papers else "The updates could not be checked. "
-        return Status.UNCOVERED, (
-            f"{opening if papers or _unseen(outcomes, UPDATES) else right}No guarantee covers this "
-            f"regime, and no promise is broken. {_lack(regime)} {TRY_PROVE}"
-        )
+def _is_the_papers(regime: Regime) -> bool:
+    return regime.method == f"Algorithm {regime.algorithm}"
+
+
+def _right(regime: Regime) -> str:
+    return f"The updates are right: the trace follows {regime.method}."
+
+
+def _uncovered(regime: Regime, outcomes: dict[str, Outcome]) -> list[str]:
+    sentences = ["No guarantee covers this regime, and no promise is broken.", _lack(regime)]
+    if not _is_the_papers(regime):
+        seen = _unseen(outcomes, UPDATES) is None
+        sentences.insert(0, _right(regime) if seen else "The updates could not be checked.")
+    return [*sentences, TRY_PROVE] if _r_has_settled(regime) else sentences
+
+
+def _r_has_settled(regime: Regime) -> bool:
+    return unsettled_r(regime.over(), regime.iterations) is None if regime.earlier_r else True
+
+
+def _unchecked(
+    regime: Regime, run: Run, outcomes: dict[str, Outcome], cover: Cover, at_rest: bool
+) -> str | None:
+    """What keeps a covered run from passing, although nothing is violated.
+
+    A run of ours that is `at_rest` at a solution has no descent to show.
+    """
     for outcome in outcomes.values():
         if outcome.missing == (UNSEEN,) and not outcome.claim.printed:
-            return Status.INCONCLUSIVE, (
+            return (
                 f"{outcome.id} {outcome.message}. A wrong prox could not be told from a right one "
                 "here, so check that, and what was declared of g, before the theory."
             )
-    if unseen := _unseen(outcomes, (*STEPS, *cover.deciding)):
-        sentence = f"The regime is covered, but {unseen.id} could not be checked: {unseen.message}."
-        return Status.INCONCLUSIVE, right * (not papers and unseen.id not in UPDATES) + sentence
-    resting = f" This rests on {' and '.join(cover.caveats)}." * bool(cover.caveats)
-    if not papers:
-        return Status.PASS, f"{right}{cover.clause}, and no covered claim is violated.{resting}"
-    return Status.PASS, (
-        f"The theory held. {cover.clause}, the trace follows {regime.method}, and no covered claim "
-        f"is violated.{resting}"
-    )
+    # An L that was computed needs no evidence from the trace, and L = 0 can have none.
+    L = run.setting.L
+    needed = STEPS if L.caveats and L.value.lower > 0 else UPDATES
+    descent = [id for id in cover.deciding if not _arrived_before(outcomes[id], regime, run)]
+    unseen = _unseen(outcomes, (*needed, *descent))
+    if unseen is None or at_rest:
+        return None
+    sentence = f"The regime is covered, but {unseen.id} could not be checked: {unseen.message}."
+    if _is_the_papers(regime) or unseen.id in UPDATES:
+        return sentence
+    return f"{_right(regime)} {sentence}"
+
+
+def _arrived_before(outcome: Outcome, regime: Regime, run: Run) -> bool:
+    """Whether the run moved, and came to rest at a KKT point before this claim begins."""
+    if outcome.k is None or run.premises.precision.lossy or _starts_at_a_solution(regime, run):
+        return False
+    later = Index(outcome.k.first + 1, run.index.last)
+    return bool(run.kkt[later].lower.max() <= 0) and Course.of_run(run).has_settled
+
+
+def _contradiction(arrived: Arrival) -> str | None:
+    """Every guarantee promises that the run goes on, and that its KKT residual tends to zero."""
+    opening = "The regime is covered and no claim is violated, but a covered run"
+    if arrived.kind is Kind.STALLED:
+        return (
+            f"{opening} comes to rest only at a KKT point, and this one does not. Either r or a "
+            "metric is too large for the steps to show, or something assumed is not so."
+        )
+    if arrived.kind is Kind.DIVERGED or "no solution" in arrived.message:
+        return f"{opening} goes on. Check what was declared, or use more digits."
+    return None
+
+
+def _converging(regime: Regime) -> Cover | None:
+    """A guarantee that promises convergence of the iterates."""
+    return next((cover for cover in regime.covers if cover.no_convergence is None), None)
+
+
+def _passed(regime: Regime, cover: Cover) -> list[str]:
+    if _is_the_papers(regime):
+        follows = f"the trace follows {regime.method}"
+        sentences = ["The theory held.", f"{cover.clause}, {follows}, and {_UNBROKEN}."]
+    else:
+        sentences = [_right(regime), f"{cover.clause}, and {_UNBROKEN}."]
+    if _converging(regime) is None:
+        sentences.append(f"Convergence of the iterates is not promised: {cover.no_convergence}.")
+    return sentences
+
+
+def _caveats(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
+    """Each estimate, declaration and assumption on which what is promised rests."""
+    converging = cover if cover.no_convergence is None else _converging(regime) or cover
+    caveats = list(dict.fromkeys((*cover.caveats, *converging.caveats)))
+    if origin is Origin.OTHER_SOLVER_AND_ITS_R and not regime.earlier_r:
+        caveats.append(f"the assumption that r stays at {float(regime.r):.6g}")
+    return caveats
+
+
+def _resting_on(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
+    caveats = _caveats(regime, cover, origin)
+    return [f"This rests on {' and '.join(caveats)}."] if caveats else []
 
 
 def _lack(regime: Regime) -> str:
-    assumptions = regime.assumptions
+    assumptions, convex = regime.assumptions, regime.convex_case
+    if convex is not None and not _r_has_settled(regime):
+        return f"The convex guarantee needs a constant r in the end: {convex['r_settles'].remedy}."
     failing = [part for part in assumptions.parts if not part.holds]
     part = next((part for part in failing if part.id == "bounded_metrics"), failing[0])
     text = f"It lacks “{part.statement}”: {part.remedy}."
@@ -128,9 +252,11 @@ def _lack(regime: Regime) -> str:
         hopeless = any((assumptions[id].remedy or "").startswith("no r") for id in REPLACED)
         text += " No certificate was found for this r"
         text += "." if hopeless else "; padmm params gives the least that has one."
-    if regime.convex_case is not None and part.id != "bounded_metrics":
-        part = next(part for part in regime.convex_case.parts if not part.holds)
+    if convex is not None and part.id != "bounded_metrics":
+        part = next(part for part in convex.parts if not part.holds)
         text += f" The convex guarantee lacks “{part.statement}”: {part.remedy}."
+    if regime.h.doubt and regime.h.doubt not in text:
+        text += f" Note that {regime.h.doubt}."
     return text
 
 
@@ -139,7 +265,7 @@ def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
     if run.premises.precision.z_rebuilt:
         return ["z was not recorded, so the prox was checked only through the x-steps."]
     if outcomes["step.z"].verdict is not Verdict.HOLDS:
-        return ["A wrong prox could not be told from a right one here."] * bool(run.index.last)
+        return ["A wrong prox could not be told from a right one here."] if run.index.last else []
     doubts = []
     if not is_decisive(run.setting):
         doubts.append("z was tested only against a search, so a wrong prox may go unseen.")
@@ -149,6 +275,9 @@ def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
 
 
 def _failure(regime: Regime, broken: list[Outcome]) -> str:
+    for outcome in broken:  # the updates, L and the paper are all judged by this gradient
+        if outcome.id == "gradient":
+            return f"The gradient of h does not match its value: {outcome.message}."
     updates = [outcome for outcome in broken if outcome.id in UPDATES]
     first = min(updates or broken, key=lambda outcome: outcome.first_violation or 0)
     if updates:

@@ -25,7 +25,8 @@ def assess_convex(regime: Subject, r: Fraction) -> Assumptions | None:
         return None
     with np.errstate(all="ignore"):
         feasible = regime.g.is_reached_by(regime.A)
-        return check_convex(Constants(regime.over(r=r)), decide(regime, r), feasible)
+        c = Constants(regime.over(r=r))
+        return check_convex(c, decide(regime, r), feasible, regime.iterations)
 
 
 def sensible_r(regime: Subject) -> Fraction:

@@ -10,8 +10,10 @@ import numpy as np
 from repro.errors import InputError
 from repro.guarantees.subject import Cover, Guarantee, Subject
 from repro.problems.data import rounded
+from theorems.hypotheses import B1_OR_B2, KL
 from theorems.numerics import Undefined, multiprecision
 from theorems.parameters import Assumptions, Constants, Part, check_assumptions, thresholds
+from theorems.quantities import Precision, Premises
 
 _TIE_DIGITS = 100
 DESCENT = "lemma4", "theorem7.i"
@@ -46,7 +48,8 @@ def least_r(regime: Subject, assumption: int) -> Fraction:
     with np.errstate(all="ignore"):
         r = thresholds.least_r(lambda r: Constants(regime.over(r=r)), assumption, regime.largest_r)
     for digits in (4, 10):
-        if admits(regime, short := rounded(r, digits, ROUND_FLOOR), assumption):
+        short = rounded(r, digits, ROUND_FLOOR)
+        if admits(regime, short, assumption):
             return short
     return rounded(r, 15)
 
@@ -91,7 +94,7 @@ def _mend(regime: Subject, part: Part) -> Part:
     shown = float(rounded(r, 6))
     if r < regime.r:
         return replace(
-            part, remedy=f"raise t, or lower r: Assumption {assumption} admits {shown:g}"
+            part, remedy=f"lower r: with this t, Assumption {assumption} admits {shown:g}"
         )
     return replace(part, remedy=f"Assumption {assumption} needs r ≥ {shown:g}")
 
@@ -102,7 +105,18 @@ def _cover(regime: Subject) -> Cover | None:
     number = 2 if regime.assumptions.assumption2 else 1
     clause = "Assumptions 1 and 2 hold" if number == 2 else "Assumption 1 holds"
     text = f"The paper's results under Assumption {number} apply, each with its other hypotheses."
-    return Cover(f"assumption{number}", "paper", clause, DESCENT, text, regime.assumptions.caveats)
+    cover = Cover(f"assumption{number}", "paper", clause, DESCENT, text, regime.assumptions.caveats)
+    return replace(cover, no_convergence=what_theorem14_lacks(regime))
+
+
+def what_theorem14_lacks(regime: Subject) -> str | None:
+    """Its hypotheses beyond the descent: bounded iterates, and the KL property."""
+    premises = Premises(Constants(regime.over()), regime.assumptions, Precision())
+    if not B1_OR_B2.established(premises):
+        return "they may be unbounded, as Theorem 6 needs a coercive h, or a coercive g and A⁻¹"
+    if not KL.established(premises):
+        return "Theorem 14 needs the KL property, so declare g and h tame if they are"
+    return None
 
 
 def _threshold(assumption: int, regime: Subject) -> Fraction:

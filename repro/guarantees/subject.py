@@ -27,6 +27,7 @@ class Cover:
     caveats: tuple[str, ...] = ()
     proves: tuple[str, ...] = ()  # where these are not simply the paper's results
     lacks: tuple[str, ...] = ()
+    no_convergence: str | None = None  # why it does not promise that the iterates converge
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Subject(Protocol):
     L: Fraction | None
     m: int
     n: int
+    iterations: int
     algorithm: int
     order: str
     rho: Fraction
@@ -70,5 +72,6 @@ class Subject(Protocol):
     def certificate(self) -> Certificate | None: ...
     @property
     def z_first(self) -> Self | None: ...
+    def replace(self, **changes: Any) -> Self: ...
     def lipschitz(self, arithmetic: Arithmetic = ...) -> Lipschitz: ...
     def over(self, arithmetic: Arithmetic = ..., *, r: Any = None) -> Setting: ...

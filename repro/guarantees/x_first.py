@@ -56,7 +56,8 @@ def _cover(regime: Subject) -> Cover | None:
         f"which the paper's claims were checked. {found.text}"
     )
     clause = f"It maps onto the paper's order, where {found.clause}"
-    return replace(found, clause=clause, text=text)
+    caveats = dict.fromkeys((*found.caveats, *forms(regime.over())[0].extremes.caveats))
+    return replace(found, clause=clause, text=text, caveats=tuple(caveats))
 
 
 X_FIRST = Guarantee(_cover, {})

@@ -202,7 +202,7 @@ class Regime:
     @property
     def refinable(self) -> bool:
         """Whether a doubt is cheap enough to settle at higher precision without being asked."""
-        data = [getattr(p, "shape", ()) for p in self.h.parameters.values()]
+        data = [getattr(p, "shape", ()) for p in self.h.parameters.values() if not callable(p)]
         entries = max((int(np.prod(shape)) for shape in data), default=0)
         return not self.float_only and max(self.m, self.n) <= 24 and entries <= 10_000
 
@@ -260,8 +260,9 @@ class Regime:
         return {k: Complex.from_pairs(v) if self.is_complex else v for k, v in start.items()}
 
     def _horizon(self, key: str) -> tuple[str, ...]:
-        unseen = varies_freely(self.arguments[key])
-        return (f"{key} staying as it is in the first {self.iterations} steps",) if unseen else ()
+        if not varies_freely(self.arguments[key]):
+            return ()
+        return (f"the assumption that {key} stays as it is in the first {self.iterations} steps",)
 
     def __repr__(self) -> str:
         about = f"{self.method}, A {self.m} × {self.n}"

@@ -25,12 +25,13 @@ from theorems.numerics import (
     dot,
     multiprecision,
 )
-from theorems.quantities import Iterates, Premises, Window, concatenate
+from theorems.quantities import Course, Iterates, Premises, Window, concatenate
 
 Progress: TypeAlias = Callable[[int, int], None]
 Steps: TypeAlias = Iterator[tuple[Array, Array, Array]]
 
 _DIVERGED = 1e100  # well before squares overflow
+_FEWEST = 4  # steps before a tolerance may end a run: the claims reach that far back
 _SAMPLED = 32  # steps
 
 
@@ -138,6 +139,7 @@ class Solver:
     def _until_converged(self, previous: Iterates, block: Iterates) -> tuple[Iterates, bool]:
         window = Window(self._bare, concatenate([previous, block]), self.done)
         small = window.kkt.terms.value <= self.arithmetic.number(self.regime.tolerance)
+        small[: max(_FEWEST - self.done - 1, 0)] = False
         window.forget()
         if not small.any():
             return block, False
@@ -224,4 +226,4 @@ def arrival_of(trace: Trace, regime: Regime) -> Arrival:
     pairs = Iterates(*(as_pairs(v) if v.dtype == complex else v for v in sample))
     w = Window(regime.bare(trace.arithmetic), pairs)
     with np.errstate(all="ignore"):
-        return arrival((w.kkt.terms[::2], w.grad.terms.norm), regime.tolerance, None)
+        return arrival(Course.of_pairs(w), regime.tolerance, None, promised=regime.covered)

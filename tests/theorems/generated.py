@@ -4,6 +4,7 @@ from functools import cache, lru_cache
 
 from hypothesis import settings, strategies as st
 
+from repro import CustomLoss
 from repro.strategies import below_threshold, regimes
 from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
@@ -23,7 +24,20 @@ _MILD = {
     "M2": ("zero", "scalar"),
     "iterations": 200,
 }
+_OWN_H = CustomLoss(
+    value=lambda x: sum(t * t / (1 + t * t) for t in x),
+    gradient=lambda x: 2 * x / (1 + x * x) ** 2,
+    L=2,
+    bounded_below=True,
+    multiprecision=True,
+)
 _QUADRATIC = _MILD | {"h": "quadratic", "g": "quadratic"}
+
+
+def with_an_own_h(regime):
+    return regime.replace(h=_OWN_H, L=None, r="auto", M1=None)
+
+
 # A strategy, and how many of its regimes run in float64 and in mpmath.
 FAMILIES = {
     "Assumption 1": (regimes(assumption=1), 80, 16),
@@ -33,6 +47,7 @@ FAMILIES = {
     "certified": (below_threshold(rho=_MILD["rho"], max_size=2), 8, 4),
     "closed form": (just_certified(), 16, 4),
     "convex": (convex_regimes(), 64, 10),
+    "an h of one's own": (regimes().map(with_an_own_h), 4, 2),
     # Runs that come near their limit.
     "long": (regimes(**_MILD), 16, 3),
     "long, quadratic": (regimes(**_QUADRATIC), 10, 3),

@@ -8,19 +8,43 @@ docs/guarantees.md has the proof of the form that is used here.
 from dataclasses import replace
 from itertools import pairwise
 
+from theorems.numerics import as_float
 from theorems.parameters import Assumptions, Constants, Form, Part, Setting, positive
+from theorems.parameters.schedules import still_falls, unsettled_r
 
-_SHARED = ("smooth", "bounded_metrics")  # the parts of Assumption 1 that are needed here, too
 
+def check_convex(c: Constants, paper: Assumptions, feasible: bool, steps: int = 0) -> Assumptions:
+    """Decide each hypothesis.
 
-def check_convex(c: Constants, paper: Assumptions, feasible: bool) -> Assumptions:
-    """`feasible`: the range of A is known to meet the domain of g, inside it unless polyhedral."""
+    Parameters
+    ----------
+    c, paper
+        The constants of the setting, and the paper's assumptions for it.
+    feasible
+        Whether the range of A is known to meet the domain of g, inside it unless polyhedral.
+    steps
+        The length of the run, within which a changing r must settle.
+    """
     s = c.setting
     declared = (name for name, f in (("g", s.g), ("h", s.h)) if f.declared)
     caveats = tuple(f"the declared properties of {name}" for name in declared)
     convex = Part("convex", "g and h are convex", s.g.convex and s.h.convex, caveats=caveats)
     own = _kkt_point(s, feasible), _relaxation(c), _metrics_fall(s), _x_step(c)
-    return Assumptions((convex, *own, *(paper[id] for id in _SHARED)))
+    changing = [_r_settles(s, steps)] if s.earlier else []
+    # `_metrics_fall` assumes more of the later metrics than the paper does, and says so itself.
+    bounded, later = paper["bounded_metrics"], (*s.M1.caveats, *s.M2.caveats)
+    bounded = replace(bounded, caveats=tuple(each for each in bounded.caveats if each not in later))
+    return Assumptions((convex, *changing, *own, paper["smooth"], bounded))
+
+
+def _r_settles(s: Setting, steps: int) -> Part:
+    """If r goes on changing, the run may diverge, or converge to a point that is no solution."""
+    statement = "r is constant from some step on"
+    if reason := unsettled_r(s, steps):
+        remedy = f"{reason}; keep r fixed for the second half of the run"
+        return Part("r_settles", statement, False, remedy=remedy)
+    stays = f"the assumption that r stays at {as_float(s.r):.6g}"
+    return Part("r_settles", statement, True, caveats=(stays,))
 
 
 def _kkt_point(s: Setting, feasible: bool) -> Part:
@@ -64,21 +88,31 @@ def _metrics_fall(s: Setting) -> Part:
         for old, new in dict.fromkeys(pairwise(sequence)):
             if old is not new and (old + new * -1).extremes.least.upper < 0:
                 return Part("metrics_fall", statement, False, remedy=f"make {name} constant")
-        caveats += [f"{name} keeping its last value"] * bool(M.caveats)
+        if M.caveats:
+            caveats.append(f"the assumption that {name} keeps its last value")
     return Part("metrics_fall", statement, True, caveats=tuple(caveats))
 
 
 def _x_step(c: Constants) -> Part:
     s, M1 = c.setting, c.setting.M1.period[-1]
+    falling = "M1 is still falling at the end of the run; keep it fixed from some step on"
     if s.algorithm == 2 and c.L.upper > 0:
         room = M1.extremes.least - c.L / 2
-        remedy = None if positive(room) else f"add more than {-float(room):.6g}·Id to M1"
+        remedy = None
+        if not positive(room):
+            remedy = f"add more than {abs(min(float(room), 0)):.6g}·Id to M1"
+        elif still_falls(s.M1):
+            remedy = falling
         statement = "M1 outweighs the gradient step: M1 ≻ L/2"
         return Part("x_step", statement, not remedy, float(room), remedy)
-    forms = [s.gram, M1, *([] if s.h.bends is None else [s.h.bends])]
+    forms = [s.gram] if still_falls(s.M1) else [s.gram, M1]
+    if s.h.bends is not None:
+        forms.append(s.h.bends)
     part = Part("x_step", "the x-step has one solution: M1 + rA*A + ∇²h ≻ 0", True)
     if any(positive(form.extremes.least) for form in forms):
         return part
     ends = _balanced(*forms).extremes
-    remedy = None if positive(ends.least) else "add any positive multiple of Id to M1"
+    remedy = None
+    if not positive(ends.least):
+        remedy = falling if still_falls(s.M1) else "add any positive multiple of Id to M1"
     return replace(part, holds=not remedy, remedy=remedy, caveats=ends.caveats)

@@ -195,6 +195,10 @@ class Relation:
             Bounded(a, b, self.lhs.arithmetic), Bounded(c, d, self.rhs.arithmetic), scale
         )
 
+    def __getitem__(self, steps: slice) -> Relation:
+        each = self.spread()
+        return Relation(each.lhs[steps], each.rhs[steps], each.scale[steps])
+
     @property
     def slack(self) -> Bounded:
         return self.rhs - self.lhs

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from theorems.numerics import Bounded, Relation, Undefined, as_float, minimum
 from theorems.parameters.constants import Constants
+from theorems.parameters.schedules import still_falls, still_grows
 
 _TIE = 10**9  # a tie counts as equality if the sides agree to one part in this many
 _ROUNDING = 1e-12  # of an estimated eigenvalue, relative to the norm
@@ -60,7 +61,21 @@ def check_assumptions(c: Constants) -> Assumptions:
     remedy = "the paper treats only z first, α = 1 and a constant r"
     method = Part("method", "the method is Algorithm 1 or 2", False, remedy=remedy)
     other = [] if c.setting.is_the_papers else [method]
-    return Assumptions((*other, *parts, _eq14(c), _metric(c, 1), _metric(c, 2)))
+    conditions = _eq14(c), _metric(c, 1), _metric(c, 2)
+    return Assumptions((*other, *parts, *_drifting_metrics(c), *conditions))
+
+
+def _drifting_metrics(c: Constants) -> list[Part]:
+    """A failing part, if the known values of a metric show no sign of a bound for all k."""
+    s, statement = c.setting, "the metrics keep their bounds at every step"
+    if still_grows(s.M1) or still_grows(s.M2):
+        trend = f"{'M1' if still_grows(s.M1) else 'M2'} is still growing"
+    elif still_falls(s.M1) and not s.A.spectrum.injective:
+        trend = "M1, which must exceed L/2 on the kernel of A, is still falling"
+    else:
+        return []
+    remedy = f"{trend} at the end of the run; keep it fixed from some step on"
+    return [Part("metrics_settle", statement, False, remedy=remedy)]
 
 
 def _decide(id: str, statement: str, relation: Relation) -> Part:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from theorems.numerics import Undefined
 from theorems.parameters.assumptions import metric_condition, penalty_condition, positive
 from theorems.parameters.constants import METRIC_WEIGHTS, Constants
+from theorems.parameters.recipes import FullSplitting
 
 _LARGEST = 1e150
 
@@ -35,12 +36,28 @@ def least_r(at: Callable[[float], Constants], assumption: int, most: float | Non
     else:
         high = _peak(margin, low, most)
         if low > most or margin(high) < 0:
-            raise Undefined("the full splitting needs a larger t, or a better conditioned A")
+            raise Undefined(_why_no_splitting(c, assumption))
     if margin(low) >= 0:
         return low
     while low < (middle := math.sqrt(low) * math.sqrt(high)) < high:
         low, high = (middle, high) if margin(middle) < 0 else (low, middle)
     return high
+
+
+def _why_no_splitting(c: Constants, assumption: int) -> str:
+    """Either t is too small for the least r, or no t will do: see `FullSplitting`."""
+    if not c.setting.A.spectrum.injective:
+        return "no t makes the full splitting admissible, as A has a kernel"
+    splitting = FullSplitting(c, assumption)
+    try:
+        t = splitting.least_r * c.setting.A.spectrum.norm_squared
+    except Undefined as reason:
+        at_1 = FullSplitting(c.replace(rho=1, T0=1 / c.lambda_min), assumption)
+        helps = "; at ρ = 1 it would be" if positive(at_1.kappa_limit - at_1.kappa) else ""
+        return f"no t makes the full splitting admissible, as {reason}{helps}"
+    if len(c.setting.M1.members) > 1:
+        return "the full splitting is not admissible with this sequence of t"
+    return f"the full splitting needs t ≥ {float(t.upper) * 1.000005:.6g}"
 
 
 def _peak(concave: Callable[[float], float], low: float, high: float) -> float:

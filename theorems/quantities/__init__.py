@@ -15,6 +15,7 @@ from theorems.quantities.convergence import (
 from theorems.quantities.exponent import Approach, approach, limit_value
 from theorems.quantities.measurements import Measurement, concatenate, measured
 from theorems.quantities.premises import Premises
+from theorems.quantities.progress import Course
 from theorems.quantities.rates import Rate, step_lengths
 from theorems.quantities.rivals import cost_of_rival, cost_taken, is_decisive, prox_point, rival
 from theorems.quantities.rounding import Precision, least_radius, rebuilding_error

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from theorems.numerics import Array, Bounded, Index, TooShort, as_float, is_finite, logarithms, once
+from theorems.parameters import Constants
 from theorems.quantities.rates import Rate, estimate_rate, step_lengths
 from theorems.quantities.run import Run
 from theorems.verdicts import Finding, Unsettled, Verdict
@@ -25,7 +26,7 @@ def has_settled(kkt: Bounded, gradient: Bounded) -> bool:
 
 
 def has_stalled(kkt: Bounded, gradient: Bounded) -> bool:
-    """Whether the last quarter of a run is no nearer to a KKT point than the quarter before."""
+    """Whether the last quarter of a run is hardly nearer to a KKT point than the one before."""
     if len(kkt) < FEWEST or has_settled(kkt, gradient):
         return False
     quarter = len(kkt) // 4
@@ -99,11 +100,16 @@ def vanishing(name: str, terms: Bounded) -> Finding:
     return Finding(verdict, message, steps=n, resolved=int((visible > 0).sum()))
 
 
+def in_units_of_x(c: Constants, x: Bounded, z: Bounded, y: Bounded) -> Bounded:
+    """One length for a vector (x, z, y), from the lengths of its parts."""
+    return x + (z + y / c.r) / (c.norm_A if c.norm_A.lower > 0 else 1)
+
+
 @once
 def strides(s: Run) -> Bounded:
-    """The length of each step, in the units of x."""
-    k, c = whole(s), s.constants
-    return s.dx[k] + (s.dz[k] + s.dy[k] / c.r) / c.norm_A
+    """The length of each step."""
+    k = whole(s)
+    return in_units_of_x(s.constants, s.dx[k], s.dz[k], s.dy[k])
 
 
 @once

@@ -1,6 +1,6 @@
 """All that is given before a trace is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from theorems.guarantees.certificate import Certificate
 from theorems.parameters import Assumptions, Constants, Limit
@@ -19,3 +19,7 @@ class Premises:
     def __post_init__(self) -> None:
         if self.limit is not None:
             self.limit.check_sizes(*self.constants.setting.A.shape)
+
+    def without_losses(self) -> "Premises":
+        """For points that are taken as they stand, whatever the trace lost of them."""
+        return replace(self, precision=Precision())

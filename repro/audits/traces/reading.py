@@ -238,8 +238,10 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
             continue
         with suppress(InputError):  # the claims will report a start that is no number
             changes |= regime.start_of(**{f"{key}0": Data.of(start, key).floats})
-    steps = max(len(arrays["x"]) - 1, regime.iterations)
-    return regime.lasting(steps, **changes) if changes or steps > regime.iterations else regime
+    steps = len(arrays["x"]) - 1
+    if not regime.earlier_r:  # a changing r must settle within the trace, and not after it
+        steps = max(steps, regime.iterations)
+    return regime.lasting(steps, **changes) if changes or steps != regime.iterations else regime
 
 
 def roundings(reading: Reading, least: int = 1) -> list[Precision]:

@@ -1,14 +1,18 @@
 """Certificates for a regime, which replace (14) and (15) and no other part of Assumption 1."""
 
 from contextlib import suppress
+from decimal import ROUND_FLOOR
 from fractions import Fraction
+from itertools import product
 
 from repro.errors import InputError
 from repro.guarantees.certificates.classes import family
 from repro.guarantees.certificates.closed_form import has_closed_form, least_r_in_closed_form
 from repro.guarantees.certificates.search import Family, find, least
-from repro.guarantees.paper import automatic_r, decide
+from repro.guarantees.paper import automatic_r, decide, what_theorem14_lacks
 from repro.guarantees.subject import Cover, Guarantee, Subject
+from repro.problems.data import rounded
+from repro.problems.metrics import Splitting
 from theorems.guarantees.certificate import REPLACED, Certificate
 from theorems.guarantees.sharp import weights
 from theorems.numerics import Undefined
@@ -47,10 +51,28 @@ def least_certificate(regime: Subject, *, short: bool = False) -> Certificate:
         return found
     p = at(Fraction(1))
     if regime.largest_r is not None:
-        raise Undefined("the full splitting needs a larger t, or a better conditioned A")
+        raise Undefined(_splitting_advice(regime, regime.largest_r))
     if not p.sigma_min and p.alpha <= (0 if p.convex and p.algorithm == 1 else p.L / 2):
         raise Undefined("A has a kernel, and the least eigenvalue of M1 is too small for that")
     raise Undefined("the search finds no Lyapunov function for any r")
+
+
+def _splitting_advice(regime: Subject, largest_r: float) -> str:
+    """Only a change for which a certificate was found is suggested."""
+    spectrum, none = regime.A.spectrum, "the search finds no certificate for this splitting"
+    kappa = float(spectrum.norm_squared) / float(spectrum.lambda_min)
+    small_rho = min(rounded(1 / (2 * kappa), 2), regime.rho)
+    t = min(M.t for M in regime.M1 if isinstance(M, Splitting))
+    for factor, rho in dict.fromkeys(product((1, 10, 1000), (regime.rho, small_rho))):
+        r = rounded(largest_r * factor, 4, ROUND_FLOOR)
+        other = regime.replace(r=r, rho=rho, M1=Splitting(t * factor))
+        if find(family(other)(r)) is None:
+            continue
+        changes = [] if rho == regime.rho else [f"a smaller ρ = {float(rho):g}"]
+        if factor > 1:
+            changes.append(f"a larger t = {float(t * factor):g}")
+        return f"{none}, but one with {' and '.join([*changes, f'r = {float(r):g}'])}"
+    return f"{none}, nor with a larger t or a smaller ρ"
 
 
 def certified_r(regime: Subject) -> Fraction:
@@ -97,6 +119,7 @@ def _cover(regime: Subject) -> Cover | None:
         regime.assumptions.caveats,
         (*_PROVES, *(f"{result}, under that theorem's other hypotheses" for result in carried)),
         ("the descent of F (Lemma 4, Theorem 7)", *(() if carried else _CARRIED)),
+        what_theorem14_lacks(regime) if carried else "this certificate speaks of cluster points",
     )
 
 

@@ -34,6 +34,15 @@ def above_its_planes(w: Window, c: Constants, k: Index) -> Relation:
     return w.g[k + 1] - w.q[k + 1] @ w.dz[k + 1] <= w.g[k]
 
 
+def _after_the_opening(c: Constants) -> int:
+    """The step from k needs M1 ⪰ L/2 at k − 1, which a splitting may lack while r is larger."""
+    s = c.setting
+    if s.algorithm == 1:
+        return 0
+    lacking = [k for k in range(len(s.earlier)) if (s.M1.at(k).extremes.least - c.L / 2).upper < 0]
+    return max(lacking, default=-2) + 2
+
+
 @convex(
     "convex.descent",
     "The convex case",
@@ -43,6 +52,7 @@ def above_its_planes(w: Window, c: Constants, k: Index) -> Relation:
     r" + \|\Delta z^{k+1}\|^2_{M_2} \le V_k",
     first=2,
     cases=(CONVEX, ONE_RELAXATION),
+    since=_after_the_opening,
 ).on_vectors
 def descent(w: Window, c: Constants, k: Index) -> Relation:
     s, r, rho, z_first = w.setting, w.r(k + 1), c.rho, w.setting.order == "zx"

@@ -22,7 +22,6 @@ from theorems.numerics import (
 )
 from theorems.parameters import Constants
 from theorems.quantities import (
-    Precision,
     Run,
     Window,
     cost_of_rival,
@@ -180,7 +179,7 @@ def _as_it_stands(w: Window) -> Window:
 
 @once
 def _lossless(w: Window) -> Window:
-    return Window(replace(w.premises, precision=Precision()), w.iterates, w.index.first)
+    return Window(w.premises.without_losses(), w.iterates, w.index.first)
 
 
 def x_force(w: Window, c: Constants, k: Index) -> Vectors:

@@ -20,10 +20,10 @@ def denoising(A="difference"):
     return repro.Regime(A=A, h=repro.LeastSquares("identity", SIGNAL), g=repro.L1(2))
 
 
-def check(regime, recorder, **expected):
+def check(regime, recorder, status="pass", **expected):
     report = repro.assert_conforms(regime, recorder, detect=True)
     found = report.to_json()["detected"]
-    assert report.status == "pass", report.conclusion
+    assert report.status == status, report.conclusion
     assert {key: found[key] for key in expected} == expected
 
 
@@ -79,7 +79,7 @@ def test_sporco_bpdn():
 
     recorder = repro.Recorder()
     BPDN(DATA, TARGET[:, None], 2, BPDN.Options({"Callback": recorder})).solve()
-    check(problem(), recorder, order="xz", alpha=1.8)
+    check(problem(), recorder, "uncovered", order="xz", alpha=1.8)  # r changes to the end
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -89,7 +89,7 @@ def test_sporco_total_variation():
     recorder = repro.Recorder()
     TVL2Deconv(np.ones(1), SIGNAL, 2, TVL2Deconv.Options({"Callback": recorder}), axes=(0,)).solve()
     backward = np.eye(20) - np.roll(np.eye(20), 1, axis=0)
-    check(denoising(backward), recorder, order="xz", alpha=1.8)
+    check(denoising(backward), recorder, "uncovered", order="xz", alpha=1.8)  # r changes to the end
 
 
 @pytest.mark.filterwarnings("ignore")
