@@ -20,6 +20,7 @@ from repro.files.reading import mention
 from repro.files.tables import (
     COMMENT,
     DATUM,
+    DECIMAL,
     DECLARED,
     NO_DELIMITER,
     SPACE,
@@ -33,11 +34,15 @@ from repro.files.tables import (
 )
 from repro.files.variables import check_size
 from repro.problems.data import Data
+from theorems.numerics import Array
 
 _DELIMITERS = (",", ";", "\t", "|", SPACE)
 _SAMPLE = 60  # rows, among which the header is sought and by which the delimiter is judged
+_LISTED = 12  # names
 _MISSING = re.compile(r"|na|n/a|-?nan|<na>|null|none|missing|[-?.]|#[a-z/0]+[!?]|#n/a", re.I)
-_INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE)
+# Meant as a number, though it is none that we read: inf, $5, 5 %.
+_QUANTITY = re.compile(r"[-+]?(?:inf(?:inity)?|[$€£¥]\s?-?[\d.,]+|[\d.,]+\s?[$€£¥%])", re.I)
+_PERIOD = re.compile(r"(?:19|20)\d\d(?:[-Q/].*)?")  # a year or a date, as a name
 _SUMMARY = re.compile(r"(?:grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
@@ -51,7 +56,9 @@ class _NamedTable:
         return [row.cells[j] for row in self.rows]
 
     def place(self, name: str) -> int:
+        """Letter case counts only where it tells two columns apart."""
         places = [j for j, own in enumerate(self.names) if own == name]
+        places = places or [j for j, own in enumerate(self.names) if own.lower() == name.lower()]
         if not places:
             hint = suggestion(name, filter(None, self.names))
             raise InputError(None, f"has no column {name}; {hint}")
@@ -123,9 +130,9 @@ def _named_table(text: str, selection: str) -> _NamedTable:
     header, delimiter = _header(text, selection, (declared[1],) if declared else _DELIMITERS)
     records = list(_records(text, delimiter))
     rows = _without_comments([row for row in records if row.line > header.line], header)
-    if not rows:
-        raise InputError(None, "has no row below its header")
     used = {header.line, *(row.line for row in rows)}
+    if any(map(_is_number, header.cells)):
+        mention(f"line {header.line} holds numbers, and was taken for the header")
     mention_lines([row.line for row in records if row.line not in used])
     names = _names(header, rows, delimiter)
     check_size((len(rows), len(names)))
@@ -145,22 +152,36 @@ def _header(text: str, selection: str, delimiters: tuple[str, ...]) -> tuple[Row
         rows = _sample(start, delimiter)
         for i, row in enumerate(rows):
             for header in _as_headers(row):
-                asked, _ = _meaning(selection, header.cells)
-                found = sum(name in header.cells for name in asked)
-                has_words = any(cell and not DATUM.fullmatch(cell) for cell in header.cells)
-                numbered = i == 0 and len(header.cells) > 1 and counts_from(header.cells, 0)
-                if not (is_heading(header.cells) or numbered or (found and has_words)):
-                    continue
                 below = _without_comments(rows[i + 1 :], header)
+                if not _may_be_header(header.cells, below, is_first=i == 0):
+                    continue
                 names = _names(header, below, delimiter)
-                fit = sum(_fits(other, names) for other in below) / max(len(below), 1)
+                fit = sum(_fits(other, names) for other in below) / len(below)
+                if delimiter == SPACE and not fit:  # these are the words within names
+                    continue
+                asked, _ = _meaning(selection, header.cells)
+                found = len(set(map(str.lower, asked)) & set(map(str.lower, header.cells)))
                 filled = sum(map(bool, header.cells))
                 merit = (found, fit, len(names) > 1, -preference, filled, -i)
                 if best is None or merit > best[0]:
                     best = merit, header, delimiter
     if best is None:
-        raise InputError(None, f"has no header that names its columns; leave out :{selection}")
+        problem = "has no header with rows of numbers below it"
+        raise InputError(None, f"{problem}; name its columns, or leave out :{selection}")
     return best[1], best[2]
+
+
+def _may_be_header(cells: list[str], below: list[Row], is_first: bool) -> bool:
+    """A name may be a number, but a row of data must never be taken for names."""
+    if not any(_is_number(cell) for row in below for cell in row.cells):
+        return False
+    if is_heading(cells) or (is_first and len(cells) > 1 and counts_from(cells, 0)):
+        return True
+    words = [j for j, cell in enumerate(cells) if cell and not DATUM.fullmatch(cell)]
+    if any(_is_number(row.cells[j]) for row in below for j in words if j < len(row.cells)):
+        return True
+    others = [cell for j, cell in enumerate(cells) if cell and j not in words]
+    return len(others) < len(cells) and all(_PERIOD.fullmatch(cell) for cell in others)
 
 
 def _sample(text: str, delimiter: str) -> list[Row]:
@@ -214,6 +235,8 @@ def _fits(row: Row, names: list[str]) -> bool:
 
 
 def _is_number(cell: str) -> bool:
+    if DECIMAL.fullmatch(cell):
+        return True
     cell = cell.replace("−", "-")
     return decimal_in(cell, ".") is not None or decimal_in(cell, ",") is not None
 
@@ -227,7 +250,7 @@ def _numeric_columns(table: _NamedTable, excluded: list[int], selection: str) ->
             continue
         if _are_labels(name, cells, j):
             mention(f"the row labels in column {j + 1} were left out")
-        elif not any(_is_number(cell) or _INFINITE.fullmatch(cell) for cell in cells):
+        elif not any(_is_number(cell) or _QUANTITY.fullmatch(cell) for cell in cells):
             wordy.append(name or f"column {j + 1}")
         elif not name:
             raise InputError(f"column {j + 1}", "has numbers but no name; name or delete it")
@@ -240,6 +263,10 @@ def _numeric_columns(table: _NamedTable, excluded: list[int], selection: str) ->
         mention(f"left out for holding no numbers: {', '.join(wordy)}")
     if not places:
         raise InputError(None, f"has no numeric column left after :{selection}")
+    taken = [table.names[j] for j in places]
+    if len(taken) > _LISTED:
+        taken[_LISTED:] = ["…"]
+    mention(f":{selection} took {len(places)} of the columns: {', '.join(taken)}")
     return places
 
 
@@ -261,7 +288,7 @@ def _check_cells(table: _NamedTable, j: int, other_remedy: str = "") -> None:
     shown = reprlib.repr(cell) if cell else "an empty cell"
     if _MISSING.fullmatch(cell):
         problem = f"{shown} is a missing value; fill it in or delete the line"
-    elif len(wrong) == len(cells):
+    elif len(wrong) == len(cells) and not _QUANTITY.fullmatch(cell):
         problem = f"holds text, such as {shown}; code it as numbers, or pick another column"
         raise InputError(f"column {name}", problem)
     else:
@@ -280,10 +307,10 @@ def _refuse_summary(table: _NamedTable) -> None:
             raise InputError(f"line {last.line}", problem)
 
 
-def _numbers(table: _NamedTable, places: list[int]) -> np.ndarray:
+def _numbers(table: _NamedTable, places: list[int]) -> Array:
     """Where these columns leave the decimal mark in doubt, the other numeric ones may settle it."""
 
-    def read(columns: list[int]) -> np.ndarray:
+    def read(columns: list[int]) -> Array:
         rows = [Row(k, [cells[j].replace("−", "-") for j in columns]) for k, cells, _ in table.rows]
         numbers = decimals(rows, table.delimiter, [table.names[j] for j in columns])
         return np.array(numbers, dtype=object).reshape(len(rows), -1)[:, : len(places)]

@@ -78,7 +78,7 @@ class _Reader:
         kind, value = _text(variable["type"][()]), variable["value"]
         if kind == "scalar struct":
             yield from self._fields(name, value)
-        elif kind.endswith(("matrix", "scalar", "bool")) and hasattr(value, "dtype"):
+        elif kind.endswith(("matrix", "scalar", "bool")) and _dtype(value) is not None:
             is_empty = "OCTAVE_EMPTY_MATRIX" in {*value.attrs, *variable.attrs}
             yield name, lambda: np.zeros(0) if is_empty else self._stored(value).T
         else:
@@ -124,7 +124,7 @@ class _Reader:
     def _cells(self, name: str, node: Any) -> Array:
         import h5py
 
-        if isinstance(node, h5py.Dataset) and h5py.check_ref_dtype(node.dtype):
+        if _dtype(node) is not None and h5py.check_ref_dtype(node.dtype):
             return stacked(name, [self._array(node.file[at]) for at in self._stored(node).ravel()])
         if self.is_julia:
             remedy = "save Matrix(…) of it, or a sparse matrix with MatrixMarket.jl or MAT.jl"
@@ -135,9 +135,18 @@ class _Reader:
 def _holds_numbers(node: Any) -> bool:
     if _text(node.attrs.get("MATLAB_class", "double")) not in MATLAB_NUMBERS:
         return False
-    if not hasattr(node, "dtype"):  # the group of a sparse matrix
-        return True
-    return node.dtype.kind in "fiubc" or node.dtype.names in _COMPLEX
+    dtype = _dtype(node)
+    if dtype is None:
+        return "MATLAB_sparse" in node.attrs
+    return dtype.kind in "fiubc" or dtype.names in _COMPLEX
+
+
+def _dtype(node: Any) -> Any:
+    """None for a group, and for a type that NumPy lacks, such as Julia's Int128."""
+    try:
+        return node.dtype
+    except (AttributeError, TypeError, ValueError):
+        return None
 
 
 def _text(value: Any) -> str:

@@ -125,7 +125,8 @@ def parse_table(
 def _refuse_text_column(names: tuple[str, ...], cells: Array) -> None:
     """Deleting a line does not mend a column that holds no number at all."""
     for name, column in zip(names, cells.T, strict=True):
-        if not any(decimal_in(cell, mark) for cell in column for mark in ".,"):
+        has_number = any(decimal_in(cell, mark) for cell in column for mark in ".,")
+        if not has_number and column[0].lower() not in _GAPS:
             ways = f'":a,b" takes the columns a and b, and ":-{name}" every other numeric one'
             problem = f"holds text, such as {reprlib.repr(column[0])}"
             raise InputError(

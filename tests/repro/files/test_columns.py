@@ -29,6 +29,7 @@ def pick(tmp_path):
 
 SAME = {
     "clean": CLEAN,
+    "capitals": CLEAN.upper(),
     "pandas": FRAME.to_csv(),
     "pandas, shuffled index": FRAME.set_axis([7, 2, 5]).to_csv(),
     "pandas, saved twice": FRAME.reset_index(names="Unnamed: 0").to_csv(),
@@ -68,6 +69,14 @@ def test_odd_names(pick, name, first):
     assert pick(text, f'a,"{name}"') == [[row[0], *y] for row, y in zip(B, Y, strict=True)]
 
 
+def test_letter_case_tells_columns_apart(pick):
+    assert (pick("B,b\n1,2\n", "b"), pick("B,b\n1,2\n", "-b")) == ([[2]], [[1]])
+
+
+def test_years_as_names(pick):
+    assert pick("land,2020,2021\nPeru,1,2\nChad,3,4\n", "2021") == [[2], [4]]
+
+
 def test_a_frame_without_names(pick):
     frame = FRAME[["a", "b", "y"]].set_axis(range(3), axis=1)
     assert pick(frame.to_csv(), "-2") == pick(frame.to_csv(index=False), "0,1") == B
@@ -76,7 +85,8 @@ def test_a_frame_without_names(pick):
 @pytest.mark.parametrize(
     ("content", "selection", "message"),
     [
-        (CLEAN, "Y", "has no column Y; did you mean y?"),
+        (CLEAN, "names", "has no column names; did you mean name?"),
+        ("a,p,y\n1,5%,2\n", "-y", "line 2, column p: '5%' is not a finite number"),
         (CLEAN, "-price", "has no column price; choose from name, a, b, y"),
         (CLEAN, "a,-y", "has no column -y"),
         (CLEAN, "", "needs names of columns"),
@@ -94,7 +104,10 @@ def test_a_frame_without_names(pick):
         ('y\n1.5\n""\n2\n', "y", "line 3, column y: an empty cell"),
         ("y\n1,234\n2,345\n", "y", "may be 1234 or 1.234"),
         ("1,2\n3,4\n", "1", "has no header"),
-        ("a,y\n", "y", "no row below its header"),
+        ("5.1,3.5,setosa\n4.9,3,setosa\n", "3.5", "has no header"),
+        ("5.1,3.5,setosa\n4.9,3,setosa\n", "y", "has no header"),
+        ("a b,my y\n1.5,2\n", "y", "has no column y"),
+        ("a,y\n", "y", "no header with rows of numbers"),
     ],
 )
 def test_nothing_is_dropped_or_guessed(pick, content, selection, message):
@@ -114,6 +127,7 @@ def test_what_is_left_out_is_mentioned(pick):
     assert remarks == [
         "t.csv: the row labels in column 1 were left out",
         "t.csv: left out for holding no numbers: name, day, sick",
+        "t.csv: :-y took 2 of the columns: a, b",
     ]
 
 
