@@ -2,9 +2,13 @@
 
 If Q is singular, floats cannot give the sign of its least eigenvalue. Each test here works on the
 exact entries instead. It returns None if it does not apply, or would take too long.
+
+A curvature that is positive only by rounding counts for convexity, and for nothing else. It would
+put the minimiser near 1e16, which no run reaches. Digits beyond those of a float are meant.
 """
 
 import heapq
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,6 +24,7 @@ _RANKED = 600  # and up to which its rank is found
 _WITNESSES = 16  # eigenvectors that are tried as directions of negative curvature
 _BUDGET = 2 * 10**6  # operations of an elimination on short fractions: a few seconds
 _SHORT = 256  # bits
+_FAINT = 1e-13  # of its diagonal entry: a smaller pivot or slack may be due to rounding
 
 
 class Shape(NamedTuple):
@@ -49,15 +54,28 @@ def exact_shape(Q: Operator, c: Array) -> Shape | None:
     entries, c = _Entries(Q), _rationals(c)
     for test in (_by_dominance, _by_eigenvectors, _by_elimination):
         shape = test(entries, c)
+        if shape == DEFINITE and entries.are_floats and _is_singular_to_rounding(Q):
+            return Shape(convex=True, bounded_below=not c.any(), coercive=False)
         if shape is not None:
             return shape
     return None
+
+
+def _is_singular_to_rounding(Q: Operator) -> bool:
+    rounding = 2 * Q.extremes.norm.value * FLOAT64.accumulated(Q.shape[0] ** 2)
+    return bool(Q.extremes.attained.least.value <= rounding)
 
 
 def _rationals(numbers: Array) -> Array:
     from gmpy2 import mpq
 
     return np.frompyfunc(mpq, 1, 1)(numbers)
+
+
+def _is_a_float(number: Fraction) -> bool:
+    """Whether it is the value of a float, or the decimal that one prints as."""
+    nearest = float(number)
+    return number in (Fraction(nearest), Fraction(repr(nearest)))
 
 
 class _Entries:
@@ -74,6 +92,8 @@ class _Entries:
             data = Data(data.floats[self.rows, self.columns], source)
         self._data: Data = data
         self.floats = data.floats
+        self.are_floats = data.source is None or all(map(_is_a_float, data.fractions))
+        self.faint = abs(Q.explicit.diagonal()) * (_FAINT if self.are_floats else 0)
 
     @cached_property
     def exact(self) -> Array:
@@ -116,7 +136,7 @@ def _by_dominance(Q: _Entries, c: Array) -> Shape | None:
     # Node i stands for xᵢ and node n + i for −xᵢ. An edge joins two that are equal in the kernel.
     n, is_edge = Q.n, (Q.rows != Q.columns) & (Q.floats != 0)
     i, j, opposite = Q.rows[is_edge], Q.columns[is_edge], Q.floats[is_edge] > 0
-    with_slack = np.flatnonzero(slack > 0)
+    with_slack = np.flatnonzero(slack > Q.faint)
     tails = np.concatenate([i, i + n, with_slack])
     heads = np.concatenate(
         [np.where(opposite, j + n, j), np.where(opposite, j, j + n), with_slack + n]
@@ -172,9 +192,9 @@ def _by_elimination(Q: _Entries, c: Array) -> Shape | None:
         row = rows.pop(k)
         if pivot < 0 or (pivot == 0 and any(row.values())):
             return INDEFINITE
-        if pivot == 0:
+        if pivot <= Q.faint[k]:
             definite, in_range = False, in_range and c[k] == 0
-        else:
+        if pivot > 0:
             bits = max(number.denominator.bit_length() for number in (pivot, c[k]))
             work += len(row) ** 2 * (1 + bits / _SHORT)
             if work > _BUDGET:

@@ -18,6 +18,7 @@ _LARGEST_EXACT = 10**4  # and of one that is solved in fractions
 _INDEPENDENT = 1e-6  # the least singular value of equations, each of length 1
 _NEAR = 100  # a bound within this factor of those that matter is given to the linear program
 _ACTIVE = 1e-9  # relative: a point so near a bound is taken to lie on it
+_NUDGE = 1e-6  # relative: the most that it may be moved, to lie on it exactly
 
 
 class System(NamedTuple):
@@ -164,6 +165,8 @@ def _is_near_a_solution(system: System, exact: System, x: Array) -> bool:
         if pivot == len(x):
             return False  # the row says 0 = 1
         point[pivot] += EXACT.number(Fraction(int(row[-1].p), int(row[-1].q)))
+    if abs(point - EXACT.array(x)).max() > _NUDGE * abs(x).max():
+        return False  # the equations are independent only by rounding
     image = exact.matrix @ point
     return bool(((exact.lower <= image) & (image <= exact.upper)).all())
 

@@ -114,7 +114,7 @@ class Function(Exact, ABC):
 
     @property
     def doubt(self) -> str | None:
-        """Why it does not count as convex, where its author may well believe that it is."""
+        """Why it does not count as convex or as bounded below, where that is hard to see."""
         return None
 
     @property

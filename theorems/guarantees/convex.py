@@ -26,8 +26,7 @@ def check_convex(c: Constants, paper: Assumptions, feasible: bool, steps: int = 
         The length of the run, within which a changing r must settle.
     """
     s = c.setting
-    declared = (name for name, f in (("g", s.g), ("h", s.h)) if f.declared)
-    caveats = tuple(f"the declared properties of {name}" for name in declared)
+    caveats = tuple(dict.fromkeys((*s.g.caveats, *s.h.caveats)))
     convex = Part("convex", "g and h are convex", s.g.convex and s.h.convex, caveats=caveats)
     own = _kkt_point(s, feasible), _relaxation(c), _metrics_fall(s), _x_step(c)
     changing = [_r_settles(s, steps)] if s.earlier else []
@@ -59,6 +58,9 @@ def _kkt_point(s: Setting, feasible: bool) -> Part:
     if not attained and bounded and s.g.coercive and s.h.grows is not None:
         ends = _balanced(s.h.grows, s.gram).extremes
         attained, caveats = positive(ends.least), ends.caveats
+    if feasible and not attained:
+        attained = s.g.balances(s.h, s.A)
+    caveats = tuple(dict.fromkeys((*s.g.caveats, *s.h.caveats, *s.A.spectrum.caveats, *caveats)))
     remedy = None
     if not feasible:
         remedy = "Ax is not known to reach the domain of g, so the problem may be infeasible"

@@ -39,7 +39,7 @@ class Function(Protocol):
 
     @property
     def doubt(self) -> str | None:
-        """Why it does not count as convex, where its author may well believe that it is."""
+        """Why it does not count as convex or as bounded below, where that is hard to see."""
 
     @property
     def piecewise_quadratic(self) -> bool:

@@ -83,8 +83,10 @@ class Quadratic(Loss):
     @property
     def doubt(self) -> str | None:
         h = self.over(FLOAT64)
-        if self.convex or h._is_plainly_indefinite:
+        if self.bounded_below or h._is_plainly_indefinite:
             return None
+        if self.convex:
+            return "Q is singular, at least to rounding, and h may fall along its kernel"
         if h._shape is None:
             finding = "the least eigenvalue of Q is too near 0 for its sign to be decided"
         else:
@@ -133,6 +135,5 @@ class Quadratic(Loss):
         if self._is_plainly_indefinite:
             return INDEFINITE
         given = self.parameters["c"]
-        return exact_shape(
-            self.Q, given.fractions if isinstance(given, Data) else np.full(n, given)
-        )
+        exact_c = given.fractions if isinstance(given, Data) else np.full(n, given)
+        return exact_shape(self.Q, exact_c)

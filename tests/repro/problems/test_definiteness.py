@@ -57,8 +57,13 @@ def test_an_exact_gram_matrix_of_low_rank_is_convex():
     assert (h.convex, h.bounded_below, h.coercive) == (True, True, False)
 
 
-def test_a_q_that_is_definite_below_rounding_has_no_computed_floor():
-    h = repro.Quadratic([[1, 1], [1, "1.000000000000000000000001"]], [1, 0])
-    assert h.coercive
-    with pytest.raises(repro.Undefined):
-        h.floor(2)
+@pytest.mark.parametrize("padding", [[], [0], [1]])
+@pytest.mark.parametrize("corner", [1, 3])
+def test_a_q_that_is_definite_only_by_rounding_is_convex_and_no_more(corner, padding):
+    block = [[1, corner], [corner, np.nextafter(corner**2, 10)]]
+    Q = sparse.block_diag([block, np.diag(padding)]).toarray()
+    h = repro.Quadratic(Q, np.eye(len(Q))[0])
+    assert (h.convex, h.bounded_below, h.coercive) == (True, False, False)
+    report = repro.audit(repro.Regime(A="identity", h=h, g=repro.L1(0.1), r=1, iterations=5))
+    assert report.status == "uncovered"
+    assert "singular, at least to rounding" in report.conclusion
