@@ -25,6 +25,7 @@ from repro.solver.admm import Progress, Solver, choose_arithmetic
 from theorems.coverage import UPDATES, Outcome, check_claims
 from theorems.guarantees.certificate import REPLACED
 from theorems.parameters import Limit
+from theorems.parameters.schedules import unsettled_r
 from theorems.quantities import Iterates, Premises, Run
 from theorems.verdicts import Verdict
 
@@ -50,7 +51,7 @@ def audit(
     the trace is audited under the method and the conventions that fit it best. `prove` adds a
     proof of the run, or the reason why there is none, and leaves the status as it is.
     """
-    found = None
+    found, claims = None, None if claims is None else tuple(claims)
     if detect:
         found = detection.detect(regime, _as_trace(trace))
         regime, trace = found.applied(regime, _as_trace(trace))
@@ -59,11 +60,29 @@ def audit(
         source = replace(source, origin=Origin.OTHER_SOLVER_AND_ITS_R)
     with source.patience:
         report = _check(source, claims, limit)
+        if trace is None and not source.patience.asked:
+            report = _within_its_steps(report, digits, exact, claims, limit)
         notes = _notes(report, source, found, explain and not source.patience.asked)
     report = replace(report, notes=tuple(notes))
     if source.patience.asked:
         raise Interrupted(report)
     return _with_proof(report) if prove else report
+
+
+def _within_its_steps(
+    report: Report,
+    digits: int | None,
+    exact: bool,
+    claims: Iterable[str] | None,
+    limit: Limit | None,
+) -> Report:
+    """A changing r must settle in the steps that were taken, if a tolerance made them fewer."""
+    regime, steps = report.regime, report.iterations
+    if report.stopped or not (regime.earlier_r and unsettled_r(regime.over(), steps)):
+        return report
+    if steps == regime.iterations:
+        return report
+    return _check(_source(regime.lasting(steps), None, digits, exact, None), claims, limit)
 
 
 def _with_proof(report: Report) -> Report:

@@ -121,9 +121,12 @@ def _inner_tolerance(run: Run) -> float:
 
 
 def _starts_at_a_solution(regime: Regime, run: Run) -> bool:
-    """Whether the first step leaves x where it is, at a KKT point."""
-    tolerance = run.setting.arithmetic.number(regime.tolerance or 0)
-    return bool(run.kkt[1].lower <= tolerance and run.dx[1].lower <= tolerance)
+    """Whether the first step ends at a KKT point, and is too short to have led there."""
+    c, tolerance = run.constants, run.setting.arithmetic.number(regime.tolerance or 0)
+    at_the_start = run.kkt[1] + (c.L + c.norm_A) * run.dx[1] + (1 + c.norm_A) * run.dy[1]
+    if regime.order == "xz":  # otherwise the first step does not read z
+        at_the_start += run.dz[1]
+    return bool(at_the_start.lower <= tolerance)
 
 
 def _has_multiplier(run: Run, outcomes: dict[str, Outcome]) -> bool:
@@ -157,7 +160,13 @@ def _uncovered(regime: Regime, outcomes: dict[str, Outcome]) -> list[str]:
     if not _is_the_papers(regime):
         seen = _unseen(outcomes, UPDATES) is None
         sentences.insert(0, _right(regime) if seen else "The updates could not be checked.")
-    return [*sentences, TRY_PROVE] if _r_has_settled(regime) else sentences
+    return [*sentences, TRY_PROVE] if _may_be_proved(regime) else sentences
+
+
+def _may_be_proved(regime: Regime) -> bool:
+    constant = len({*regime.M1}) == len({*regime.M2}) == 1 and _r_has_settled(regime)
+    known = regime.h.is_catalogued and regime.g.is_catalogued and not regime.float_only
+    return constant and known and regime.z_step is None
 
 
 def _r_has_settled(regime: Regime) -> bool:
@@ -204,7 +213,7 @@ def _contradiction(arrived: Arrival) -> str | None:
     if arrived.kind is Kind.STALLED:
         return (
             f"{opening} comes to rest only at a KKT point, and this one does not. Either r or a "
-            "metric is too large for the steps to show, or something assumed is not so."
+            "metric is too extreme for the steps to show, or something assumed is not so."
         )
     if arrived.kind is Kind.DIVERGED or "no solution" in arrived.message:
         return f"{opening} goes on. Check what was declared, or use more digits."

@@ -82,14 +82,19 @@ def arrival(
     if not course.is_flat:
         return Arrival(short, f"The run has no tolerance, and ends at KKT residual {shown}.")
 
-    if _explodes(course):
+    if _has_grown(course, _EXPLOSION):
         return Arrival(Kind.DIVERGED, f"The run diverges{also}: KKT residual {shown}.")
     if course.is_stuck:
         evidence = f"its steps have vanished, but the KKT residual stays at {shown}"
         return Arrival(Kind.STALLED, f"The run stalled{also}: {evidence}.")
     if promised or course.gains_ground:
         evidence = f"the KKT residual is {shown} and hardly falls, but the iterates still move"
-        return Arrival(short, f"The run is slow and unfinished{also}: {evidence}.")
+        floor = f" Inner solves to a relative {inner:.2g} may keep it there." if inner else ""
+        return Arrival(short, f"The run is slow and unfinished{also}: {evidence}.{floor}")
+    if _has_grown(course, 2):
+        return Arrival(
+            Kind.STALLED, f"The run moves away{also}: the KKT residual grows to {shown}."
+        )
     return Arrival(Kind.STALLED, f"The run stalled{also}: the KKT residual stays at {shown}.")
 
 
@@ -100,6 +105,7 @@ def _cut_short(reason: str) -> Arrival:
     return Arrival(kind, f"{reason[0].upper()}{reason[1:]}.")
 
 
-def _explodes(course: Course) -> bool:
+def _has_grown(course: Course, factor: int) -> bool:
+    """From the first quarter of the run to the last."""
     kkt, quarter = course.kkt.value, len(course.kkt) // 4
-    return not kkt[-quarter:].max() <= kkt[:quarter].max() * _EXPLOSION
+    return not kkt[-quarter:].max() <= kkt[:quarter].max() * factor

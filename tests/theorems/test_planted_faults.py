@@ -67,7 +67,9 @@ def audit_with(monkeypatch, old, new):
 
 
 def test_the_solver_passes_as_it_is(monkeypatch):
-    assert {o.verdict for o in audit_with(monkeypatch, Z, Z).values()} == {"holds"}
+    outcomes = audit_with(monkeypatch, Z, Z)
+    assert outcomes.pop("gradient").verdict == "not_applicable"  # h is from the catalogue
+    assert {outcome.verdict for outcome in outcomes.values()} == {"holds"}
 
 
 @pytest.mark.parametrize("fault", SOLVER)

@@ -137,6 +137,8 @@ class Form(Protocol):
     """A symmetric operator."""
 
     @property
+    def n(self) -> int: ...
+    @property
     def extremes(self) -> Extremes: ...
     @property
     def diagonal(self) -> Array | None:

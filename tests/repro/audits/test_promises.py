@@ -56,6 +56,14 @@ def test_an_r_that_has_not_settled_is_uncovered(r):
         assert "global minimiser" not in text(report)
 
 
+@pytest.mark.parametrize(("r", "tolerance"), [(UNSETTLED["growing"], 1.05), ([4, 8] * 999, 1e-3)])
+def test_a_tolerance_does_not_settle_r(r, tolerance):
+    report = repro.audit(lasso(r=r, tolerance=tolerance))
+    assert (report.status, report.arrival.kind) == ("uncovered", "reached")
+    assert "The start was" not in report.conclusion
+    assert repro.audit(lasso(r=[1, 2, 4], tolerance=1e-6)).status == "pass"
+
+
 def test_a_growing_r_does_lead_to_a_wrong_point():
     r = UNSETTLED["growing"]
     report = repro.audit(lasso(r=1), repro.Trace(**textbook(r), r=r), detect=True)
@@ -66,7 +74,9 @@ def test_a_growing_r_does_lead_to_a_wrong_point():
 def test_an_alternating_r_does_diverge():
     h, g = repro.LeastSquares([[10, 10]], [1]), repro.QuadraticPenalty([0, 100])
     regime = lasso(h=h, g=g, r=[1, 8] * 100, iterations=200)
-    assert repro.audit(regime).status == "uncovered"
+    report = repro.audit(regime)
+    assert (report.status, "residual grows" in report.conclusion) == ("uncovered", True)
+    assert "The start was" not in repro.audit(regime.replace(tolerance=0.5)).conclusion
     longer = repro.solve(regime.replace(r=[1, 8] * 1500, iterations=3000))
     assert abs(longer.x[-1]).max() > 1e40
 
@@ -89,6 +99,15 @@ METRICS = {
     "M2 grows without bound": (False, {"M2": lambda k: 1.5**k, "order": "zx"}),
     "M2 grows slowly": (False, {"M2": lambda k: 100 + k / 100, "order": "zx"}),
     "M2 grows to a bound": (True, {"M2": lambda k: 2 - 1 / (k + 1), "order": "zx"}),
+    "one entry of M2 grows": (False, {"M2": lambda k: [1e4, 1, 1.2**k], "order": "zx"}),
+    "one direction of M2 grows": (
+        False,
+        {"M2": lambda k: np.diag([1e5, 1, 1]) + 1.2**k * np.ones((3, 3)), "order": "zx"},
+    ),
+    "one entry of M1 sinks": (
+        False,
+        {"algorithm": 2, "r": 1, "M1": lambda k: [6, 6, 60 * 0.95**k]},
+    ),
     "M2 oscillates": (True, {"M2": lambda k: 2 + np.sin(k), "order": "zx"}),
     "M1 fades on the kernel": (False, WIDE | {"M1": lambda k: 1000 / (k + 1)}),
     "M1 falls to a bound": (True, WIDE | {"M1": lambda k: 20 + 1 / (k + 1)}),
@@ -102,6 +121,7 @@ def test_a_metric_must_show_a_sign_of_its_bounds(covered, keys):
     report = repro.audit(lasso(iterations=40, **keys), explain=False)
     assert report.status == ("pass" if covered else "uncovered")
     assert ("the assumption that M" in report.conclusion) == covered
+    assert "padmm prove" not in report.conclusion
 
 
 def test_convergence_is_not_promised_without_bounded_iterates():
