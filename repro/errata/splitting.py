@@ -53,7 +53,7 @@ def _sign() -> Example:
 
 
 def _conditioning() -> Example:
-    A, h = [[1, 0], [0, "6/5"]], Quadratic([[1, 0], [0, 1]])
+    A, h = [["1", "0"], ["0", "6/5"]], Quadratic([[1, 0], [0, 1]])
     c = premises(Regime(A=A, h=h, g=Zero(), r=100, M1=0)).constants
     splitting, highest = FullSplitting(c), printed_range(c, c.r)[1]
     checks = [

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -22,7 +22,9 @@ from repro.problems.data import Data, exact_number, positive_number, whole_numbe
 from repro.problems.declared import Declared
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
-from repro.problems.metrics import Member, Metric, Splitting, read_members, varies_freely
+from repro.problems.inputs import ArrayLike, MatrixLike, RealLike
+from repro.problems.metrics import Cycle, Member, Metric, Splitting, read_members, varies_freely
+from repro.problems.operators import Operator
 from repro.regimes.space import read_space
 from theorems.guarantees.certificate import Certificate
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded
@@ -38,35 +40,123 @@ class _Default(str):
 
 _AUTO = _Default("auto")
 
+# One matrix M1 or M2, and a sequence of them.
+_OneMetric: TypeAlias = MatrixLike | Operator | Splitting
+MetricLike: TypeAlias = _OneMetric | Cycle | Callable[[int], _OneMetric]
+
 
 class Regime:
-    """Minimise g(Ax) + h(x) by Algorithm 1 or 2. The keywords are the keys of a regime file.
+    r"""A problem, the parameters of the method, and the start and length of a run.
 
-    `z_step(v, z, r, M2)` replaces the prox: it returns a minimiser over w of
-    g(w) + (r/2)‖w − v‖² + ½‖w − z‖²_M2, where M2 is a dense matrix.
+    The problem is to minimise :math:`g(Ax) + h(x)`. Algorithm 1 repeats
+
+    .. math::
+
+        z^{k+1} &\in \arg\min_z\; L_r(x^k, z, y^k) + \tfrac12 \|z - z^k\|^2_{M_2^k}, \\
+        x^{k+1} &\in \arg\min_x\; L_r(x, z^{k+1}, y^k) + \tfrac12 \|x - x^k\|^2_{M_1^k}, \\
+        y^{k+1} &= y^k + \rho r (Ax^{k+1} - z^{k+1}),
+
+    where :math:`L_r(x, z, y) = g(z) + h(x) + \langle y, Ax - z\rangle + \tfrac r2 \|Ax - z\|^2`.
+    In its x-step, Algorithm 2 replaces h by its linearisation at :math:`x^k`.
+
+    The keywords are the keys of a regime file. Numbers are kept exactly: a float counts as the
+    decimal that it prints as, and text such as ``"61/15"`` is a fraction.
+
+    Parameters
+    ----------
+    A : matrix, Difference or str
+        The m × n matrix: an array, a SciPy sparse matrix or a ``LinearOperator``. The words
+        ``"identity"`` and ``"difference"`` take their size from the other data.
+    h : Loss
+        The function of x.
+    g : Penalty
+        The function of z = Ax.
+    L : number, optional
+        A Lipschitz constant of ∇h. By default it is computed from h.
+    norm_A : number, optional
+        An upper bound on ‖A‖. By default it is computed or estimated.
+    lambda_min : number, optional
+        A lower bound on the least eigenvalue of AAᵀ. By default it is computed or estimated.
+    algorithm : {1, 2}, default 1
+        1 is proximal ADMM, and 2 is proximal linearized ADMM.
+    order : {"zx", "xz"}, default "zx"
+        The paper updates z first. Most libraries update x first, which is ``"xz"``.
+    alpha : number, default 1
+        Over-relaxation, strictly between 0 and 2. The paper has none, which is 1.
+    r : number, list of numbers, "auto" or "certified", default "auto"
+        The penalty parameter, which other libraries call rho. A list gives one value for each
+        step, and its last value stays. ``"auto"`` is the least r that the paper's Assumption 2
+        admits, rounded up, or else a choice for convex g and h. ``"certified"`` is the least r
+        for which a certificate of convergence is found.
+    rho : number, default 1
+        The relaxation ρ of the dual step, strictly between 0 and 2.
+    M1 : number, vector, matrix, Splitting, Cycle or callable, optional
+        The positive semidefinite matrix in the proximal term of the x-step. A number is a
+        multiple of the identity, a vector is a diagonal, and a callable maps k to the matrix of
+        step k. By default it is 0 if A is invertible, and otherwise the multiple of the identity
+        that admits the least r.
+    M2 : number, vector, matrix, Cycle or callable, default 0
+        The same for the z-step.
+    iterations : int, optional
+        The number of steps, 1000 by default. With a `tolerance` it is the most, and 100,000 by
+        default.
+    tolerance : number, optional
+        Stop once the KKT residual is at most this. The KKT residual is the largest of
+        ‖∇h(x) + Aᵀy‖, dist(y, ∂g(z)) and ‖Ax − z‖.
+    x0, z0, y0 : vector, optional
+        The start. Each is 0 by default.
+    z_step : callable, optional
+        Your own z-step, in place of the prox of g. ``z_step(v, z, r, M2)`` returns a minimiser
+        over w of g(w) + (r/2)‖w − v‖² + ½(w − z)ᵀM2(w − z), where M2 is a dense matrix.
+    name : str, optional
+        A title for reports.
+    remarks : tuple of str, optional
+        Sentences that every report shows, such as what the reader of a data file left out.
+
+    Attributes
+    ----------
+    m, n : int
+        The sizes of z and of x. Complex data count twice.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the sizes do not agree. Its ``key`` names the argument.
+
+    Examples
+    --------
+    Denoise three numbers with the nonconvex ℓ₀ penalty. The paper's theory covers the automatic r.
+
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", [3, -2, "1/4"])
+    >>> regime = repro.Regime(A="identity", h=h, g=repro.L0(1), iterations=200)
+    >>> float(regime.r), regime.covered
+    (4.0, True)
+    >>> repro.solve(regime).x[-1].round(6) + 0
+    array([ 3., -2.,  0.])
     """
 
     def __init__(
         self,
         *,
-        A: Any,
+        A: MatrixLike | Operator | Complex | Mapping[str, object],
         h: Loss,
         g: Penalty,
-        L: Any = None,
-        norm_A: Any = None,
-        lambda_min: Any = None,
-        algorithm: Any = 1,
+        L: RealLike | None = None,
+        norm_A: RealLike | None = None,
+        lambda_min: RealLike | None = None,
+        algorithm: int = 1,
         order: str = "zx",
-        alpha: Any = 1,
-        r: Any = _AUTO,
-        rho: Any = 1,
-        M1: Any = None,
-        M2: Any = 0,
-        iterations: Any = None,
-        tolerance: Any = None,
-        x0: Any = None,
-        z0: Any = None,
-        y0: Any = None,
+        alpha: RealLike = 1,
+        r: RealLike | Sequence[RealLike] | Array = _AUTO,
+        rho: RealLike = 1,
+        M1: MetricLike | None = None,
+        M2: MetricLike = 0,
+        iterations: int | None = None,
+        tolerance: RealLike | None = None,
+        x0: ArrayLike | Complex | None = None,
+        z0: ArrayLike | Complex | None = None,
+        y0: ArrayLike | Complex | None = None,
         z_step: Callable[..., Array] | None = None,
         name: str | None = None,
         remarks: tuple[str, ...] = (),
@@ -127,7 +217,19 @@ class Regime:
             raise InputError("M1", f"{problem}. To run it all the same, add allow_too_long = true")
 
     def replace(self, **changes: Any) -> Regime:
-        """A copy with other arguments. An automatic r or M1 is chosen anew."""
+        """A copy with other arguments. An automatic r or M1 is chosen anew.
+
+        Parameters
+        ----------
+        **changes
+            Any keywords of `Regime`.
+
+        Examples
+        --------
+        >>> import repro
+        >>> repro.load("diabetes").replace(r=5, rho="3/2").rho
+        Fraction(3, 2)
+        """
         arguments = self.arguments | changes
         if "A" not in changes and not isinstance(arguments["A"], str) and not self.is_complex:
             arguments["A"] = self.A.undeclared  # with its spectrum, which is costly
@@ -137,6 +239,7 @@ class Regime:
 
     @cached_property
     def M1(self) -> tuple[Member, ...]:
+        """The matrices of the x-step's proximal term, which repeat in this order."""
         return self._M1 or (default_M1(self),)
 
     @property
@@ -144,7 +247,8 @@ class Regime:
         """What the readers of its files left out, and a likely misunderstanding."""
         hint = f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
         likely = self.rho != 1 and isinstance(self.arguments["r"], _Default)
-        return (*self.arguments["remarks"], *[hint] * likely)
+        given = tuple(self.arguments["remarks"])
+        return (*given, hint) if likely else given
 
     @property
     def seeks_certified_r(self) -> bool:
@@ -152,13 +256,14 @@ class Regime:
 
     @cached_property
     def r(self) -> Fraction:
-        """The one that stays, after any `earlier_r`."""
+        """The penalty parameter. If it changes during the run, this is its last value."""
         return chosen_r(self, self._r) if isinstance(self._r, str) else self._r
 
     # What the guarantees say of it. Each is worked out there, and only kept here.
 
     @cached_property
     def assumptions(self) -> Assumptions:
+        """Which parts of the paper's Assumptions 1 and 2 hold."""
         return assess(self)
 
     @cached_property
@@ -180,13 +285,21 @@ class Regime:
 
     @property
     def covered(self) -> bool:
+        """Whether some convergence theorem applies to this problem and these parameters."""
         return bool(self.covers)
 
     @property
     def method(self) -> str:
-        changes = ["x first"] * (self.order == "xz") + ["a changing r"] * bool(self.earlier_r)
-        changes += [f"α = {float(self.alpha):g}"] * (self.alpha != 1)
-        return f"Algorithm {self.algorithm}{' with ' * bool(changes)}{' and '.join(changes)}"
+        """The algorithm in words, with each departure from the paper."""
+        changes = []
+        if self.order == "xz":
+            changes.append("x first")
+        if self.earlier_r:
+            changes.append("a changing r")
+        if self.alpha != 1:
+            changes.append(f"α = {float(self.alpha):g}")
+        algorithm = f"Algorithm {self.algorithm}"
+        return f"{algorithm} with {' and '.join(changes)}" if changes else algorithm
 
     @property
     def largest_r(self) -> float | None:

@@ -52,7 +52,7 @@ def _structured(
         h=LeastSquares("identity", data()),
         g=type(g)(**keys),
         algorithm=draw(st.integers(1, 2)),
-        rho=pick(draw, [1, Fraction(1, 2), Fraction(3, 2)]),
+        rho=pick(draw, [Fraction(1), Fraction(1, 2), Fraction(3, 2)]),
         r=draw(between(-1, 1)) if image else "auto",
         x0=data(),
         iterations=iterations,
