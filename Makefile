@@ -2,10 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 FIGURES ?= paper_figures
+SITE ?= build/manual
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --editable
 
-.PHONY: demo test lint figures
+.PHONY: demo theorems test lint figures docs outputs
 
 demo: $(VENV)/.runtime
 	$(BIN)/padmm audit diabetes
@@ -13,6 +14,10 @@ demo: $(VENV)/.runtime
 # The tests run in parallel, so more BLAS threads would only compete.
 test: $(VENV)/.dev
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist loadgroup
+
+# The theorem regression suite alone.
+theorems: $(VENV)/.dev
+	$(BIN)/python -m pytest -q tests/theorems/test_regression.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -23,6 +28,15 @@ lint: $(VENV)/.dev
 # Runs each notebook with nbconvert, in a kernel of its own.
 figures: $(VENV)/.figures
 	$(BIN)/python -m repro.figures notebooks '$(FIGURES)'
+
+# A warning, such as a broken link or a formula that cannot be typeset, fails the build.
+docs: $(VENV)/.docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . '$(SITE)'
+	@echo 'Open $(SITE)/index.html'
+
+# Runs the examples of the pages in PAGES, or of all, and writes what they print into the pages.
+outputs: $(VENV)/.dev
+	$(BIN)/python -m tests.docs.examples $(PAGES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -35,6 +49,10 @@ $(VENV)/.figures: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[figures]'
 	@touch $@ $(VENV)/.runtime
 
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[docs]'
+	@touch $@ $(VENV)/.runtime
+
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[dev]'
-	@touch $@ $(VENV)/.runtime $(VENV)/.figures
+	@touch $@ $(VENV)/.runtime $(VENV)/.figures $(VENV)/.docs

@@ -15,8 +15,7 @@ import pytest
 import repro
 from repro.regimes.rational import exact_parameters
 from tests.commands import run, run_json
-from tests.docs.examples import blocks
-from tests.docs.test_pages import PAGES, run as run_page
+from tests.docs.examples import PAGES, blocks, run as run_examples
 from theorems.moved import MOVED
 
 HERE = Path(__file__).parent
@@ -44,9 +43,9 @@ def pages_to_run():
 
 
 @pytest.mark.parametrize("page", list(pages_to_run()), ids=name_of)
-def test_its_programs_run(page, tmp_path):
-    result = run_page(page, tmp_path)
-    assert result.returncode == 0, result.stdout + result.stderr
+def test_its_programs_run(page):
+    program = blocks(page)
+    assert len(run_examples(program)) == len(program) + 1
 
 
 def keys(document, path=""):
