@@ -63,7 +63,7 @@ def jointly(*findings: Finding) -> Finding:
     return findings[0]
 
 
-def judge(relations: Sequence[Relation], k: Index, broken: Array = False) -> Finding:
+def judge(relations: Sequence[Relation], k: Index, broken: Array | bool = False) -> Finding:
     """Any relation can violate the claim; the first one decides which steps were resolved.
 
     `broken` marks the steps that end in NaN or ∞ without the excuse of an overflow.

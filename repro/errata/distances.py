@@ -125,7 +125,9 @@ def _maximum() -> Example:
     return SLOW_X.instance.example(
         *SLOW_X.hypotheses(),
         *contrast(
-            "φ(E)/√E ≤ the factor, at E = 1e−100", quotient <= 1, quotient <= max(1, 2 * SLOW_X.C_L)
+            "φ(E)/√E ≤ the factor, at E = 1e−100",
+            quotient <= 1,
+            quotient <= max(Fraction(1), 2 * SLOW_X.C_L),
         ),
     )
 

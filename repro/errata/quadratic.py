@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from repro.guarantees.known_limits import QuadraticModel
 from repro.solver.admm import solve
 from theorems.numerics import EXACT, Array, Bounded, Relation, Undefined, semidefinite_rank
 from theorems.quantities import Iterates, Run
+
+Pair: TypeAlias = Array | tuple[Fraction | int, Fraction | int]  # (x, y)
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Linear:
         if s.power or s.weight is None or s.center or s.M2:
             raise Undefined("a step is not a linear map of (x, y)")
 
-    def started(self, u: Array) -> Scalar:
+    def started(self, u: Pair) -> Scalar:
         """From (x, y) = u. With M2 = 0, z⁰ is never read."""
         return replace(self.instance, start=(u[0], 0, u[1]))
 
@@ -77,7 +80,7 @@ class Cone:
     def _vectors(self) -> Array:
         return np.array([[Fraction(entry) for entry in edge] for edge in self.edges])
 
-    def __contains__(self, u: Array) -> bool:
+    def __contains__(self, u: Pair) -> bool:
         """Without the apex."""
         p, q = self._vectors
         return bool(any(u) and min(_cross(u, q) * _cross(p, q), _cross(p, u) * _cross(p, q)) >= 0)
@@ -111,5 +114,5 @@ def ratios(p: Relation, q: Relation, both: Relation) -> list[Bounded]:
     return [(top / bottom).sqrt() for top, bottom in zip(tops, bottoms, strict=True)]
 
 
-def _cross(u: Array, v: Array) -> Fraction:
+def _cross(u: Pair, v: Pair) -> Fraction:
     return Fraction(u[0] * v[1] - u[1] * v[0])

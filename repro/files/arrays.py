@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 from repro.errors import InputError, suggestion
 from repro.files.columns import pick_columns
@@ -19,7 +20,7 @@ from repro.problems.operators import Sparse, is_sparse
 from theorems.numerics import Array
 
 
-def read_array(path: str | Path, *, name: str | None = None, vector: bool = False) -> Data | Array:
+def read_array(path: str | Path, *, name: str | None = None, vector: bool = False) -> Any:
     """`Data`, or a sparse matrix. Numbers in text are the exact decimals that were typed.
 
     "data.mat:B" picks one of several variables; failing that, the one called `name` is taken.
@@ -27,6 +28,7 @@ def read_array(path: str | Path, *, name: str | None = None, vector: bool = Fals
     """
     path, selection = split_selection(str(path))
     with reading(path, "a file of numbers"), unpacked(path) as plain:
+        value: Any
         if is_container(plain):
             with open_variables(plain) as variables:
                 value = variables[_choose(variables, selection, name, path)]()
@@ -76,7 +78,7 @@ def _choose(variables: Variables, asked: str | None, default: str | None, path: 
     raise InputError(None, f'holds {listed}; name one, as in "{path.name}:{plain[0]}"')
 
 
-def _read_single(path: Path, selection: str | None, vector: bool) -> Data | Array:
+def _read_single(path: Path, selection: str | None, vector: bool) -> Any:
     with path.open("rb") as stream:
         is_npy = stream.read(6) == b"\x93NUMPY"
     picture = image_format(path)

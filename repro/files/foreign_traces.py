@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def from_variables(variables: Variables, path: Path) -> Trace:
             held = ", ".join(variables) or "no array"
             raise InputError(key, f"is missing; a trace has arrays x, z and y, and this has {held}")
     chosen = min(product(*(found.items() for found in options.values())), key=_unlikeliness)
-    arrays = {key: array for key, (_, array) in zip(options, chosen, strict=True)}
+    arrays: dict[str, Any] = {key: array for key, (_, array) in zip(options, chosen, strict=True)}
     used = {key: name for key, (name, _) in zip(options, chosen, strict=True)}
     if "u" in arrays and not _is_dual(arrays["u"], arrays):
         del arrays["u"], used["u"]
@@ -108,7 +109,7 @@ def from_table(path: Path) -> Trace:
     else:
         names, table, cells = _named(read_text(path))
     _check_counter(names, cells)
-    arrays: dict[str, Array] = {}
+    arrays: dict[str, Any] = {}
     used = set()
     for key in "xzyu":
         if key == "u" and "y" in arrays:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -63,7 +63,7 @@ def _filled(block: _Block, following: Iterator[_Block]) -> _Block:
     return block
 
 
-def _named(block: _Block, prefix: str) -> Iterator[tuple[str, Array]]:
+def _named(block: _Block, prefix: str) -> Iterator[tuple[str, Callable[[], Array]]]:
     name = prefix + block.keys["name"]
     if block.kind.endswith("struct"):
         for part in block.parts:

@@ -117,7 +117,7 @@ def _checked(proof: Proof, statement: Any, version: int) -> Proof:
     if statement != (proofs_format1.statement(proof) if version == 1 else proof.statement):
         raise Gap("its statement is not that of its numbers")
     proved = check(problem, proof.start, proof.hints)
-    x = None if proof.x is None else proof.x.view(float)
+    x: Any = None if proof.x is None else proof.x.view(float)
     claims = proof.factor, proof.local_minimum
     if version > 1:
         proved.confirm(period, x, proof.radius, *claims)

@@ -34,7 +34,7 @@ from repro.files.reading import check_format, noting_remarks, reading, unpacked
 from repro.files.variables import Variables
 from repro.regimes.precision import stated
 from repro.regimes.trace import Trace
-from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Number, is_finite, multiprecision
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, is_finite, multiprecision
 from theorems.quantities import Precision
 
 FORMAT = 1
@@ -97,7 +97,7 @@ def _restored(members: Variables) -> Trace:
     return Trace(x, z, y, arithmetic, regime, stopped, precision, **options)
 
 
-def _hexadecimal(value: Number) -> str:
+def _hexadecimal(value: Any) -> str:
     if not is_finite(value):
         return str(float(value))
     if hasattr(value, "_mpf_"):
@@ -106,14 +106,15 @@ def _hexadecimal(value: Number) -> str:
     return "{:x}/{:x}".format(*Fraction(value).as_integer_ratio())
 
 
-def _number(word: str, arithmetic: Arithmetic) -> Number:
+def _number(word: str, arithmetic: Arithmetic) -> Any:
     if "/" in word:
         return arithmetic.number(Fraction(*(int(part, 16) for part in word.split("/"))))
     if "p" in word:  # mpmath takes the pair (mantissa, exponent)
         mantissa, exponent = (int(part, 16) for part in word.split("p"))
         if abs(exponent) > _LARGEST_EXPONENT:
             raise InputError(None, f"has an exponent past the limit of 2^±{_LARGEST_EXPONENT:,}")
-        return arithmetic.number((mantissa, exponent))
+        pair: Any = mantissa, exponent
+        return arithmetic.number(pair)
     return arithmetic.number(float(word))
 
 

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,11 +60,11 @@ class Declared(Operator):
         return self.operator.adjoint(y)
 
     @property
-    def explicit(self) -> Array | None:
+    def explicit(self) -> Any:
         return self.operator.explicit
 
     @cached_property
-    def explicit_gram(self) -> Array | None:
+    def explicit_gram(self) -> Any:
         return self.operator.explicit_gram
 
     @cached_property

@@ -8,7 +8,7 @@ differences, it returns nothing, and a guarantee needs a bound all the same.
 import math
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def random_for(apply: Callable[[Array], Array], n: int) -> np.random.Generator:
     return np.random.default_rng([_SALT, zlib.crc32(mantissas.astype(np.float32).tobytes())])
 
 
-def estimate_extremes(apply: Callable[[Array], Array], n: int, sparse: Array | None) -> Extremes:
+def estimate_extremes(apply: Callable[[Array], Array], n: int, sparse: Any) -> Extremes:
     """λ_min and λ_max: computed if that is cheap, and else estimates that err outwards.
 
     Parameters

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Form:
         return result
 
     @cached_property
-    def explicit(self) -> Array | None:
+    def explicit(self) -> Any:
         """Its entries, as sparse as its densest term allows; None if a term is matrix-free."""
         if any(term.explicit is None for term in self.terms):
             return None

@@ -293,10 +293,10 @@ class Penalty(Function):
     def snap(self, z: Array, radius: Array, /) -> Array:
         return z
 
-    def curvature(self, z: Array, /) -> Array:
+    def curvature(self, z: Array, /) -> Array | float:
         return 0
 
-    def turning(self, z: Array, /) -> Array:
+    def turning(self, z: Array, /) -> Array | float:
         return 0
 
     def magnitude_near(self, points: Array, /) -> Number:
@@ -305,7 +305,7 @@ class Penalty(Function):
     def rival_in_metric(self, v: Array, metric: Array, /) -> Array | None:
         return None
 
-    def _step(self, step: Any) -> Array:
+    def _step(self, step: Any) -> Any:
         """A step as one positive number of this arithmetic, or a vector of them."""
         if isinstance(step, float) and self.arithmetic.dtype is not object and step > 0:
             return step

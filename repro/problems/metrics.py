@@ -1,6 +1,6 @@
 """The metrics M1ᵏ and M2ᵏ: what users write, and the sequence of forms that it means."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -94,7 +94,7 @@ class Metric:
         earlier: Sequence[Number] = (),
     ) -> None:
         """`gram` is A*A for M1; for M2 it gives only the size and the arithmetic."""
-        form = cache(lambda member, r: _form(member, gram, r))
+        form: Callable[..., Form] = cache(lambda member, r: _form(member, gram, r))
         self.period = [form(member, r) for member in members]
         changing = earlier if any(isinstance(member, Splitting) for member in members) else ()
         self._opening = list(map(form, cycle(members), changing))

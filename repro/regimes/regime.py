@@ -321,7 +321,8 @@ class Regime:
 
     def lipschitz(self, arithmetic: Arithmetic = FLOAT64) -> Lipschitz:
         known = self.h.over(arithmetic).lipschitz
-        if self.L is None and known is not None:
+        if self.L is None:
+            assert known is not None, "the constructor asks for L otherwise"
             return known
         L = Bounded.of(self.L, arithmetic)
         if known is not None and not known.caveats and known.value.upper <= L.lower:

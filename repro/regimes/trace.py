@@ -40,16 +40,17 @@ class Trace:
                      square arrays are rows; with "either", square arrays are refused
     """
 
-    x: Array = field(repr=False)
-    z: Array = field(default=None, repr=False)
-    y: Array = field(default=None, repr=False)
+    # Anything that converts to an array is taken. Each is then an array, or None if it is missing.
+    x: Array | Any = field(repr=False)
+    z: Array | Any = field(default=None, repr=False)
+    y: Array | Any = field(default=None, repr=False)
     arithmetic: Arithmetic = FLOAT64
     regime: Regime | None = None
     stopped: str | None = None  # why the run ended early, if it did
     precision: Precision | str | int | None = None
     _: KW_ONLY
     u: InitVar[Any] = None
-    r: Array = field(default=None, repr=False)
+    r: Array | Any = field(default=None, repr=False)
     rho: InitVar[Any] = None  # r, as other libraries call it
     exchanged: bool = False
     inner_tolerance: Any = 0

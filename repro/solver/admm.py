@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -123,7 +123,7 @@ class Solver:
         if not taken:
             return Iterates(*[arithmetic.zeros(0, 0)] * 3)
         block = [v[0][None] if len(v) == 1 else np.array(v) for v in zip(*taken, strict=True)]
-        size: Array = sum(dot(v, v) for v in block)
+        size: Any = sum(dot(v, v) for v in block)
         tame = size <= arithmetic.number(_DIVERGED**2)
         if tame.all():
             return Iterates(*block)
@@ -137,6 +137,7 @@ class Solver:
         return self.regime.bare(self.arithmetic)
 
     def _until_converged(self, previous: Iterates, block: Iterates) -> tuple[Iterates, bool]:
+        assert self.regime.tolerance is not None
         window = Window(self._bare, concatenate([previous, block]), self.done)
         small = window.kkt.terms.value <= self.arithmetic.number(self.regime.tolerance)
         small[: max(_FEWEST - self.done - 1, 0)] = False

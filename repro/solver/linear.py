@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def _condition(H: Form) -> float:
     )
 
 
-def _inverse(matrix: Array) -> Callable[[Array], Array]:
+def _inverse(matrix: Any) -> Callable[[Array], Array]:
     """One product beats two triangular solves, but its residual grows with the condition number."""
     from scipy.linalg.blas import dsymv
     from scipy.linalg.lapack import dpotrf, dpotri
@@ -56,7 +57,7 @@ def _inverse(matrix: Array) -> Callable[[Array], Array]:
     return lambda b: dsymv(1.0, inverse, b)
 
 
-def _tridiagonal(matrix: Array) -> Callable[[Array], Array] | None:
+def _tridiagonal(matrix: Any) -> Callable[[Array], Array] | None:
     """None for any other matrix."""
     diagonal, beside = matrix.diagonal(), matrix.diagonal(1)
     if matrix.count_nonzero() > np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside):
@@ -64,7 +65,7 @@ def _tridiagonal(matrix: Array) -> Callable[[Array], Array] | None:
     return tridiagonal(diagonal, beside)
 
 
-def _iterative(H: Form, matrix: Array) -> Callable[[Array], Array] | None:
+def _iterative(H: Form, matrix: Any) -> Callable[[Array], Array] | None:
     """Conjugate gradients, where the factors would fill in until they cost more."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -83,7 +84,7 @@ def _iterative(H: Form, matrix: Array) -> Callable[[Array], Array] | None:
     return partial(_conjugate_gradients, H) if work < 20 * widths.sum() else None
 
 
-def _sparse(matrix: Array) -> Callable[[Array], Array]:
+def _sparse(matrix: Any) -> Callable[[Array], Array]:
     from scipy.sparse.linalg import splu
 
     try:  # with diagonal pivots, U's diagonal is that of LDLᵀ

@@ -6,6 +6,8 @@ One factorisation serves for as long as it keeps gaining digits quickly, often f
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
 from theorems.numerics import FLOAT64, Array, Number, Undefined
@@ -23,7 +25,7 @@ class Newton:
     ) -> None:
         self.H, self.stiffness, self.h, self.safe = H.dense(), stiffness, h, safe
         self.solve: Callable[[Array], Array] | None = None
-        self.known: tuple[Array, Array] = None, None  # the last result, and ∇h + H there
+        self.known = np.empty(0), np.empty(0)  # the last result, and ∇h + H there
 
     def __call__(self, start: Array, b: Array) -> Array:
         x, force = self.known if start is self.known[0] else (start, self._force(start))

@@ -28,7 +28,7 @@ class Minimiser:
         self.stiffness = (norm + L) or H.arithmetic.number(1)
         self.majorant = factor(H.shifted(max(L, self.stiffness * H.arithmetic.unit**0.5)))
 
-    def __call__(self, f: Callable[[Array], tuple[Number, Array]], b: Array, x: Array) -> Array:
+    def __call__(self, f: Callable[[Array], tuple[Number, Number]], b: Array, x: Array) -> Array:
         """`f` gives its value and its gradient; `x` is the start."""
         arithmetic, norm = self.arithmetic, self.arithmetic.norm
         gamma, (h0, h1), size_b = arithmetic.accumulated(len(x)), self.h.magnitudes, norm(b)

@@ -15,11 +15,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from theorems.numerics import EXACT, Arithmetic, Array, Number, semidefinite_rank
+from theorems.numerics import EXACT, Arithmetic, Array, semidefinite_rank
 
 T = TypeVar("T")
 Matrix: TypeAlias = Sequence[Sequence[Fraction]]
@@ -69,7 +69,7 @@ def state(w: T, steps: Sequence[Sequence[T]]) -> list[T]:
     return [w, *(vector for step in steps for vector in step)]
 
 
-def curvature(de: Number, dd: Number, ee: Number, convex: bool) -> Number:
+def curvature(de: Any, dd: Any, ee: Any, convex: bool) -> Any:
     """The most that h(x + d) − h(x) − ⟨∇h(x), d⟩ can be, from ⟨d, e⟩, ‖d‖² and ‖e‖²."""
     return de - ee / 2 if convex else de / 2 + (dd - ee) / 4
 
@@ -141,7 +141,7 @@ class Steps:
         form = self.quadratic(c.form, state(self.w[first], [self.vectors[j] for j in read]))
         return form + sum(weight * self.s[j] for weight, j in zip(c.slacks, read, strict=True))
 
-    def combined(self, multipliers: Mapping[str, Fraction]) -> Array:
+    def combined(self, multipliers: Mapping[str, Fraction]) -> Any:
         return sum(weight * self.facts[name] for name, weight in multipliers.items())
 
 

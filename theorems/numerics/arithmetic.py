@@ -10,16 +10,41 @@ import copyreg
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-# The type of an entry is chosen at run time, so these two names only document intent.
-Number: TypeAlias = Any
-Array: TypeAlias = Any
+# Its entries are floats, or objects: mpmath numbers or fractions.
+Array: TypeAlias = NDArray[Any]
+
+
+class Number(Protocol):
+    """A real number of any arithmetic: an int, a float, a fraction or an mpmath number.
+
+    An `Array` has the same operations, entry by entry, so a formula that takes a `Number` also
+    takes an array. The type of a result depends on both operands, and is known only at run time.
+    """
+
+    def __float__(self) -> float: ...
+    def __neg__(self) -> Any: ...
+    def __abs__(self) -> Any: ...
+    def __add__(self, other: Any, /) -> Any: ...
+    def __radd__(self, other: Any, /) -> Any: ...
+    def __sub__(self, other: Any, /) -> Any: ...
+    def __rsub__(self, other: Any, /) -> Any: ...
+    def __mul__(self, other: Any, /) -> Any: ...
+    def __rmul__(self, other: Any, /) -> Any: ...
+    def __truediv__(self, other: Any, /) -> Any: ...
+    def __rtruediv__(self, other: Any, /) -> Any: ...
+    def __pow__(self, other: Any, /) -> Any: ...
+    def __lt__(self, other: Any, /) -> Any: ...
+    def __le__(self, other: Any, /) -> Any: ...
+    def __gt__(self, other: Any, /) -> Any: ...
+    def __ge__(self, other: Any, /) -> Any: ...
 
 
 # mpmath's functions change their context's precision as they work, and share tables of constants.
@@ -35,7 +60,7 @@ class Irrational(Undefined):
     """A value that exact arithmetic cannot represent."""
 
 
-def as_fraction(value: Number) -> Fraction:
+def as_fraction(value: Any) -> Fraction:
     """The exact value of a finite number from any arithmetic."""
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
@@ -55,7 +80,7 @@ def as_float(value: Number) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def is_finite(values: Array) -> Array:
+def is_finite(values: Number | Sequence[Number]) -> Array:
     """Entry by entry, in any arithmetic."""
     values = np.asarray(values)
     if values.dtype != object:
@@ -69,8 +94,10 @@ def dot(u: Array, v: Array) -> Array:
     return (u * v).sum(axis=-1) if u.dtype == object else np.vecdot(u, v)
 
 
-def _entrywise(function: Callable[..., Number], *values: Array) -> Array:
-    return np.frompyfunc(function, len(values), 1)(*values)
+def entrywise(function: Callable[..., object], *values: Number, results: int = 1) -> Any:
+    """Apply a function of numbers to numbers, or to each entry of arrays."""
+    vectorised: Callable[..., Any] = np.frompyfunc(function, len(values), results)
+    return vectorised(*values)
 
 
 class Arithmetic(ABC):
@@ -81,27 +108,27 @@ class Arithmetic(ABC):
     dtype: Any = object
     is_exact = False
     unit: Number  # the relative error of one operation
-    tiny: Number = 0  # a norm below this has a square that underflows
+    tiny: float = 0  # a norm below this has a square that underflows
 
     @abstractmethod
-    def number(self, value: Number) -> Number:
+    def number(self, value: Number) -> Any:
         """The nearest number to an integer, float, fraction or mpmath number."""
 
     @abstractmethod
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         """The elementary function of that name: sqrt, cbrt, exp, log, log1p, cos, sin, power…"""
 
-    def array(self, values: Array) -> Array:
+    def array(self, values: Number | Sequence[object]) -> Array:
         """A new array of this arithmetic's numbers."""
-        return np.array(_entrywise(self.number, np.asarray(values, dtype=object)), dtype=object)
+        return np.array(entrywise(self.number, np.asarray(values, dtype=object)), dtype=object)
 
     def zeros(self, *shape: int) -> Array:
         return np.full(shape, self.number(0), dtype=self.dtype)
 
-    def sqrt(self, values: Array) -> Array:
+    def sqrt(self, values: Number) -> Any:
         return self.function("sqrt", values)
 
-    def root(self, values: Array) -> tuple[Array, Array]:
+    def root(self, values: Number) -> tuple[Any, Any]:
         """A square root and a bound on its error. Unlike `sqrt`, it always exists."""
         root = self.sqrt(values)
         return root, root * self.unit
@@ -110,7 +137,7 @@ class Arithmetic(ABC):
         """‖·‖ along the last axis, as near as the arithmetic gets."""
         return self.root(dot(vectors, vectors))[0]
 
-    def accumulated(self, terms: int, unit: Number = None) -> Number:
+    def accumulated(self, terms: int, unit: Number | None = None) -> Number:
         """γ: the relative error allowed to a short formula of sums with so many terms.
 
         Rounding errors of a sum grow like √terms in practice (Higham and Mary, SIAM J. Sci.
@@ -166,17 +193,22 @@ class _Float64(Arithmetic):
     name, digits, dtype = "float64", None, np.float64
     unit, tiny = 2.0**-53, 1e-150
 
-    def number(self, value: Number) -> Number:
-        # What underflows keeps its sign, on which convexity and definiteness turn.
-        return np.float64(as_float(value) or (value != 0) * math.ulp(0) * (-1 if value < 0 else 1))
+    def number(self, value: Any) -> Any:
+        nearest = as_float(value)
+        if nearest == 0 and value == 0:
+            nearest = 0.0  # never −0
+        elif nearest == 0:
+            # What underflows keeps its sign, on which convexity and definiteness turn.
+            nearest = -math.ulp(0) if value < 0 else math.ulp(0)
+        return np.float64(nearest)
 
-    def array(self, values: Array) -> Array:
+    def array(self, values: Number | Sequence[object]) -> Array:
         try:
             return np.array(values, dtype=np.float64)
         except OverflowError:
             return super().array(values).astype(np.float64)
 
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         return getattr(np, name)(*values)
 
     def eigenvalues(self, matrix: Array) -> Array:
@@ -208,8 +240,11 @@ class _Float64(Arithmetic):
 def enclosed_root(value: Any, isqrt: Callable[[Any], Any]) -> tuple[Number, Number]:
     """Of a rational of any type, and a bound on its error, which is 0 if the root is rational."""
     rational, p, q = type(value), value.numerator, value.denominator
-    if (below := isqrt(q)) ** 2 == q and (above := isqrt(p)) ** 2 == p:
-        return rational(above, below), 0
+    below = isqrt(q)
+    if below**2 == q:
+        above = isqrt(p)
+        if above**2 == p:
+            return rational(above, below), 0
     shift = ROOT_BITS - (p.bit_length() - q.bit_length()) // 2
     ulp = rational(2) ** -shift
     return isqrt((p << 2 * max(shift, 0)) // (q << 2 * max(-shift, 0))) * ulp, ulp
@@ -228,22 +263,21 @@ class _Exact(Arithmetic):
     name, digits, unit = "exact", None, 0
     is_exact = True
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: Any) -> Any:
         # +∞, the value of an indicator, stays a float.
         return as_fraction(value) if is_finite(value) else float(value)
 
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         if name == "sqrt":
             root, error = self.root(*values)
             if not np.any(error != 0):
                 return root
         raise Irrational(f"{name} has no rational value here")
 
-    def root(self, values: Array) -> tuple[Array, Array]:
-        root, error = np.frompyfunc(self._enclose_root, 1, 2)(values)
-        return root, error
+    def root(self, values: Number) -> tuple[Any, Any]:
+        return entrywise(self._enclose_root, values, results=2)
 
-    def _enclose_root(self, value: Number) -> tuple[Number, Number]:
+    def _enclose_root(self, value: Any) -> tuple[Number, Number]:
         if not is_finite(value):
             return value, 0
         return enclosed_root(Fraction(value), math.isqrt)
@@ -276,21 +310,21 @@ class _Multiprecision(Arithmetic):
         context.convert = refuse_arrays
         copyreg.pickle(context.mpf, lambda x: (_unpickle, (digits, tuple(map(int, x._mpf_)))))
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: Any) -> Any:
         value = as_fraction(value) if type(value).__name__ == "Unreduced" else value
         if isinstance(value, Fraction):
             return self.context.fdiv(value.numerator, value.denominator)
         return self.context.mpf(value.item() if isinstance(value, np.generic) else value)
 
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         function, convert = getattr(self._scratch, name), self.context.convert
         with MPMATH:
-            return _entrywise(lambda *entries: convert(function(*entries)), *values)
+            return entrywise(lambda *entries: convert(function(*entries)), *values)
 
     def eigenvalues(self, matrix: Array) -> Array:
         with MPMATH:
             found = self._scratch.eigsy(self._scratch.matrix(matrix.tolist()), eigvals_only=True)
-        return list(map(self.number, found))
+        return self.array(list(found))
 
     def eigenpairs(self, matrices: Array) -> tuple[Array, Array]:
         values, vectors = self._decomposed("eigsy", matrices)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from theorems.numerics.arithmetic import Arithmetic, Array, Number, Undefined, as_float, truncated
+from theorems.numerics.arithmetic import Arithmetic, Number, Undefined, as_float, truncated
 
 
 class Bounded:
@@ -20,14 +20,17 @@ class Bounded:
     __slots__ = ("arithmetic", "error", "value")
     __array_ufunc__ = None  # makes `array * bounded` call __rmul__
 
-    def __init__(self, value: Array, error: Array, arithmetic: Arithmetic) -> None:
+    value: Any  # a `Number`, or an `Array` of them
+    error: Any
+
+    def __init__(self, value: Number, error: Number, arithmetic: Arithmetic) -> None:
         self.value, self.error, self.arithmetic = value, error, arithmetic
 
     @classmethod
     def of(cls, number: Number, arithmetic: Arithmetic) -> Bounded:
         """A number, or an array of them, that was rounded once into the arithmetic."""
-        convert = arithmetic.array if isinstance(number, np.ndarray) else arithmetic.number
-        value = convert(number)
+        is_array = isinstance(number, np.ndarray)
+        value = arithmetic.array(number) if is_array else arithmetic.number(number)
         return cls(value, abs(value) * arithmetic.unit, arithmetic)
 
     @classmethod
@@ -36,14 +39,14 @@ class Bounded:
         return cls(value, np.concatenate([part.error for part in parts]), parts[0].arithmetic)
 
     @property
-    def lower(self) -> Array:
+    def lower(self) -> Any:
         return self.value - self.error
 
     @property
-    def upper(self) -> Array:
+    def upper(self) -> Any:
         return self.value + self.error
 
-    def widened(self, error: Array) -> Bounded:
+    def widened(self, error: Number) -> Bounded:
         return Bounded(self.value, self.error + error, self.arithmetic)
 
     def _lift(self, other: Bounded | Number) -> Bounded:
@@ -53,7 +56,7 @@ class Bounded:
             return Bounded(self.arithmetic.number(other), 0, self.arithmetic)
         return Bounded.of(other, self.arithmetic)
 
-    def _rounded(self, value: Array, error: Array) -> Bounded:
+    def _rounded(self, value: Number, error: Number) -> Bounded:
         return Bounded(value, error + abs(value) * self.arithmetic.unit, self.arithmetic)
 
     def __add__(self, other: Bounded | Number) -> Bounded:
@@ -177,7 +180,7 @@ class Relation:
 
     lhs: Bounded
     rhs: Bounded
-    scale: Array
+    scale: Any  # a `Number`, or an `Array` of them
 
     @classmethod
     def joined(cls, parts: Sequence[Relation]) -> Relation:
@@ -208,7 +211,7 @@ class Relation:
         sides = abs(self.lhs.value - level.value), abs(self.rhs.value - level.value)
         return self.at_scale(np.maximum(*sides))
 
-    def at_scale(self, scale: Array) -> Relation:
+    def at_scale(self, scale: Number) -> Relation:
         return Relation(self.lhs, self.rhs, scale)
 
     def __bool__(self) -> bool:

@@ -22,6 +22,7 @@ from theorems.numerics.arithmetic import (
     Number,
     as_fraction,
     enclosed_root,
+    entrywise,
     is_finite,
     multiprecision,
 )
@@ -72,7 +73,8 @@ class _Later(Bounded):
     def __getattr__(self, name: str) -> Array:
         if name not in ("value", "error"):
             raise AttributeError(name)
-        setattr(self, name, converted := self._quick.exported(getattr(self._found, name)))
+        converted = self._quick.exported(getattr(self._found, name))
+        setattr(self, name, converted)
         return converted
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -105,7 +107,7 @@ class _Floats(Quick):
         fresh: AbstractContextManager[Any] = self.context.copy()
         return fresh
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: Any) -> Any:
         if isinstance(value, np.generic):
             value = value.item()
         elif hasattr(value, "context"):  # from mpmath
@@ -119,18 +121,19 @@ class _Floats(Quick):
             value = gmpy2.mpq(value)
         return gmpy2.mpfr(value, self.context.precision)
 
-    def _export(self, value: Number) -> Number:
+    def _export(self, value: Any) -> Number:
         if not (type(value) is gmpy2.mpfr and value.is_regular()):
             return self.reference.number(
                 value if isinstance(value, int | Fraction) else float(value)
             )
         mantissa, exponent = value.as_mantissa_exp()
-        odd = abs(mantissa) >> (zeros := mantissa.bit_scan1())
+        zeros = mantissa.bit_scan1()
+        odd = abs(mantissa) >> zeros
         return self._make((int(mantissa < 0), odd, int(exponent) + zeros, odd.bit_length()))
 
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         function = getattr(self.context, "pow" if name == "power" else name)
-        return np.frompyfunc(function, len(values), 1)(*values)
+        return entrywise(function, *values)
 
     def eigenvalues(self, matrix: Array) -> Array:
         return self.array(self.reference.eigenvalues(self.exported(matrix)))
@@ -159,7 +162,7 @@ class _Floats(Quick):
 class _Rationals(Quick):
     is_exact = True
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: Any) -> Any:
         if type(value) is Unreduced:
             return value
         if not isinstance(value, int | Fraction):
@@ -168,20 +171,19 @@ class _Rationals(Quick):
             value = as_fraction(value)
         return Unreduced(gmpy2.mpz(value.numerator), gmpy2.mpz(value.denominator))
 
-    def _export(self, value: Number) -> Number:
+    def _export(self, value: Any) -> Number:
         if type(value) is Unreduced:
             value = value.reduced
             return Fraction(cast(Rational, _Reduced(int(value.numerator), int(value.denominator))))
         return EXACT.number(value)
 
-    def function(self, name: str, *values: Array) -> Array:
+    def function(self, name: str, *values: Number) -> Any:
         return type(EXACT).function(self, name, *values)
 
-    def root(self, values: Array) -> tuple[Array, Array]:
-        root, error = np.frompyfunc(self._enclose_root, 1, 2)(values)
-        return root, error
+    def root(self, values: Number) -> tuple[Any, Any]:
+        return entrywise(self._enclose_root, values, results=2)
 
-    def _enclose_root(self, value: Number) -> tuple[Number, Number]:
+    def _enclose_root(self, value: Any) -> tuple[Number, Number]:
         if type(value) is not Unreduced and not is_finite(value):
             return value, 0
         p, q = self.number(value).as_integer_ratio()

@@ -35,8 +35,9 @@ class Constants:
         for name, value in other._overrides.items():
             if name not in vars(self) and not hasattr(type(self), name):
                 raise AttributeError(f"there is no constant {name}")
-            exact = isinstance(value, Bounded)
-            setattr(other, name, value if exact else Bounded.of(value, self.setting.arithmetic))
+            if not isinstance(value, Bounded):
+                value = Bounded.of(value, self.setting.arithmetic)
+            setattr(other, name, value)
         return other
 
     def at(self, limit: Limit | None) -> Constants:

@@ -1,8 +1,10 @@
 """The limit of a run, and the Łojasiewicz inequality around it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -32,9 +34,9 @@ class Limit:
 
     def __init__(
         self,
-        x: Array,
-        z: Array,
-        y: Array,
+        x: Array | Sequence[Number],
+        z: Array | Sequence[Number],
+        y: Array | Sequence[Number],
         *,
         theta: Number,
         C_L: Number,
@@ -43,7 +45,7 @@ class Limit:
         error: Number = 0,
         declared: bool = True,
     ) -> None:
-        point = {"x": x, "z": z, "y": y}
+        point: dict[str, Any] = {"x": x, "z": z, "y": y}
         vars(self).update(
             {name: _vector(value, name) for name, value in point.items()},
             theta=_number(theta, "theta").limit_denominator(10**6),  # so 2 / 3 means 2/3
@@ -90,7 +92,7 @@ def _vector(value: Array, name: str) -> Array:
     raise ValueError(f"limit.{name}: must be a vector of finite numbers")
 
 
-def _unit(entry: Number) -> Fraction:
+def _unit(entry: Any) -> Fraction:
     if isinstance(entry, float | np.floating):
         return Fraction(float(np.finfo(type(entry)).eps)) / 2
     return Fraction(1, 2**entry.context.prec) if hasattr(entry, "_mpf_") else Fraction(0)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -106,10 +106,10 @@ class Penalty(Function, Protocol):
     def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
         """The same, less what may be due to the direction of a group that is known to `radius`."""
 
-    def curvature(self, z: Array, /) -> Array:
+    def curvature(self, z: Array, /) -> Array | float:
         """A bound on the positive curvature of g near z: how fast ∂g grows as z is rounded."""
 
-    def turning(self, z: Array, /) -> Array:
+    def turning(self, z: Array, /) -> Array | float:
         """How fast ∂g turns as z is rounded: 1/radius on a sphere, and 0 for a separable g."""
 
     def magnitude_near(self, points: Array, /) -> Number:
@@ -210,7 +210,7 @@ class Setting:
         """In the step from iterate k."""
         return self.earlier[k] if k < len(self.earlier) else self.r
 
-    def penalties(self, first: int, count: int) -> Array:
+    def penalties(self, first: int, count: int) -> Any:
         """For so many steps from iterate `first` on: one number, if r never changes."""
         if not self.earlier:
             return self.r

@@ -170,5 +170,5 @@ def _integers(k: Index) -> Array:
     return np.arange(k.first, k.last + 1)
 
 
-def _numbers(e: Series[Bounded], values: Array) -> Bounded:
+def _numbers(e: Series[Bounded], values: Number) -> Bounded:
     return Bounded.of(values, e.terms.arithmetic)

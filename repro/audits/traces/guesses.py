@@ -35,8 +35,8 @@ class Recorded:
         s: Any = reading.regime.over()
         self.reading, self.regime, self.setting = reading, reading.regime, s
         self.x: Array = reading.arrays["x"]
-        self.z: Array = reading.arrays.get("z")
-        self.dual: Array = reading.arrays.get("y")
+        self.z: Any = reading.arrays.get("z")
+        self.dual: Any = reading.arrays.get("y")
         self.Ax, self.gradient = s.A.apply(self.x), s.h.gradient(self.x)
         self.dx = np.diff(self.x, axis=0)
         self.norm_A, self.L = float(s.A.spectrum.norm_squared) ** 0.5, float(s.L.value)

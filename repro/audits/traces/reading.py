@@ -51,7 +51,8 @@ class Reading:
     @cached_property
     def iterates(self) -> Iterates:
         """In the paper's conventions, with what was not recorded rebuilt."""
-        bare, (x, z, y) = self.regime.bare(self.arithmetic), map(self.arrays.get, "xzy")
+        bare = self.regime.bare(self.arithmetic)
+        x, z, y = self.arrays["x"], self.arrays.get("z"), self.arrays.get("y")
         s, y0, count = bare.constants.setting, self.regime.y0.over(self.arithmetic), len(self)
         with np.errstate(all="ignore"):
             z = self._rebuilt_z() if z is None else z

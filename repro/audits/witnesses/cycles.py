@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,9 @@ def _flip(member: Scalar) -> list[Orbit]:
     return [Orbit([Fraction(0)], [Fraction(0)], [0, 0], [x, -x], [y, -y], curvature)]
 
 
-def _response(member: Scalar, shift: Array, z: Array, push: Array = 0) -> tuple[Array, Array]:
+def _response(
+    member: Scalar, shift: Array, z: Array | int, push: Array | int = 0
+) -> tuple[Any, Any]:
     """The amplitudes of xᵏ and yᵏ, for those of zᵏ⁺¹ and of ∇h − qx, where xᵏ⁺¹ = shift·xᵏ."""
     (D, N), r = map(float, member.x_step), float(member.r)
     rho_r = float(member.within.rho) * r

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from theorems.guarantees.certificate import Certificate, Parameters, Proof, flaw
-from theorems.numerics import FLOAT64, Array, Number
+from theorems.numerics import FLOAT64, Array
 
 _MARGIN = 1e-8  # below it, the solver's own error may explain a positive margin
 _CLEAR = 1e-6  # a margin of this size, of either sign, needs no second look
@@ -33,10 +33,10 @@ class Program:
         self.signed = 1 + len(proof.next.facts) + len(proof.now.facts)  # these unknowns are ≥ 0
         self.count = self.signed + proof.size * (proof.size + 1) // 2 + history + 3
 
-    def candidate(self, unknowns: Iterable[Number]) -> Certificate:
+    def candidate(self, unknowns: Iterable[Any]) -> Certificate:
         take = iter(unknowns).__next__
 
-        def symmetric(size: int) -> tuple[tuple[Number, ...], ...]:
+        def symmetric(size: int) -> tuple[tuple[Any, ...], ...]:
             upper = {(i, j): take() for i in range(size) for j in range(i, size)}
             return tuple(
                 tuple(upper[min(i, j), max(i, j)] for j in range(size)) for i in range(size)

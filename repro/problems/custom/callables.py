@@ -59,7 +59,7 @@ class Custom(Function):
     def value(self, points: Array, /) -> Array:
         return self._rows(lambda x: self._call("value", (), x), self._real(points, "x"))
 
-    def _rows(self, function: Callable[..., Array], *arrays: Array) -> Array:
+    def _rows(self, function: Callable[..., Any], *arrays: Array) -> Array:
         """A function of single vectors, applied to each row."""
         if arrays[0].ndim == 1:
             return function(*arrays)

@@ -5,6 +5,7 @@ Only the value of g judges a point, so the prox is a point to beat and has no sa
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class Search:
     def _along(self, direction: Array) -> None:
         """Probe a line at several scales and, if one gains, follow it to its least point."""
         moves = (direction / 2**stride for stride in _STRIDES if direction.any())
-        move: Array = next((move for move in moves if self._either_way(move)), None)
+        move: Any = next((move for move in moves if self._either_way(move)), None)
         for _ in range(0 if move is None else _REFINEMENTS):
             move = move * 2 if self._either_way(move) else move / 4
             if abs(move).max() * 2**30 < abs(direction).max():

@@ -242,7 +242,7 @@ class Huber(Regression):
 
     kind = "huber"
     steepest = Fraction(1)
-    delta: Number
+    delta: Any
 
     def __init__(self, B: Any, b: Any, delta: Any = 1) -> None:
         super().__init__(B, b, delta=positive_number(delta, "delta"))

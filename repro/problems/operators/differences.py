@@ -88,12 +88,12 @@ class Difference(Operator):
         )
 
     @cached_property
-    def explicit(self) -> Array | None:
+    def explicit(self) -> Any:
         if self.arithmetic is not FLOAT64:
             return None
         from scipy.sparse import eye_array, kron, vstack
 
-        def along(axis: int) -> Array:
+        def along(axis: int) -> Any:
             side, rows = self.grid[axis], self.grid[axis] - (not self.periodic)
             line = eye_array(rows, side, k=1) - eye_array(rows, side)
             line = line + eye_array(side, k=1 - side) if self.periodic else line
@@ -105,7 +105,7 @@ class Difference(Operator):
 
         return vstack(list(map(along, self._axes)), "csr")
 
-    def _eigenvalue(self, side: int, j: Array) -> Array:
+    def _eigenvalue(self, side: int, j: Array | int) -> Any:
         """Of A*A along one axis: 4·sin²(jπ/2p), or 4·sin²(jπ/p) if periodic, for j < p."""
         arithmetic = self.arithmetic
         angle = arithmetic.function("acos", arithmetic.number(0)) * (1 + self.periodic) / side

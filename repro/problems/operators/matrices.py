@@ -38,7 +38,7 @@ class Operator(Exact, ABC):
     def adjoint(self, y: Array) -> Array: ...
 
     @property
-    def explicit(self) -> Array | None:
+    def explicit(self) -> Any:
         """Its entries as a diagonal, a sparse matrix or a dense one; None if they are unknown."""
         return None
 
@@ -48,7 +48,7 @@ class Operator(Exact, ABC):
         return self
 
     @cached_property
-    def explicit_gram(self) -> Array | None:
+    def explicit_gram(self) -> Any:
         """The entries of A*A, in the same way."""
         if self.arithmetic is not FLOAT64:
             return self.adjoint(self.apply(self._identity(self.shape[1])))
@@ -183,7 +183,7 @@ class Sparse(Operator):
         super().__init__(values=values, rows=stored.row, columns=stored.col, shape=stored.shape)
 
     @cached_property
-    def explicit(self) -> Array:
+    def explicit(self) -> Any:
         if self.arithmetic is not FLOAT64:
             return self.adjoint(self._identity(self.shape[0]))
         from scipy.sparse import csr_array
@@ -191,7 +191,7 @@ class Sparse(Operator):
         return csr_array((self.values, (self.rows, self.columns)), shape=self.shape)
 
     @cached_property
-    def _transpose(self) -> Array:
+    def _transpose(self) -> Any:
         return self.explicit.T.tocsr()
 
     def apply(self, x: Array) -> Array:
@@ -263,7 +263,7 @@ class Gram(Operator):
         return self.apply(y)
 
     @property
-    def explicit(self) -> Array | None:
+    def explicit(self) -> Any:
         return self.factor.explicit_gram
 
     @cached_property

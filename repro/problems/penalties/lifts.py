@@ -171,7 +171,7 @@ class OnGroups(Lifted):
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         return self.squared_distance_near(z, v, 0)
 
-    def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
+    def squared_distance_near(self, z: Array, v: Array, radius: Array | float, /) -> Array:
         """∂g is along z in a nonzero group. A short group has a direction that is less certain."""
         z, v, sqrt = self._real(z, "z"), self._real(v, "v"), self.arithmetic.sqrt
         t = self._sizes(z)

@@ -22,7 +22,7 @@ class Plateau(Even):
         )
         return np.where(shrunk, np.maximum(t - pull, self.zero), t)
 
-    def _bend(self, t: Array, step: Array, start: Number, span: Number) -> Array:
+    def _bend(self, t: Array, step: Array, start: Any, span: Any) -> Array:
         """The prox, where φ″ = −1/span from `start` until φ is flat.
 
         From step = span on, the problem is concave on that arc. Its minimiser then skips the arc,
@@ -103,7 +103,7 @@ class CappedL1(Plateau):
     """w Σ min(|zᵢ|, cap)."""
 
     kind = "capped_l1"
-    cap: Number
+    cap: Any
 
     def __init__(
         self, weight: Any = 1, cap: Any = 1, *, groups: Any = None, matrix: Any = None

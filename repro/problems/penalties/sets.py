@@ -15,7 +15,7 @@ from repro.problems.feasibility import LARGEST, System, entries_of, is_feasible
 from repro.problems.functions import Penalty, number_or_vector
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Separable
-from theorems.numerics import Arithmetic, Array, Bounded, Number, dot, is_finite
+from theorems.numerics import Arithmetic, Array, Bounded, dot, is_finite
 
 
 def _is_unbounded(entry: Any, infinity: str) -> bool:
@@ -180,7 +180,7 @@ class Sphere(Penalty):
     """The indicator of ‖z‖ = radius, to within the rounding of a norm."""
 
     kind = "sphere"
-    radius: Number
+    radius: Any
 
     def __init__(self, radius: Any = 1) -> None:
         super().__init__(radius=positive_number(radius, "radius"))

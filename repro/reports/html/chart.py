@@ -55,7 +55,7 @@ class Chart:
         """Everything below `top`."""
         x, y = self._points(k, np.where(np.isnan(top), math.inf, top))
         if len(x) == 1:
-            x, y = [self.left, self.right], np.repeat(y, 2)
+            x, y = np.array([self.left, self.right]), np.repeat(y, 2)
         outline = [(x[0], self.low), *zip(x, y, strict=True), (x[-1], self.low)]
         style: dict[str, Any] = {**_PLAIN, "facecolor": _COLOURS["band"], "linewidth": 0}
         self.figure.add_artist(Polygon(outline, transform=self.transform, **style))
@@ -85,7 +85,7 @@ class Chart:
         FigureCanvasSVG(self.figure).print_svg(stream)  # type: ignore[no-untyped-call]
         return _inline(ElementTree.fromstring(stream.getvalue()), id, label)
 
-    def _across(self, k: Array) -> Array:
+    def _across(self, k: Array | int) -> Any:
         return np.log10(np.maximum(k, 0.5)) if self.log_k else k
 
     def _points(self, k: Array, heights: Array, columns: int = COLUMNS) -> tuple[Array, Array]:
@@ -93,7 +93,9 @@ class Chart:
         rows = thin(x, y, columns)
         return x[rows], y[rows]
 
-    def _draw(self, x: Array, y: Array, colour: str, **style: Any) -> None:
+    def _draw(
+        self, x: Array | list[float], y: Array | list[float], colour: str, **style: Any
+    ) -> None:
         if len(x):
             paints = dict.fromkeys(
                 ("color", "markeredgecolor", "markerfacecolor"), _COLOURS[colour]

@@ -114,11 +114,18 @@ def _heights(series: Bounded) -> tuple[Array, Array]:
 
 
 def _chart(
-    k: Array, size: Array, level: Array, clear: Array, fails: Array = False, *, log_k: bool = False
+    k: Array,
+    size: Array,
+    level: Array,
+    clear: Array,
+    fails: Array | bool = False,
+    *,
+    log_k: bool = False,
 ) -> Chart:
     """k is logarithmic, too, where all that happens would be squeezed against the axis."""
     eventful = clear | fails
-    log_k |= len(k) > 200 and eventful.any() and not eventful[len(k) // 8 :].any()
+    if len(k) > 200 and eventful.any() and not eventful[len(k) // 8 :].any():
+        log_k = True
     # With 100 digits, a scale that reached down to the rounding would flatten the curve.
     remote = clear.all() and size.min() > level.max() + _REMOTE
     heights = size if remote else np.concatenate([size, level])

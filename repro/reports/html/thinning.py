@@ -1,10 +1,11 @@
 """A long series, cut down to what a small plot can show, with its extremes kept."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from theorems.numerics import Array, Number
+from theorems.numerics import Array
 
 COLUMNS = 120  # of a plot, each of which keeps at most four points
 
@@ -17,7 +18,7 @@ def thin(x: Array, y: Array, columns: int = COLUMNS) -> Array:
     if len(x) <= 2 * columns:
         return np.arange(len(x))
     edges = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], columns, endpoint=False)))
-    rows: list[Number] = [0, len(x) - 1]
+    rows: list[Any] = [0, len(x) - 1]
     for start, stop in pairwise([*edges, len(x)]):
         column = y[start:stop]
         gaps = np.isnan(column)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from theorems.claim import Relations, claim
 from theorems.hypotheses import Case
 from theorems.numerics import (
     FLOAT64,
-    Array,
     Bounded,
     Index,
     Relation,
@@ -40,7 +40,7 @@ SIGHT = 1 / 20
 step_claim = partial(claim, any_method=True)
 
 
-def _ratio(error: Array, force: Array) -> Bounded:
+def _ratio(error: Any, force: Any) -> Bounded:
     """In float64, and 0 where there is no error."""
     share = np.exp(logarithms(error) - logarithms(force))
     return Bounded(np.where(error == 0, 0, share), np.zeros(len(share)), FLOAT64)
