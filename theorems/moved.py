@@ -1,12 +1,14 @@
-"""The import paths of earlier releases. Each line is an old path, and its place today."""
+"""The import paths and attribute names of earlier releases, which keep working."""
 
 import sys
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+# Each line is an old path, and its place today. A leading dot means the same top-level package.
 _TABLE = """
 repro.admissible .guarantees.paper
 repro.auditing .audits.auditing
@@ -77,10 +79,33 @@ theorems.trends .numerics.fits
 theorems.vectors .numerics.vectors
 theorems.window .quantities.window
 """
-MOVED = {
-    old: old.partition(".")[0] * new.startswith(".") + new
-    for old, new in map(str.split, _TABLE.strip().split("\n"))
-}
+
+
+def _read_table() -> dict[str, str]:
+    moved = {}
+    for line in _TABLE.strip().splitlines():
+        old, new = line.split()
+        if new.startswith("."):
+            package = old.partition(".")[0]
+            new = package + new
+        moved[old] = new
+    return moved
+
+
+MOVED = _read_table()
+
+
+def keep_old_names(cls: type, renamed: Mapping[str, str]) -> None:
+    """Make each old attribute name and its new one mean the same on this class.
+
+    The nearest class that defines either name decides, so a subclass may override either.
+    """
+    for old, new in renamed.items():
+        nearest = next(vars(base) for base in cls.__mro__ if {old, new} & vars(base).keys())
+        if new not in nearest:
+            setattr(cls, new, nearest[old])
+        elif old not in nearest:
+            setattr(cls, old, nearest[new])
 
 
 def new_path(old: str) -> str | None:
@@ -88,7 +113,8 @@ def new_path(old: str) -> str | None:
     parent, _, name = old.rpartition(".")
     if old in MOVED or parent not in MOVED:
         return MOVED.get(old)
-    return path if find_spec(path := f"{MOVED[parent]}.{name}") else None
+    path = f"{MOVED[parent]}.{name}"
+    return path if find_spec(path) else None
 
 
 class Forwarding:

@@ -19,7 +19,7 @@ class Interrupted(KeyboardInterrupt):
         self.partial = partial
 
 
-class Patience:
+class DeferredInterrupt:
     """Within it the first Ctrl-C only sets `asked`, and a second one interrupts as usual."""
 
     def __init__(self) -> None:
@@ -43,6 +43,9 @@ class Patience:
 
     def is_spent(self) -> bool:
         return self.asked is not None and time.monotonic() > self.asked + GRACE_SECONDS
+
+
+Patience = DeferredInterrupt  # its name in earlier releases
 
 
 @contextmanager

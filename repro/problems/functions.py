@@ -13,10 +13,12 @@ from repro.problems.data import Data, Exact, exact_number, positive_number
 from repro.problems.feasibility import LARGEST, Slopes, System, dual_system, entries_of, is_feasible
 from repro.problems.forms import Form
 from repro.problems.operators import Operator
+from theorems.moved import keep_old_names
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, Undefined
 from theorems.parameters import Lipschitz
 
 _LARGEST_EXPONENT = 200
+_RENAMED = {"bends": "curvature_form", "grows": "growth_form"}
 
 
 def number_or_vector(value: Any, key: str) -> Fraction | Data:
@@ -161,6 +163,10 @@ class Loss(Function):
     symbol = "h"
     grid: tuple[int, ...] = ()  # the shape in which its data were given
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        keep_old_names(cls, _RENAMED)
+
     @abstractmethod
     def gradient(self, x: Array, /) -> Array: ...
 
@@ -206,16 +212,21 @@ class Loss(Function):
         return self.quadratic is not None
 
     @property
-    def bends(self) -> Form | None:
+    def curvature_form(self) -> Form | None:
         return None if self.quadratic is None else self.quadratic[0]
 
     @property
-    def grows(self) -> Form | None:
-        return self.bends if self.quadratic is not None and self.bounded_below else None
+    def growth_form(self) -> Form | None:
+        if self.quadratic is not None and self.bounded_below:
+            return self.curvature_form
+        return None
 
     def slopes(self) -> Slopes | None:
         """All the gradients of a convex h, if they are known and few enough to list."""
         return None
+
+
+keep_old_names(Loss, _RENAMED)
 
 
 class Penalty(Function):

@@ -55,8 +55,8 @@ def _kkt_point(s: Setting, feasible: bool) -> Part:
         or (bounded and s.g.piecewise_quadratic and s.h.piecewise_quadratic)
     )
     caveats: tuple[str, ...] = ()
-    if not attained and bounded and s.g.coercive and s.h.grows is not None:
-        ends = _balanced(s.h.grows, s.gram).extremes
+    if not attained and bounded and s.g.coercive and s.h.growth_form is not None:
+        ends = _balanced(s.h.growth_form, s.gram).extremes
         attained, caveats = positive(ends.least), ends.caveats
     if feasible and not attained:
         attained = s.g.balances(s.h, s.A)
@@ -108,8 +108,8 @@ def _x_step(c: Constants) -> Part:
         statement = "M1 outweighs the gradient step: M1 ≻ L/2"
         return Part("x_step", statement, not remedy, float(room), remedy)
     forms = [s.gram] if still_falls(s.M1) else [s.gram, M1]
-    if s.h.bends is not None:
-        forms.append(s.h.bends)
+    if s.h.curvature_form is not None:
+        forms.append(s.h.curvature_form)
     part = Part("x_step", "the x-step has one solution: M1 + rA*A + ∇²h ≻ 0", True)
     if any(positive(form.extremes.least) for form in forms):
         return part

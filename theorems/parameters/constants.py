@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from theorems.moved import keep_old_names
 from theorems.numerics import Bounded, Extremes, Number, Undefined, maximum, minimum
 from theorems.parameters.limit import Limit
 from theorems.parameters.setting import Setting
@@ -16,6 +17,8 @@ NAMES = (
     *("T0", "T1", "T2", "C_M", "C_M_prime"),
     *(f"C{i}" for i in range(24)),
 )
+
+_RENAMED = {"new": "new_step_weight", "old": "old_step_weight"}
 
 
 class Constants:
@@ -31,6 +34,7 @@ class Constants:
     def replace(self, **values: Bounded | Number) -> Constants:
         """With some constants overridden, and those that depend on them following."""
         other = type(self)(self.setting)
+        values = {_RENAMED.get(name, name): value for name, value in values.items()}
         other._overrides = self._overrides | values
         for name, value in other._overrides.items():
             if name not in vars(self) and not hasattr(type(self), name):
@@ -99,23 +103,23 @@ class Constants:
         return self._metric_constant(2)
 
     # Lemma 4. The algorithms differ only in which step carries the L in (24) and (34):
-    # ‖uᵏ⁺¹ − uᵏ‖ ≤ new·‖xᵏ⁺¹ − xᵏ‖ + old·‖xᵏ − xᵏ⁻¹‖.
+    # ‖uᵏ⁺¹ − uᵏ‖ ≤ new_step_weight·‖xᵏ⁺¹ − xᵏ‖ + old_step_weight·‖xᵏ − xᵏ⁻¹‖.
 
     @cached_property
-    def new(self) -> Bounded:
+    def new_step_weight(self) -> Bounded:
         return self.L + self.mu1 if self.setting.algorithm == 1 else self.mu1
 
     @cached_property
-    def old(self) -> Bounded:
+    def old_step_weight(self) -> Bounded:
         return self.mu1 if self.setting.algorithm == 1 else self.L + self.mu1
 
     @cached_property
     def C0(self) -> Bounded:
-        return self.L + 4 * self.T0 * self.new**2 / self.r
+        return self.L + 4 * self.T0 * self.new_step_weight**2 / self.r
 
     @cached_property
     def C1(self) -> Bounded:
-        return 4 * self.T0 * self.old**2 / self.r
+        return 4 * self.T0 * self.old_step_weight**2 / self.r
 
     @cached_property
     def T1(self) -> Bounded:
@@ -132,11 +136,11 @@ class Constants:
 
     @cached_property
     def C3(self) -> Bounded:
-        return self.rho * self.new / (self.lambda_min.sqrt() * self.damping)
+        return self.rho * self.new_step_weight / (self.lambda_min.sqrt() * self.damping)
 
     @cached_property
     def C4(self) -> Bounded:
-        return self.rho * self.old / (self.lambda_min.sqrt() * self.damping)
+        return self.rho * self.old_step_weight / (self.lambda_min.sqrt() * self.damping)
 
     @cached_property
     def T2(self) -> Bounded:
@@ -312,3 +316,6 @@ class Constants:
     @cached_property
     def C23_printed(self) -> Bounded:
         return self.gain / (3 * self.C_L**2 * self.C11_printed**2)
+
+
+keep_old_names(Constants, _RENAMED)

@@ -64,11 +64,11 @@ class Loss(Function, Protocol):
         """
 
     @property
-    def bends(self) -> Form | None:
+    def curvature_form(self) -> Form | None:
         """A form such that h is strictly convex on each line that is not in its kernel."""
 
     @property
-    def grows(self) -> Form | None:
+    def growth_form(self) -> Form | None:
         """A form such that h tends to +∞ wherever the form does."""
 
     def gradient(self, x: Array, /) -> Array: ...

@@ -61,7 +61,7 @@ class Regression(Loss):
     def _slopes(self, u: Array) -> Array:
         """The gradient of that sum with respect to Bx."""
 
-    def _bends(self, u: Array) -> Array | None:
+    def _second_derivatives(self, u: Array) -> Array | None:
         """ℓ″, if ℓ is convex and not quadratic."""
         return None
 
@@ -70,14 +70,14 @@ class Regression(Loss):
 
     def hessian(self, x: Array, /) -> Array | None:
         B = self.B.explicit
-        if B is None or (bends := self._bends(self._misfit(x))) is None:
+        if B is None or (curvatures := self._second_derivatives(self._misfit(x))) is None:
             return None
         if B.ndim == 1:
-            return np.diag(B * B * bends)
+            return np.diag(B * B * curvatures)
         if isinstance(B, np.ndarray):
-            scaled = B * np.sqrt(bends)[:, None]
+            scaled = B * np.sqrt(curvatures)[:, None]
             return scaled.T @ scaled
-        return (B.T @ (B * bends[:, None])).toarray()
+        return (B.T @ (B * curvatures[:, None])).toarray()
 
     @property
     def _sharp(self) -> bool:
@@ -201,7 +201,7 @@ class Logistic(Regression):
         return True
 
     @property
-    def bends(self) -> Form:
+    def curvature_form(self) -> Form:
         return Form.gram(self.B)
 
     @property
@@ -232,7 +232,7 @@ class Logistic(Regression):
         decay = self.arithmetic.function("exp", -abs(u))
         return np.where(u < 0, decay, self.one) / (1 + decay) * -self._signs
 
-    def _bends(self, u: Array) -> Array:
+    def _second_derivatives(self, u: Array) -> Array:
         decay = np.exp(-abs(u))
         return decay / (1 + decay) ** 2
 
@@ -256,7 +256,7 @@ class Huber(Regression):
         return True
 
     @property
-    def grows(self) -> Form:
+    def growth_form(self) -> Form:
         return Form.gram(self.B)
 
     @property
@@ -274,7 +274,7 @@ class Huber(Regression):
     def _slopes(self, u: Array) -> Array:
         return np.minimum(np.maximum(u, -self.delta), self.delta)
 
-    def _bends(self, u: Array) -> Array:
+    def _second_derivatives(self, u: Array) -> Array:
         return (abs(u) < self.delta) * 1.0
 
 
@@ -309,9 +309,9 @@ class Cauchy(Regression):
 
         def curvature(x: Array) -> float:
             t = 1 / (1 + (B.apply(x) - b) ** 2)
-            bends, v = 2 * t * (2 * t - 1), B.adjoint(np.random.default_rng(0).random(len(b)))
+            curvatures, v = 2 * t * (2 * t - 1), B.adjoint(np.random.default_rng(0).random(len(b)))
             for _ in range(30):  # the power method, whose ratios never exceed the norm
-                v = B.adjoint(bends * B.apply(v / (np.linalg.norm(v) or 1)))
+                v = B.adjoint(curvatures * B.apply(v / (np.linalg.norm(v) or 1)))
             return float(np.linalg.norm(v))
 
         fit, found = refitted(np.zeros(B.shape[1]), np.ones(len(b))), [0.0]

@@ -181,7 +181,7 @@ def eq23(s: Run, c: Constants, k: Index) -> Relations:
     r"\|\Delta u^{k+1}\| \le $new\|\Delta x^{k+1}\| + $old\|\Delta x^k\|",
 )
 def eq24(s: Run, c: Constants, k: Index) -> Relation:
-    return du.of(s)[k + 1] <= c.new * s.dx[k + 1] + c.old * s.dx[k]
+    return du.of(s)[k + 1] <= c.new_step_weight * s.dx[k + 1] + c.old_step_weight * s.dx[k]
 
 
 @link(
@@ -191,7 +191,8 @@ def eq24(s: Run, c: Constants, k: Index) -> Relation:
     r"\|\Delta u^{k+1}\|^2 \le 2$new^2\|\Delta x^{k+1}\|^2 + 2$old^2\|\Delta x^k\|^2",
 )
 def eq25(s: Run, c: Constants, k: Index) -> Relation:
-    return du.of(s)[k + 1] ** 2 <= 2 * c.new**2 * s.dx[k + 1] ** 2 + 2 * c.old**2 * s.dx[k] ** 2
+    new, old = c.new_step_weight, c.old_step_weight
+    return du.of(s)[k + 1] ** 2 <= 2 * new**2 * s.dx[k + 1] ** 2 + 2 * old**2 * s.dx[k] ** 2
 
 
 def dual_bound(s: Run, c: Constants, k: Index, new: Bounded, old: Bounded, T: Bounded) -> Relation:
@@ -213,4 +214,4 @@ def dual_bound(s: Run, c: Constants, k: Index, new: Bounded, old: Bounded, T: Bo
 def eq26(s: Run, c: Constants, k: Index) -> Relation:
     weight = 2 * c.rho / (c.lambda_min * c.damping**2 * c.r)
     T = abs(1 - c.rho) / (c.lambda_min * c.damping * c.rho_r)
-    return dual_bound(s, c, k, weight * c.new**2, weight * c.old**2, T)
+    return dual_bound(s, c, k, weight * c.new_step_weight**2, weight * c.old_step_weight**2, T)

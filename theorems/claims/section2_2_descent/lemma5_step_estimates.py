@@ -59,7 +59,8 @@ def eq42(s: Run, c: Constants, k: Index) -> Relations:
     first=0,
 )
 def eq44(s: Run, c: Constants, k: Index) -> Relation:
-    return u.of(s)[k + 1] ** 2 <= 2 * s.grad[k + 1] ** 2 + 2 * c.old**2 * s.dx[k + 1] ** 2
+    weight = c.old_step_weight
+    return u.of(s)[k + 1] ** 2 <= 2 * s.grad[k + 1] ** 2 + 2 * weight**2 * s.dx[k + 1] ** 2
 
 
 @claim(
