@@ -70,6 +70,8 @@ if TYPE_CHECKING:
     from repro.studies.tuning.search import tune as tune
     from theorems.numerics.arithmetic import Undefined as Undefined
     from theorems.parameters.limit import Limit as Limit
+
+    __version__: str
 else:  # the same names, each imported on first use, so that the command line starts without NumPy
 
     @cache
@@ -79,11 +81,14 @@ else:  # the same names, each imported on first use, so that the command line st
         block = next(
             n for n in ast.parse(__loader__.get_source(__name__)).body if type(n) is ast.If
         )
-        return {name.name: line.module for line in block.body for name in line.names}
+        imports = (line for line in block.body if type(line) is ast.ImportFrom)
+        return {name.name: line.module for line in imports for name in line.names}
 
     def __getattr__(name):
         if name in _homes():
             return getattr(import_module(_homes()[name]), name)
+        if name == "__version__":
+            return import_module("importlib.metadata").version("padmm")
         if name == "__all__":
             return __dir__()
         if f"repro.{name}" in MOVED:

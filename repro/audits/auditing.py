@@ -59,7 +59,7 @@ def audit(
     if detect:
         source = replace(source, origin=Origin.OTHER_SOLVER_AND_ITS_R)
     with source.patience:
-        report = _check(source, claims, limit)
+        report = _check(source, claims, limit, explain)
         if trace is None and not source.patience.asked:
             report = _within_its_steps(report, digits, exact, claims, limit)
         notes = _notes(report, source, found, explain and not source.patience.asked)
@@ -139,7 +139,9 @@ def _source(
     return _Source(read.regime, premises, blocks, patience, lambda: stopped, read, origin)
 
 
-def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -> Report:
+def _check(
+    source: _Source, claims: Iterable[str] | None, limit: Limit | None, explain: bool = False
+) -> Report:
     regime, reading, patience = source.regime, source.reading, source.patience
     premises = source.premises if limit is None else replace(source.premises, limit=limit)
     deciding = [id for cover in regime.covers for id in cover.deciding] or list(DESCENT)
@@ -168,7 +170,7 @@ def _check(source: _Source, claims: Iterable[str] | None, limit: Limit | None) -
     stopped = source.stopped()
     if patience.asked and not stopped:
         stopped = f"the audit was interrupted after {run.index.last:,} steps"
-    return conclude(regime, run, outcomes, stopped, source.origin)
+    return conclude(regime, run, outcomes, stopped, source.origin, explain and not patience.asked)
 
 
 def _notes(report: Report, source: _Source, found: Detection | None, explain: bool) -> list[Note]:

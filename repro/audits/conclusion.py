@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from repro.audits.remedies import r_has_settled, why_uncovered
 from repro.files.certificates import to_json
 from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, Kind, arrival
@@ -14,9 +15,7 @@ from repro.reports.data import Note, Solution, Status
 from repro.reports.report import Report
 from theorems.claims.section2_1_algorithms.algorithm_steps import blur_z
 from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome, has_inexact_solves
-from theorems.guarantees.certificate import REPLACED
 from theorems.numerics import Index
-from theorems.parameters.schedules import unsettled_r
 from theorems.quantities import Course, Rate, Run, is_decisive, rate
 from theorems.verdicts import Verdict
 
@@ -39,7 +38,9 @@ def conclude(
     outcomes: dict[str, Outcome],
     stopped: str | None,
     origin: Origin = Origin.OUR_SOLVER,
+    search: bool = False,
 ) -> Report:
+    """`search`: whether to look for a certificate at another r, if the regime is uncovered."""
     last, x = run.index.last, regime.as_given(run.window.iterates.x[-1].copy())
     # Of several guarantees, one whose descent was seen.
     cover = min(
@@ -62,7 +63,7 @@ def conclude(
     if broken:
         status, sentences = Status.FAIL, [_failure(regime, broken)]
     elif cover is None:
-        status, sentences = Status.UNCOVERED, _uncovered(regime, outcomes)
+        status, sentences = Status.UNCOVERED, _uncovered(regime, outcomes, search)
     elif reason := _unchecked(regime, run, outcomes, cover, at_rest and _is_ours(regime, origin)):
         status, sentences = Status.INCONCLUSIVE, [reason]
     elif reason := _contradiction(arrived):
@@ -155,8 +156,8 @@ def _right(regime: Regime) -> str:
     return f"The updates are right: the trace follows {regime.method}."
 
 
-def _uncovered(regime: Regime, outcomes: dict[str, Outcome]) -> list[str]:
-    sentences = ["No guarantee covers this regime, and no promise is broken.", _lack(regime)]
+def _uncovered(regime: Regime, outcomes: dict[str, Outcome], search: bool) -> list[str]:
+    sentences = why_uncovered(regime, search)
     if not _is_the_papers(regime):
         seen = _unseen(outcomes, UPDATES) is None
         sentences.insert(0, _right(regime) if seen else "The updates could not be checked.")
@@ -164,13 +165,9 @@ def _uncovered(regime: Regime, outcomes: dict[str, Outcome]) -> list[str]:
 
 
 def _may_be_proved(regime: Regime) -> bool:
-    constant = len({*regime.M1}) == len({*regime.M2}) == 1 and _r_has_settled(regime)
+    constant = len({*regime.M1}) == len({*regime.M2}) == 1 and r_has_settled(regime)
     known = regime.h.is_catalogued and regime.g.is_catalogued and not regime.float_only
     return constant and known and regime.z_step is None
-
-
-def _r_has_settled(regime: Regime) -> bool:
-    return unsettled_r(regime.over(), regime.iterations) is None if regime.earlier_r else True
 
 
 def _unchecked(
@@ -248,25 +245,6 @@ def _caveats(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
 def _resting_on(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
     caveats = _caveats(regime, cover, origin)
     return [f"This rests on {' and '.join(caveats)}."] if caveats else []
-
-
-def _lack(regime: Regime) -> str:
-    assumptions, convex = regime.assumptions, regime.convex_case
-    if convex is not None and not _r_has_settled(regime):
-        return f"The convex guarantee needs a constant r in the end: {convex['r_settles'].remedy}."
-    failing = [part for part in assumptions.parts if not part.holds]
-    part = next((part for part in failing if part.id == "bounded_metrics"), failing[0])
-    text = f"It lacks “{part.statement}”: {part.remedy}."
-    if assumptions.hold_except(*REPLACED):
-        hopeless = any((assumptions[id].remedy or "").startswith("no r") for id in REPLACED)
-        text += " No certificate was found for this r"
-        text += "." if hopeless else "; padmm params gives the least that has one."
-    if convex is not None and part.id != "bounded_metrics":
-        part = next(part for part in convex.parts if not part.holds)
-        text += f" The convex guarantee lacks “{part.statement}”: {part.remedy}."
-    if regime.h.doubt and regime.h.doubt not in text:
-        text += f" Note that {regime.h.doubt}."
-    return text
 
 
 def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:

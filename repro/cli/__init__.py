@@ -1,13 +1,17 @@
 """The command line. A command is one module, which imports NumPy only once it runs."""
 
+from typing import Annotated
+
 import typer
 
+import repro
 from repro.cli.audit import audit
 from repro.cli.certify import certify
 from repro.cli.claims import claims
 from repro.cli.errata import errata
 from repro.cli.failures import Commands
 from repro.cli.hunt import hunt
+from repro.cli.output import print_lines
 from repro.cli.params import params
 from repro.cli.prove import prove
 from repro.cli.solve import solve
@@ -36,6 +40,24 @@ app.command()(hunt)
 app.command()(certify)
 app.command()(verify)
 app.command()(sweep)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print_lines(f"padmm {repro.__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """The options that stand before a command."""
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from repro.cli.description import Penalty, Rho, overridden
 from repro.cli.failures import INTERRUPTED
 from repro.cli.options import Digits, Exact, Json, RegimeName
 from repro.cli.output import check_outputs, print_json, progress_bar, tell
@@ -36,6 +37,10 @@ def audit(
         bool, typer.Option("--steps", help="Add both sides of each inequality at every step.")
     ] = False,
     everything: Annotated[bool, typer.Option("--all", help="Give every claim a line.")] = False,
+    claim: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Show this claim in full, with the steps of its proof."),
+    ] = None,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the report as a web page.")
     ] = None,
@@ -53,6 +58,8 @@ def audit(
     exchanged: Exchanged = False,
     detect: Detect = False,
     layout: LayoutName = None,
+    r: Penalty = None,
+    rho: Rho = None,
     as_json: Json = False,
 ) -> None:
     """Run the algorithm, or read a trace, and check every claim."""
@@ -60,9 +67,11 @@ def audit(
     from repro.errors.interruption import Interrupted
     from repro.files.reading import noting_inputs
     from repro.files.regimes import load, located
+    from repro.reports.selection import with_proof
 
+    chosen = list({each.id: each for name in claim or () for each in with_proof(name)}.values())
     with noting_inputs() as inputs:
-        regime = load(source)
+        regime = overridden(load(source), r, rho)
         iterates = read_trace(
             trace,
             detect,
@@ -89,13 +98,17 @@ def audit(
         code = report.exit_code
     except Interrupted as interruption:
         report, code = interruption.partial, INTERRUPTED
-    written = _write(report, html, witness)
     if as_json:
-        print_json(report.to_json(steps=steps))
+        written, document = _write(report, html, witness), report.to_json(steps=steps)
+        if chosen:
+            by_id = {each["id"]: each for each in document["claims"]}
+            document["claims"] = [by_id[each.id] for each in chosen]
+        print_json(document)
     else:
         from repro.reports.terminal.report import report_page
 
-        report_page(report, everything=everything, steps=steps).show()
+        report_page(report, everything=everything, steps=steps, chosen=chosen).show()
+        written = _write(report, html, witness)  # last, so that a full disk loses no report
     for message in written:
         tell("note", message)
     raise typer.Exit(code)

@@ -1,32 +1,37 @@
 """padmm claims"""
 
-from typing import Annotated
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from repro.cli.options import Json
 from repro.cli.output import print_json, print_lines
-from repro.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from repro.reports.glossary import Entry
 
 _FIELDS = ("id", "place", "title", "formula", "needs", "first", "printed", "minor")
 
 
 def claims(
     name: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="Such as lemma4, or lemma5 for its parts.")
+        str | None,
+        typer.Argument(metavar="[ID]", help="Such as lemma4, lemma5 for its parts, or T0."),
     ] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
     as_json: Json = False,
 ) -> None:
-    """List the claims, or explain one."""
+    """List the claims, or explain a claim or a constant."""
+    from repro.reports.glossary import constant_named
+    from repro.reports.selection import claims_named
     from theorems.claims import CLAIMS
 
-    chosen = list(CLAIMS.values())
-    if name is not None:
-        chosen = [claim for claim in chosen if f"{claim.id}.".startswith(f"{name.lower()}.")]
-        chosen = [CLAIMS[name.lower()]] if name.lower() in CLAIMS else chosen
-        if not chosen:
-            raise InputError(name, f"no such claim; {suggestion(name, CLAIMS)}")
+    constant = None if name is None else constant_named(name)
+    if constant is not None:
+        _explain(constant, as_json)
+        return
+    chosen = list(CLAIMS.values()) if name is None else claims_named(name)
     if as_json:
         print_json({"claims": [{key: getattr(c, key) for key in _FIELDS} for c in chosen]})
     elif markdown:
@@ -37,3 +42,12 @@ def claims(
         from repro.reports.terminal.claims import explanation_page, list_page
 
         (list_page if name is None else explanation_page)(chosen).show()
+
+
+def _explain(constant: "Entry", as_json: bool) -> None:
+    from repro.reports.terminal.claims import constant_page
+
+    if as_json:
+        print_json({"constant": asdict(constant)})
+    else:
+        constant_page(constant).show()

@@ -27,10 +27,24 @@ Lipschitz = Annotated[
     str | None, number_option("--L", "A Lipschitz constant of the gradient of h.")
 ]
 Rho = Annotated[str | None, number_option("--rho", "The relaxation, between 0 and 2.")]
+Penalty = Annotated[str | None, number_option("--r", "The penalty, in place of the regime's.")]
 Mu = Annotated[str | None, number_option("--mu", "M1 is this multiple of the identity.")]
 LambdaMin = Annotated[str | None, number_option("--lambda-min", "The least eigenvalue of AA*.")]
 Wide = Annotated[bool, typer.Option("--wide", help="A is not injective.")]
 Convex = Annotated[bool, typer.Option("--convex", help="h is convex.")]
+
+
+def overridden(regime: Regime, r: str | None, rho: str | None) -> Regime:
+    """The regime with --r and --rho applied."""
+    given = {key: value for key, value in (("r", r), ("rho", rho)) if value is not None}
+    try:
+        changed = regime.replace(**given) if given else regime
+        if r is not None:
+            changed.r  # noqa: B018 (a word may find no number)
+    except InputError as error:
+        key = error.key if error.key in given else next(iter(given))
+        raise InputError(f"--{key}", error.problem) from None
+    return changed
 
 
 @contextmanager

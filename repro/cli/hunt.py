@@ -11,7 +11,7 @@ from repro.cli.output import print_json, progress_bar
 
 
 def hunt(
-    id: Annotated[str, typer.Argument(metavar="ID", help="A claim; padmm claims lists them.")],
+    id: Annotated[str, typer.Argument(metavar="ID", help="A claim, or lemma5 for its parts.")],
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Where to save a find; by default, ID.toml."),
@@ -28,14 +28,14 @@ def hunt(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Search admissible regimes for a violation of one claim."""
+    """Search admissible regimes for a violation of a claim, or its tightest case."""
     from repro.files.atomic import check_writable
     from repro.files.regime_writer import save_regime
+    from repro.reports.selection import claims_named
     from repro.studies.hunting import search
     from repro.studies.hunting.summary import hunt_page
 
-    id = search.claim_named(id).id
-    check_writable(out or _unused(id))
+    check_writable(out or _unused(claims_named(id)[0].id))
     with progress_bar("Hunting") as progress:
         result = search.hunt(
             id,
@@ -47,7 +47,8 @@ def hunt(
         )
     saved = None
     if result.found and result.regime is not None:
-        save_regime(result.regime, saved := out or _unused(id))
+        saved = out or _unused(result.claim.id)
+        save_regime(result.regime, saved)
     if as_json:
         print_json(result.to_json() | {"out": saved and str(saved)})
     else:

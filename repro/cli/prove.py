@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from repro.cli.description import Penalty, Rho, overridden
 from repro.cli.options import Json, RegimeName
 from repro.cli.output import check_outputs, print_json, progress_bar, tell, tell_remarks
 from repro.cli.traces import (
@@ -35,6 +36,8 @@ def prove(
     exchanged: Exchanged = False,
     detect: Detect = False,
     layout: LayoutName = None,
+    r: Penalty = None,
+    rho: Rho = None,
     as_json: Json = False,
 ) -> None:
     """Prove that this very run converges, or that it cycles.
@@ -48,7 +51,7 @@ def prove(
     from repro.reports.terminal.proof import proof_page
 
     with noting_inputs() as inputs:
-        regime = load(source)
+        regime = overridden(load(source), r, rho)
         iterates = read_trace(
             trace,
             detect,

@@ -113,7 +113,7 @@ def _cover(regime: Subject) -> Cover | None:
     return Cover(
         "certificate",
         "certified",
-        "Assumption 1 fails, but a certificate covers this regime",
+        "A certificate covers this regime",
         ("certificate.descent", "certificate.bound"),
         text,
         regime.assumptions.caveats,

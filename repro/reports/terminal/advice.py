@@ -12,25 +12,29 @@ from repro.reports.terminal.text import number
 
 if TYPE_CHECKING:
     from repro.reports.advice import Advice
-    from theorems.parameters import Assumptions
+    from theorems.parameters import Assumptions, Part
 
 
 def advice_page(advice: Advice) -> Page:
-    page = Page()
-    page.paragraph(("The least r", "bold"), "  rounded up")
+    page, r = Page(), number(float(advice.r), 10)
+    cover = advice.covers[0] if advice.covers else None
+    if cover is None:
+        page.paragraph(
+            ("UNCOVERED", "bold yellow"), f"  No convergence theorem applies at r = {r}."
+        )
+    else:
+        resting = f" This rests on {' and '.join(cover.caveats)}." if cover.caveats else ""
+        page.paragraph(("COVERED", "bold green"), f"  At r = {r}: {cover.clause}.{resting}")
+    page.heading("The least r", "rounded up")
     page.table(
         (f"by {name}", _rounded_up(advice.r_min[key], advice.reasons.get(key)))
         for key, (name, _) in THRESHOLDS.items()
     )
-    at = f" at r = {number(float(advice.r), 10)}"
-    add_assumptions(page, advice.assumptions, f"Assumptions{at}")
-    add_convex_case(page, advice.convex_case)
-    for cover in advice.covers:
-        if cover.kind == "certificate":
-            page.heading("Covered", "A certificate covers this r, in place of (14) and (15).")
-        elif not advice.assumptions.assumption1:
-            page.heading("Covered", f"{cover.clause}.")
-    page.heading(f"Constants{at}")
+    if cover is None or cover.kind == "convex":
+        add_convex_case(page, advice.convex_case)
+    if cover is None or cover.kind != "convex":
+        add_assumptions(page, advice.assumptions, f"Assumptions at r = {r}")
+    page.heading(f"Constants at r = {r}", "padmm claims T0 explains one")
     add_constants(page, advice.constants)
     return page
 
@@ -62,11 +66,11 @@ def add_convex_case(page: Page, hypotheses: Assumptions | None) -> None:
 
 
 def _add_parts(page: Page, assumptions: Assumptions, briefly: bool = False) -> None:
-    """`briefly` leaves out the parts that hold."""
+    """`briefly` leaves out the parts that hold, and those that fail because another does."""
     rows: list[tuple[Cell, Cell]] = []
     remedies = set()
     for part in assumptions.parts:
-        if briefly and part.holds:
+        if briefly and (part.holds or _follows_from_another(part, assumptions)):
             continue
         text = part.statement
         if part.margin is not None:
@@ -77,6 +81,12 @@ def _add_parts(page: Page, assumptions: Assumptions, briefly: bool = False) -> N
         rows.append((("holds", "green") if part.holds else ("fails", "yellow"), text))
     caveats = dict.fromkeys(caveat for part in assumptions.parts for caveat in part.caveats)
     page.table([*rows, *(("note", f"this rests on {caveat}") for caveat in caveats)])
+
+
+def _follows_from_another(part: Part, assumptions: Assumptions) -> bool:
+    if part.id == "eq79":
+        return not assumptions.assumption1
+    return part.id in ("eq14", "eq15") and not assumptions["surjective"].holds
 
 
 def add_constants(page: Page, constants: Mapping[str, float | None]) -> None:

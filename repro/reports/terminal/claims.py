@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 
-from repro.reports.terminal.page import Page
+from repro.reports.glossary import Entry
+from repro.reports.terminal.formulas import unicode_formula
+from repro.reports.terminal.page import Cell, Page
 from repro.reports.terminal.text import markdown_literal
 from theorems.claim import Claim
 
 
 def list_page(claims: Sequence[Claim]) -> Page:
     page = Page()
-    page.paragraph((f"{len(claims)} claims", "bold"), "  padmm claims ID explains one")
+    page.paragraph(
+        (f"{len(claims)} claims", "bold"),
+        "  padmm claims ID explains one, or a constant such as T0",
+    )
     page.table(((claim.id, "bold"), f"{claim.place}: {claim.title}") for claim in claims)
     return page
 
@@ -29,14 +34,31 @@ def explanation_page(claims: Sequence[Claim]) -> Page:
     for index, claim in enumerate(claims):
         if index:
             page.lines([""])
-        page.paragraph((claim.id, "bold"), f"  {claim.title}")
-        rows = [
-            ("Place", claim.place),
-            ("Formula", " ".join(claim.formula.split())),
-            ("Range", f"k ≥ {claim.first}"),
-            ("Hypotheses", ", ".join(claim.needs) or "none"),
-        ]
-        if claim.printed:
-            rows.append(("Erratum", "This is the paper's form. It never decides the status."))
-        page.table(rows)
+        add_claim(page, claim)
+    return page
+
+
+def add_claim(page: Page, claim: Claim, more: Sequence[tuple[Cell, Cell]] = ()) -> None:
+    """The statement, and then `more` rows about it."""
+    page.paragraph((claim.id, "bold"), f"  {claim.title}")
+    rows: list[tuple[Cell, Cell]] = [
+        ("Place", claim.place),
+        ("Formula", unicode_formula(claim.formula, small_scripts=page.shows_unicode)),
+        ("Range", f"k ≥ {claim.first}"),
+        ("Hypotheses", ", ".join(claim.needs) or "none"),
+    ]
+    if claim.printed:
+        rows.append(("Erratum", "This is the paper's form. It never decides the status."))
+    page.table([*rows, *more])
+
+
+def constant_page(entry: Entry) -> Page:
+    page = Page()
+    page.paragraph((entry.name, "bold"), f"  {entry.meaning}")
+    rows = [("Place", entry.place)]
+    for case, formula in entry.formulas.items():
+        rows.append((f"For {case}" if case else "Formula", f"{entry.name} = {formula}"))
+    if entry.printed:
+        rows.append(("Erratum", f"This is the corrected value. The paper has {entry.printed}."))
+    page.table(rows)
     return page

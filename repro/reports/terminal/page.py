@@ -19,6 +19,10 @@ class Page:
         self._console = Console(markup=False, emoji=False, highlight=False)
         self._blocks: list[RenderableType] = []
 
+    @property
+    def shows_unicode(self) -> bool:
+        return self._console.encoding.startswith("utf")
+
     def paragraph(self, *cells: Cell, indent: int = 0) -> None:
         self._blocks.append(Padding.indent(Text().join(map(self._text, cells)), indent))
 

@@ -8,8 +8,10 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from repro.reports.terminal.advice import add_assumptions, add_constants, add_convex_case
+from repro.reports.terminal.claims import add_claim
 from repro.reports.terminal.page import Cell, Page, equations
 from repro.reports.terminal.text import entries, number
+from theorems.claim import Claim
 from theorems.coverage import STEPS, Outcome
 
 if TYPE_CHECKING:
@@ -31,7 +33,14 @@ _GROUP_STYLES = {
 _ERRATUM = "known errata, violated as printed; they do not decide the status"
 
 
-def report_page(report: ReportData, *, everything: bool = False, steps: bool = False) -> Page:
+def report_page(
+    report: ReportData,
+    *,
+    everything: bool = False,
+    steps: bool = False,
+    chosen: Sequence[Claim] = (),
+) -> Page:
+    """`everything` gives each claim a line. The `chosen` ones are shown in full, and alone."""
     page, regime, status = Page(), report.regime, str(report.status)
     page.paragraph((status.upper(), f"bold {_STATUS_STYLES[status]}"), f"  {report.conclusion}")
     method = [("n", str(regime.n)), ("m", str(regime.m))]
@@ -39,32 +48,77 @@ def report_page(report: ReportData, *, everything: bool = False, steps: bool = F
     page.paragraph(
         f"{regime.name}: " if regime.name else "",
         f"{regime.method}, {equations(method)}, ",
-        f"{report.iterations:,} step{'s' * (report.iterations != 1)}, {report.arithmetic}",
+        "1 step" if report.iterations == 1 else f"{report.iterations:,} steps",
+        f", {report.arithmetic}",
     )
     if report.stopped and report.stopped[1:] not in report.conclusion:
         page.paragraph((report.stopped, "yellow"))
+    if chosen:
+        _add_in_full(page, [report[claim.id] for claim in chosen])
+        if steps:
+            _add_steps(page, report, {claim.id for claim in chosen})
+        return page
     for note in report.notes:
         if note.title:  # the others only restate the conclusion, for the JSON report
             page.heading(note.title, note.text)
             page.lines(f"  {line}" for line in note.data.get("lines", ()))
-    if everything or report.run.setting.is_the_papers:
-        briefly = not (everything or report.assumptions.assumption1)
-        add_assumptions(page, report.assumptions, briefly=briefly)
-    if everything or not report.assumptions.assumption1:
-        add_convex_case(page, regime.convex_case)
     if everything:
+        add_assumptions(page, report.assumptions)
+        add_convex_case(page, regime.convex_case)
         page.heading("Constants")
         add_constants(page, report.constants)
         page.heading("Claims")
         page.table(map(_line, report.claims))
     else:
+        _add_what_decided(page, report)
         count = sum(outcome.verdict != "not_applicable" for outcome in report.claims)
         page.heading("Claims", f"{count} of {len(report.claims)} apply; --all gives each a line")
         page.table(_summary(report.claims))
     _add_solution(page, report)
     if steps:
-        _add_steps(page, report)
+        _add_steps(page, report, {outcome.id for outcome in report.claims})
     return page
+
+
+def _add_what_decided(page: Page, report: ReportData) -> None:
+    """The hypotheses of the guarantee that applies or, if none does, those that fail."""
+    cover, is_the_papers = report.cover, report.run.setting.is_the_papers
+    if cover is None and report.status != "fail":
+        add_convex_case(page, report.regime.convex_case)
+        if is_the_papers:
+            add_assumptions(page, report.assumptions, briefly=True)
+    elif report.assumptions.assumption1:
+        add_assumptions(page, report.assumptions)
+    elif cover is not None and cover.kind == "convex":
+        add_convex_case(page, report.regime.convex_case)
+
+
+def _add_in_full(page: Page, outcomes: Sequence[Outcome]) -> None:
+    """The statement comes first, and then the steps of its proof that apply to this method."""
+    steps = [outcome for outcome in outcomes if outcome.claim.minor]
+    parts = [outcome for outcome in outcomes if not outcome.claim.minor]
+    if not parts:
+        parts, steps = steps, []
+    for outcome in parts:
+        page.lines([""])
+        add_claim(page, outcome.claim, _evidence(outcome))
+    if steps:
+        page.heading("The steps of its proof")
+    for outcome in steps:
+        if outcome.verdict != "not_applicable":
+            page.lines([""])
+            add_claim(page, outcome.claim, _evidence(outcome))
+    if others := [outcome.id for outcome in steps if outcome.verdict == "not_applicable"]:
+        page.lines([""])
+        page.paragraph(f"These steps do not apply here: {', '.join(others)}.")
+
+
+def _evidence(outcome: Outcome) -> list[tuple[Cell, Cell]]:
+    _, label, message = _line(outcome)
+    rows: list[tuple[Cell, Cell]] = [("Verdict", label), ("Evidence", message)]
+    if outcome.least_slack is not None:
+        rows.append(("Least slack", f"{number(outcome.least_slack, 3)} of the sides; 0 is tight"))
+    return rows
 
 
 def _group(outcome: Outcome) -> str:
@@ -152,9 +206,9 @@ def _add_solution(page: Page, report: ReportData) -> None:
     )
 
 
-def _add_steps(page: Page, report: ReportData) -> None:
+def _add_steps(page: Page, report: ReportData, ids: Collection[str]) -> None:
     for claim in report.to_json(steps=True)["claims"]:
-        if claim.get("k"):
+        if claim["id"] in ids and claim.get("k"):
             page.heading(claim["id"], "k, then both sides of lhs ≤ rhs")
             sides = zip(claim["k"], claim["lhs"], claim["rhs"], strict=True)
             page.lines(f"{k:>8}  {number(a, 17):>24}  {number(b, 17):>24}" for k, a, b in sides)

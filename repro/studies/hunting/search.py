@@ -3,21 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-from repro.errors import InputError, suggestion
+from repro.errors import InputError
 from repro.files.regime_writer import dumps
 from repro.problems.data import whole_number
 from repro.regimes.regime import Regime
 from repro.reports.data import Status, json_number
+from repro.reports.selection import claims_named
 from repro.solver.admm import Progress
 from repro.studies.hunting.families import FAMILIES
 from repro.studies.hunting.shards import Harvest, Shard, search, shrink
 from repro.studies.hunting.trial import DIGITS, precisely
 from repro.studies.parallel import run_tasks
 from theorems.claim import Claim
-from theorems.claims import CLAIMS
 from theorems.coverage import Outcome
 
 EXAMPLES = 8000
@@ -38,6 +39,7 @@ class Hunt:
     covered: int  # of them, those that met the claim's hypotheses
     decided: int  # of those, the ones that gave the claim a verdict
     false_alarms: tuple[Regime, ...] = field(repr=False)  # violated in float64 alone
+    parts: tuple["Hunt", ...] = field(default=(), repr=False)  # of a statement that has several
 
     @property
     def least_slack(self) -> float | None:
@@ -70,14 +72,16 @@ class Hunt:
             "message": self.outcome and self.outcome.message,
             "regime": self.regime and dumps(self.regime),
             "false_alarms": [dumps(regime) for regime in self.false_alarms],
+            "parts": [part.to_json() for part in self.parts],
         }
 
 
 def claim_named(id: str) -> Claim:
-    if (claim := CLAIMS.get(str(id).lower())) is None:
-        parts = [known for known in CLAIMS if known.startswith(f"{id}.".lower())]
-        advice = f"name one of {', '.join(parts)}" if parts else suggestion(str(id), CLAIMS)
-        raise InputError(str(id), f"no such claim; {advice}")
+    """The one claim with this id."""
+    claim, *others = claims_named(id)
+    if others:
+        parts = ", ".join(part.id for part in (claim, *others))
+        raise InputError(str(id), f"no such claim; name one of {parts}")
     return claim
 
 
@@ -90,14 +94,63 @@ def hunt(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Hunt:
-    """Search up to so many admissible regimes for a violation of the claim.
+    """Search admissible regimes for a violation of a claim, or else for its tightest case.
 
-    The result depends on `examples` and `seed` alone. `workers` is the number of processes, one
-    for each core by default; `scheduler` is the address of a Dask cluster to use instead.
+    Parameters
+    ----------
+    id
+        A claim, such as ``"lemma4"``, or a statement that has parts, such as ``"lemma5"``.
+    examples
+        How many regimes to try at most. The parts of a statement share them equally.
+    seed
+        Another seed tries other regimes. The result depends on `examples` and `seed` alone.
+    workers
+        The number of processes; by default, one for each core.
+    scheduler
+        The address of a Dask cluster to use in their place.
+    progress
+        Called now and then with the number of regimes tried, and the number to try.
+
+    Returns
+    -------
+    Hunt
+        For a statement, that of the part which is violated or else tightest, with all in `parts`.
+
+    Examples
+    --------
+    >>> import repro
+    >>> found = repro.hunt("lemma5", examples=30, workers=1)
+    >>> found.found, [part.claim.id for part in found.parts]
+    (False, ['lemma5.i', 'lemma5.ii', 'lemma5.iii'])
     """
-    claim = claim_named(id)
+    claims = claims_named(id)
     examples = whole_number(examples, "examples", 1, _MAX_EXAMPLES)
     seed = whole_number(seed, "seed", 0, 2**64)
+    share, parts = max(examples // len(claims), 1), []
+    for i, claim in enumerate(claims):
+        shown = progress and partial(_overall, progress, i * share, len(claims) * share)
+        parts.append(_hunt_claim(claim, share, seed, workers, scheduler, shown))
+    return parts[0] if len(parts) == 1 else replace(min(parts, key=_urgency), parts=tuple(parts))
+
+
+def _overall(progress: Progress, before: int, total: int, done: int, _: int) -> None:
+    progress(before + done, total)
+
+
+def _urgency(part: Hunt) -> tuple[bool, bool, bool, float]:
+    """A violation comes first, then a refuted printed form, then the tightest case."""
+    slack = math.inf if part.least_slack is None else part.least_slack
+    return part.status is not Status.FAIL, not part.found, not part.decided, slack
+
+
+def _hunt_claim(
+    claim: Claim,
+    examples: int,
+    seed: int,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> Hunt:
     size = min(SHARD_EXAMPLES, math.ceil(examples / len(FAMILIES)))  # so each family has a turn
     shards = [
         Shard(claim.id, seed << 32 | i, i % len(FAMILIES), min(size, examples - done))

@@ -4,6 +4,7 @@ import shlex
 from pathlib import Path
 
 from repro.files.regime_writer import dumps
+from repro.reports.terminal.formulas import unicode_formula
 from repro.reports.terminal.page import Page
 from repro.reports.terminal.text import number
 from repro.studies.hunting.search import Hunt
@@ -13,9 +14,13 @@ from repro.studies.hunting.trial import DIGITS
 def hunt_page(hunt: Hunt, saved: Path | None) -> Page:
     page, claim = Page(), hunt.claim
     page.paragraph(*_conclusion(hunt))
+    if hunt.parts:
+        page.lines([""])
+        page.table([("Part", "Regimes", "Result"), *map(_part, hunt.parts)])
     tried = f"{hunt.examples:,} with seed {hunt.seed}: {hunt.covered:,} met the hypotheses"
     rows = [
-        ("Claim", f"{claim.place}: {claim.title}"),
+        ("Claim", f"{claim.id}, {claim.place}: {claim.title}"),
+        ("Formula", unicode_formula(claim.formula, small_scripts=page.shows_unicode)),
         ("Regimes", f"{tried}, and {hunt.decided:,} of those gave a verdict"),
     ]
     if hunt.found and hunt.outcome:
@@ -29,13 +34,29 @@ def hunt_page(hunt: Hunt, saved: Path | None) -> Page:
         rows.append(("Withdrawn", f"{alarms}; --json lists their regimes"))
     page.lines([""])
     page.table(rows)
-    if saved is not None and hunt.regime is not None:
+    if hunt.regime is None:
+        return page
+    if saved is None:
+        page.heading("The tightest regime", "to replay it, paste it into a file")
+    else:
         page.heading("The regime, shrunk", f"saved to {saved}")
-        for line in filter(None, dumps(hunt.regime).splitlines()[1:]):
-            page.paragraph(line, indent=2)
-        page.lines([""])
-        page.paragraph(f"Replay it with: padmm audit {shlex.quote(str(saved))}")
+    page.lines(f"  {line}" for line in dumps(hunt.regime).splitlines() if line)
+    page.lines([""])
+    file = "FILE" if saved is None else shlex.quote(str(saved))
+    page.paragraph(f"Replay it with: padmm audit {file} --claim {claim.id}")
     return page
+
+
+def _part(hunt: Hunt) -> tuple[str, str, str]:
+    if hunt.found:
+        result = "refuted" if hunt.claim.printed else "violated"
+    elif not hunt.decided:
+        result = "not tested: no regime gave it a verdict"
+    elif hunt.least_slack is None:
+        result = "no violation"
+    else:
+        result = f"no violation; least slack {number(hunt.least_slack, 3)}"
+    return hunt.claim.id, f"{hunt.examples:,}", result
 
 
 def _conclusion(hunt: Hunt) -> tuple[tuple[str, str], str]:
@@ -48,4 +69,6 @@ def _conclusion(hunt: Hunt) -> tuple[tuple[str, str], str]:
     if not hunt.decided:
         reason = "gave it a verdict" if hunt.covered else "met its hypotheses"
         return ("NOT TESTED", "bold yellow"), f"  {id}: no regime of this search {reason}."
-    return ("NONE FOUND", "bold green"), f"  No regime violated {id}. That is evidence, not proof."
+    tested = ", ".join(part.claim.id for part in hunt.parts or [hunt] if part.decided)
+    text = f"  No regime violated {tested}. That is evidence, not proof."
+    return ("NONE FOUND", "bold green"), text
