@@ -40,7 +40,8 @@ def solve(
     with located(source):
         covered = regime.covered
         if not covered:
-            tell("warning", " ".join(why_uncovered(regime, search=False)))
+            reasons = " ".join(why_uncovered(regime, search=False))
+            tell("warning", f"no guarantee covers this run. {reasons}")
         try:
             with progress_bar("Solving") as progress:
                 trace, code = admm.solve(regime, digits=digits, exact=exact, progress=progress), 0
