@@ -5,19 +5,20 @@ FIGURES ?= paper_figures
 SITE ?= build/manual
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --editable
+# The tests run in parallel, so more BLAS threads would only compete.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist loadgroup
 
 .PHONY: demo theorems test lint figures docs outputs
 
 demo: $(VENV)/.runtime
 	$(BIN)/padmm audit diabetes
 
-# The tests run in parallel, so more BLAS threads would only compete.
 test: $(VENV)/.dev
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist loadgroup
+	$(PYTEST)
 
 # The theorem regression suite alone.
 theorems: $(VENV)/.dev
-	$(BIN)/python -m pytest -q tests/theorems/test_regression.py
+	$(PYTEST) tests/theorems
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -2,6 +2,8 @@
 
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.theorems.selection", "tests.theorems.table"]
+
 settings.register_profile(
     "quick",
     max_examples=100,

@@ -12,6 +12,7 @@ from typing import Any
 _TABLE = """
 repro.admissible .guarantees.paper
 repro.auditing .audits.auditing
+repro.audits.quickly .audits.gmp_checks
 repro.certificates .guarantees.certificates
 repro.certificates.files .files.certificates
 repro.closed_forms .guarantees.known_limits

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from repro.audits.conclusion import TRY_PROVE, Origin, conclude, guarantee
-from repro.audits.quickly import checked_run
+from repro.audits.gmp_checks import checked_run
 from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
 from repro.audits.traces import detection

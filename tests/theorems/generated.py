@@ -1,16 +1,23 @@
 """The generated runs of the regression suite. All claims share them, and the quantities on them."""
 
-from functools import cache, lru_cache
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
 
 from hypothesis import settings, strategies as st
 
-from repro import CustomLoss
+from repro import CustomLoss, Regime
+from repro.audits.gmp_checks import gmp_for, run_in_gmp
+from repro.guarantees.paper import decide
+from repro.solver.admm import Solver
 from repro.strategies import below_threshold, regimes
 from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
 from repro.strategies.whole import just_certified
-from repro.studies.hunting.trial import run_of
+from theorems.coverage import check_claims
 from theorems.numerics.arithmetic import FLOAT64, multiprecision
+from theorems.quantities import Run
 
 ARITHMETICS = {"float64": FLOAT64, "mpmath": multiprecision(30)}
 SEEDS = range(settings.default.max_examples // 100)  # one, or with --thorough ten
@@ -56,6 +63,8 @@ FAMILIES = {
     "long, convex": (convex_regimes(max_size=1, iterations=100), 8, 4),
     "long, flat": (regimes(**_MILD, h="power", g="zero"), 10, 6),
 }
+# These are drawn to fail the paper's assumptions, or without regard to them.
+BEYOND_THE_PAPER = {"certified", "closed form", "convex", "long, closed form", "long, convex"}
 
 
 @cache
@@ -64,11 +73,48 @@ def sampled(family, seed):
     return sample(strategy, count, seed=seed)
 
 
-@lru_cache(1)
-def runs(arithmetic, seed):
-    """Pairs of a regime and its run, which is measured only as far as the claims ask."""
-    return [
-        (regime, run_of(regime, ARITHMETICS[arithmetic]))
-        for family, (_, count, precise) in FAMILIES.items()
-        for regime in sampled(family, seed)[: count if arithmetic == "float64" else precise]
-    ]
+@dataclass
+class Example:
+    """A regime and its run, which is measured only as far as the claims ask."""
+
+    regime: Regime
+    run: Run
+    active: Callable = nullcontext  # the context in which the run's numbers may be used
+
+    def outcomes(self, ids):
+        with self.active():
+            return check_claims(self.run, ids)
+
+
+def example_of(regime, arithmetic, *, use_gmp):
+    regime.assumptions = decide(regime, regime.r)  # without the remedies, which are a search
+    solver = Solver(regime, arithmetic)
+    gmp = gmp_for(regime, arithmetic) if use_gmp else None
+    if gmp is None:
+        return Example(regime, Run(solver.premises, solver))
+    with gmp.active():
+        return Example(regime, run_in_gmp(regime, solver.premises, solver, gmp), gmp.active)
+
+
+class Batch:
+    """The examples of one seed in one arithmetic. A family runs when it is first asked for."""
+
+    def __init__(self, arithmetic, seed):
+        self.arithmetic, self.seed = arithmetic, seed
+        self._by_family = {}
+
+    def examples(self, families):
+        for family in families:
+            if family not in self._by_family:
+                self._by_family[family] = self._run(family)
+        return [example for family in families for example in self._by_family[family]]
+
+    def _run(self, family):
+        _, in_float64, in_mpmath = FAMILIES[family]
+        count = in_float64 if self.arithmetic == "float64" else in_mpmath
+        # An audit lets GMP stand in for mpmath's numbers. The odd seeds check without it.
+        use_gmp = self.seed % 2 == 0
+        return [
+            example_of(regime, ARITHMETICS[self.arithmetic], use_gmp=use_gmp)
+            for regime in sampled(family, self.seed)[:count]
+        ]
