@@ -111,7 +111,7 @@ def _differences(proved: Regime, other: Regime) -> Iterator[str]:
     if _terms(ours.g) != _terms(theirs.g):
         yield "g has other groups"
     for name in ("M1", "M2"):
-        if getattr(ours, name) != getattr(theirs, name):
+        if not (getattr(ours, name) - getattr(theirs, name)).is_zero:
             first, second = (_metric(getattr(each, name)[0]) for each in (proved, other))
             yield f"{name} has other entries" if first == second else _unequal(name, first, second)
 

@@ -1,6 +1,7 @@
 """A regime as the verifier of proofs takes it: kinds, and numbers in exact rationals."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -11,10 +12,12 @@ from repro.errors import InputError, limits
 from repro.problems.data import Data
 from repro.problems.functions import Function
 from repro.problems.metrics import Member, Splitting
-from repro.problems.operators import Dense, Diagonal, Operator, Sparse
+from repro.problems.operators import Dense, Diagonal, Difference, Identity, Operator, Sparse
 from repro.regimes.regime import Regime
-from theorems.guarantees.runs.balls import Gap, Matrix, diagonal, exact, rational
+from theorems.guarantees.runs.balls import Gap, rational
+from theorems.guarantees.runs.enclosures import Enclosure
 from theorems.guarantees.runs.losses import loss
+from theorems.guarantees.runs.maps import Differences, Map, Scalar, Stored
 from theorems.guarantees.runs.profiles import profile
 from theorems.guarantees.runs.prox import Penalty, Term
 from theorems.guarantees.runs.step import Problem
@@ -51,28 +54,52 @@ def rational_problem(regime: Regime) -> Problem:
         or any(map(callable, (regime.arguments["M1"], regime.arguments["M2"])))
     ):
         raise Gap("a metric varies, and a proof needs constant ones")
-    A, r = exact(exactly(regime.A)), rational(regime.r)
-
-    def metric(M: Member, size: int) -> Matrix:
-        if isinstance(M, Splitting):
-            return diagonal([rational(M.t)] * size) - r * (A.transpose() * A)
-        if isinstance(M, Fraction):
-            return diagonal([rational(M)] * size)
-        given = exact(exactly(M))
-        return (given + given.transpose()) / 2
-
+    A = exact_map(regime.A)
     return Problem(
         A,
-        loss(h.kind, exact_parameters(h), regime.n),
+        Stored.of(np.zeros(regime.m)),
+        loss(h.kind, exact_parameters(h, exact_map), regime.n),
         _penalty(regime),
         regime.algorithm,
         regime.order,
-        r,
+        rational(regime.r),
         rational(regime.rho),
         rational(regime.alpha),
-        metric(regime.M1[0], regime.n),
-        metric(regime.M2[0], regime.m),
+        exact_metric(regime.M1[0], A, regime.r),
+        exact_metric(regime.M2[0], A.T, regime.r),
     )
+
+
+def exact_metric(M: Member, A: Map, r: Fraction) -> Map:
+    """On the domain of A."""
+    if isinstance(M, Splitting):
+        return Scalar(M.t, A.shape[1]) - (A.T @ A).scaled(r)
+    if isinstance(M, Fraction):
+        return Scalar(M, A.shape[1])
+    given = exact_map(M)
+    return (given + given.T).scaled(Fraction(1, 2))
+
+
+def exact_map(A: Operator) -> Map:
+    """An operator as the verifier takes it. What is sparse stays so."""
+    A = A.undeclared
+    if isinstance(A, Identity):
+        return Scalar(1, A.shape[0])
+    if isinstance(A, Dense):
+        return _stored(A.parameters["entries"], A.shape)
+    if isinstance(A, Diagonal):
+        return _stored(A.parameters["entries"], A.shape, (np.arange(A.shape[0]),) * 2)
+    if isinstance(A, Sparse):
+        return _stored(A.parameters["values"], A.shape, (A.rows, A.columns))
+    if isinstance(A, Difference):
+        return Differences(A.grid, A.periodic, A.parts)
+    raise Gap("an operator is Python code, and a proof needs its entries")
+
+
+def _stored(data: Data, shape: tuple[int, int], places: tuple[Array, Array] | None = None) -> Map:
+    if data.source is None:
+        return Stored(lambda: data.floats, shape, places)
+    return Stored(cache(lambda: exactly(data)), shape, places, Enclosure.rounding_to(data.floats))
 
 
 def _penalty(regime: Regime) -> Penalty:
@@ -91,10 +118,12 @@ def _penalty(regime: Regime) -> Penalty:
     return Penalty(list(terms), given.get("k"))
 
 
-def exact_parameters(f: Function) -> dict[str, Any]:
-    """The numbers in the formula of h or g."""
+def exact_parameters(
+    f: Function, operator: Callable[[Operator], Any] | None = None
+) -> dict[str, Any]:
+    """The numbers in the formula of h or g. A matrix becomes an array, or goes to `operator`."""
     return {
-        key: exactly(value)
+        key: operator(value) if operator and isinstance(value, Operator) else exactly(value)
         for key, value in f.parameters.items()
         if key not in ("groups", "matrix") and value is not None
     }

@@ -1,14 +1,14 @@
 """Hints: a fixed point by Newton's method, and ellipsoids from Stein's equation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 from flint import arb
 
 from theorems.guarantees.runs.balls import Gap, coarse, floats
-from theorems.guarantees.runs.proof import Hints, Orbit, Proved, check_orbit
+from theorems.guarantees.runs.proof import Hints, Image, Kind, Orbit, Proved, check_orbit
 from theorems.numerics import Array
 
 _NEWTON = 8
@@ -35,6 +35,7 @@ class FixedPoint:
     """Φ near its fixed point, in floats. Each matrix multiplies (a displacement, 1)."""
 
     orbit: Orbit
+    kind: Kind
     offset: Array
     J: Array
     drift: Array  # Φ(centre) − centre
@@ -43,7 +44,7 @@ class FixedPoint:
     arguments: list[dict[str, Array]]
 
     @classmethod
-    def near(cls, orbit: Orbit, points: Sequence[Mapping[str, Array]]) -> "FixedPoint":
+    def near(cls, orbit: Orbit, points: Sequence[Mapping[str, Array]], kind: Kind) -> "FixedPoint":
         """`points` are guesses of each step's nonlinear arguments."""
         size, curved = len(orbit.free), any(step.arguments for step in orbit.steps)
         offset, identity, last = np.zeros(size), np.eye(size), np.inf
@@ -52,24 +53,23 @@ class FixedPoint:
                 {k: np.array(list(map(arb, each[k]))) for k in step.arguments}
                 for step, each in zip(orbit.steps, points, strict=True)
             ]
-            values = orbit.from_ellipsoid(offset, identity, boxes)
-            moved = floats(orbit.returned(values[-1], offset))
+            values = orbit.from_ellipsoid(offset, identity, boxes, kind)
+            moved = _matrix(orbit.returned(values[-1], offset))
             J, drift = moved[:, :-1], moved[:, -1]
             if not np.isfinite(moved).all():
                 raise Gap("the step cannot be linearised here")
-            if size and abs(np.linalg.eigvals(J) - 1).min() < (
-                _NEUTRAL if orbit.T is None else 1e-14
-            ):
-                raise Neutral("the step has the eigenvalue 1")
-            move = np.linalg.solve(identity - J, drift)
+            move = _newton_step(J, drift, _NEUTRAL if len(J) == orbit.T.shape[0] else 1e-14)
 
-            def shifted(M: Any, move: Array = move) -> Array:
-                M = floats(M)
+            def shifted(image: Image, move: Array = move) -> Array:
+                M = _matrix(image)
                 M[:, -1] += M[:, :-1] @ move
                 return M
 
             pairs = list(zip(orbit.steps, values, strict=True))
-            arguments = [{k: shifted(a.at(at)) for k, a in s.arguments.items()} for s, at in pairs]
+            arguments = [
+                {name: shifted(at.image(each)) for name, each in step.arguments.items()}
+                for step, at in pairs
+            ]
             offset, points = offset + move, [{k: M[:, -1] for k, M in a.items()} for a in arguments]
             if (
                 not curved
@@ -77,8 +77,9 @@ class FixedPoint:
             ):
                 break
             last = abs(move).max()
-        v, z = [shifted(s.v.at(at)) for s, at in pairs], [shifted(at["z'"]) for at in values]
-        return cls(orbit, offset, J, drift + J @ move - move, v, z, arguments)
+        v = [shifted(at.image(step.v)) for step, at in pairs]
+        z = [shifted(at.image("z'")) for at in values]
+        return cls(orbit, kind, offset, J, drift + J @ move - move, v, z, arguments)
 
     def strays(self, X: Array) -> list[int]:
         def held(M: Array) -> Array:
@@ -87,9 +88,25 @@ class FixedPoint:
         each = zip(self.orbit.steps, self.v, self.z, strict=True)
         return [i for step, v, z in each for i in step.prox.strays(held(v), held(z))]
 
-    @property
+    @cached_property
     def spectral_radius(self) -> float:
         return float(abs(np.linalg.eigvals(self.J)).max(initial=0))
+
+
+def _matrix(image: Image) -> Array:
+    return np.hstack([floats(image.slopes), floats(image.centre)])
+
+
+def _newton_step(J: Array, drift: Array, neutral: float) -> Array:
+    """`Neutral` if J has an eigenvalue that near to 1. The inverse mostly rules that out."""
+    try:
+        inverse = np.linalg.inv(np.eye(len(J)) - J)
+    except np.linalg.LinAlgError:
+        raise Neutral from None
+    size = abs(inverse).sum(axis=0).max(initial=0)
+    if not size * neutral < 0.1 and abs(np.linalg.eigvals(J) - 1).min() < neutral:
+        raise Neutral
+    return np.linalg.solve(np.eye(len(J)) - J, drift)
 
 
 def _box(M: Array, X: Array, wider: float = 1) -> Array:
@@ -107,20 +124,19 @@ def _stein(M: Array, seed: Array) -> Array:
     return X
 
 
-def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
+def proved(point: FixedPoint, hints: Hints, advance: Callable[[], None]) -> tuple[Proved, Hints]:
     """From the first ellipsoid that the verifier accepts."""
-    orbit, J, offset, radius = point.orbit, point.J, point.offset, point.spectral_radius
+    orbit, J, offset = point.orbit, point.J, point.offset
     units = _units(orbit)
     size = (
         abs(floats(orbit.start)[orbit.free, 0] / units).max() or abs(offset / units).max() or 1e-80
     )
-
-    def on_border() -> OffPiece | None:
-        strays = point.strays(np.diag(units) * size * _FLOOR)
-        return OffPiece(f"entry {min(strays) + 1} of z") if strays else None
-
+    # The border is looked for first, as that takes no eigenvalues.
+    if strays := point.strays(np.diag(units) * size * _FLOOR):
+        raise OffPiece(f"entry {min(strays) + 1} of z")
+    radius = point.spectral_radius
     if radius >= 1 - 1e-14:
-        raise on_border() or Repelling(f"{radius:.6g}")
+        raise Repelling(f"{radius:.6g}")
     away = max(np.linalg.norm(offset / units) / np.sqrt(len(J)), size * _FLOOR)
 
     def shaped(share: float, thinness: float) -> Array:
@@ -136,10 +152,9 @@ def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
 
     gap = Gap("no ellipsoid was found")
     for shape in _SHAPES:
+        advance()
         X = coarse(shaped(*shape))
         if strays := point.strays(X):
-            if shape == _SHAPES[0] and (border := on_border()):
-                raise border
             gap = Gap(f"entry {min(strays) + 1} of z may leave its piece of the prox")
             continue
         boxes = [{k: _box(M, X, 1.3) for k, M in each.items()} for each in point.arguments]
@@ -147,8 +162,9 @@ def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
         if shape != _SHAPES[0] or any(boxes):
             seed = np.diag(units)
             hints = replace(hints, sharper=coarse(_stein(J / (radius + 0.02 * (1 - radius)), seed)))
+        advance()
         try:
-            return check_orbit(orbit, hints), hints
+            return check_orbit(orbit, hints, point.kind), hints
         except Gap as found:
             gap = found
     raise gap
@@ -157,5 +173,5 @@ def proved(point: FixedPoint, hints: Hints) -> tuple[Proved, Hints]:
 def _units(orbit: Orbit) -> Array:
     """Of the coordinates, such that Ax, z and y/r weigh alike."""
     problem = orbit.problem
-    own = {"x": 1 / (abs(floats(problem.A)).max() or 1), "z": 1, "y": float(problem.r)}
+    own = {"x": 1 / (abs(problem.A.near.middle).max() or 1), "z": 1, "y": float(problem.r)}
     return np.concatenate([np.full(problem.sizes[k], own[k]) for k in orbit.state])[orbit.free]

@@ -15,7 +15,7 @@ from repro.regimes.regime import Regime
 from repro.reports.data import ReportData
 from repro.solver.iteration import iterate
 from theorems.coverage import UPDATES
-from theorems.guarantees.runs.balls import Gap, balls, floats, rigorous
+from theorems.guarantees.runs.balls import Gap, balls, enclose, floats, rigorous
 from theorems.guarantees.runs.proof import EXACT_SIZE, Hints, Orbit, check_orbit
 from theorems.guarantees.runs.step import Problem
 from theorems.numerics import FLOAT64, Array, Undefined
@@ -112,14 +112,14 @@ def _search(problem: Problem, regime: Regime, step: int, start: Mapping[str, Dat
     reason, helps = "the prox still moves among its pieces, with no period that was found", None
     # At rest on a border, rounding may choose the piece.
     for period in [1] if still else _periods(pieces, ahead):
-        hints = Hints(pieces[:period].tolist())
+        hints = Hints(pieces[:period].tolist(), "kinks" if problem.is_large else False)
         try:
             try:
                 point = _fixed_point(problem, exactly, hints, ahead)
             except Neutral:
                 hints = Hints(hints.pieces, modulo=True)
                 point = _fixed_point(problem, exactly, hints, ahead)
-            result, hints = proved(point, hints)
+            result, hints = proved(point, hints, lambda: None)
             return Proof.of(result, regime, step, exactly, hints)
         except Neutral:
             reason, helps = (
@@ -165,7 +165,7 @@ def _fixed_point(
         points.append(
             {name: floats(each.at(values))[:, 0] for name, each in step.arguments.items()}
         )
-    return FixedPoint.near(orbit, points)
+    return FixedPoint.near(orbit, points, enclose if problem.is_large else balls)
 
 
 def _exact_cycle(

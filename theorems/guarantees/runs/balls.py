@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
+from theorems.guarantees.runs import spectra
+from theorems.guarantees.runs.enclosures import Enclosure, above
 from theorems.numerics import Array
 
 Ball: TypeAlias = Any  # an arb
@@ -29,7 +31,7 @@ def rigorous() -> Iterator[None]:
 
 
 def rational(value: Fraction | float) -> Any:
-    return fmpq(*value.as_integer_ratio())
+    return value if isinstance(value, fmpq) else fmpq(*value.as_integer_ratio())
 
 
 def ball(value: Fraction | float) -> Ball:
@@ -60,8 +62,31 @@ def entries(M: Matrix) -> Array:
     return np.fromiter(M.entries(), object, M.nrows() * M.ncols()).reshape(M.nrows(), M.ncols())
 
 
-def floats(M: Matrix) -> Array:
-    return entries(arb_mat(M)).astype(float)
+def floats(M: Matrix | Enclosure) -> Array:
+    return M.dense.middle if isinstance(M, Enclosure) else entries(arb_mat(M)).astype(float)
+
+
+def enclose(numbers: Matrix | Array) -> Enclosure:
+    """From a matrix, or from an array of floats, fractions or balls. A float stays exact."""
+    if not isinstance(numbers, np.ndarray):
+        numbers = entries(numbers)
+    if numbers.dtype != object:
+        return Enclosure.of(numbers)
+    middle, radius = np.zeros((2, numbers.size))
+    for i, number in enumerate(numbers.flat):
+        if isinstance(number, float):
+            middle[i] = number
+            continue
+        held = number if isinstance(number, arb) else ball(number)
+        middle[i] = nearest = float(held)
+        if not (error := held - nearest).is_zero():
+            radius[i] = above(float(error.abs_upper()))
+    return Enclosure(middle.reshape(numbers.shape), radius.reshape(numbers.shape))
+
+
+def balls_around(enclosed: Enclosure) -> Array:
+    pairs = zip(enclosed.middle.ravel().tolist(), enclosed.radius.ravel().tolist(), strict=True)
+    return np.array([arb(*pair) for pair in pairs], dtype=object).reshape(enclosed.shape)
 
 
 def diagonal(values: Sequence[Any], kind: Any = fmpq_mat) -> Matrix:
@@ -85,8 +110,10 @@ def length(vector: Iterable[Ball]) -> Ball:
     return low.union(high)
 
 
-def least_eigenvalue(G: Matrix) -> Ball:
+def least_eigenvalue(G: Matrix | Enclosure) -> Ball:
     """A lower bound for each symmetric matrix in G: G = λ·Id + LLᵀ + rest, for any λ and L."""
+    if isinstance(G, Enclosure):
+        return arb(spectra.least_eigenvalue(G))
     guess = floats(G)
     if not np.isfinite(guess).all():
         raise Gap("a matrix overflows")
@@ -96,8 +123,10 @@ def least_eigenvalue(G: Matrix) -> Ball:
     return least - frobenius(rest.entries())
 
 
-def norm(M: Matrix) -> Ball:
+def norm(M: Matrix | Enclosure) -> Ball:
     """An upper bound on the spectral norm of each matrix in M."""
+    if isinstance(M, Enclosure):
+        return arb(spectra.norm(M))
     middle = balls(coarse(np.nan_to_num(floats(M))))
     square = (-least_eigenvalue(-(middle.transpose() * middle))).abs_upper()
     return (square.sqrt() + frobenius((M - middle).entries())).upper()
@@ -109,13 +138,20 @@ def frobenius(values: Iterable[Ball]) -> Ball:
     return (row * row.transpose())[0, 0].abs_upper().sqrt().upper()
 
 
-def kernel(rows: Array) -> tuple[Array, list[int]]:
+def kernel(rows: Matrix | Array) -> tuple[Array, list[int]]:
     """The kernel of a rational matrix: a basis in columns, and the rows where that is Id."""
-    size = rows.shape[1]
-    reduced, rank = fmpq_mat(len(rows), size, rows.ravel().tolist()).rref()
-    table = entries(reduced)[:rank]
-    pivots = [int(row.argmax()) for row in table != 0]
-    free = sorted(set(range(size)) - set(pivots))
+    if isinstance(rows, np.ndarray):
+        rows = fmpq_mat(len(rows), rows.shape[1], rows.ravel().tolist())
+    (reduced, rank), size = rows.rref(), rows.ncols()
+    pivots: list[int] = []
+    free = []
+    for j in range(size):
+        if len(pivots) < rank and reduced[len(pivots), j] != 0:
+            pivots.append(j)
+        else:
+            free.append(j)
     basis = np.full((size, len(free)), fmpq(0))
-    basis[free, range(len(free))], basis[pivots] = fmpq(1), -table[:, free]
+    basis[free, range(len(free))] = fmpq(1)
+    for i, pivot in enumerate(pivots):
+        basis[pivot] = [-reduced[i, j] for j in free]
     return basis, free

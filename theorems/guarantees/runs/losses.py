@@ -6,43 +6,45 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb
 
-from theorems.guarantees.runs.balls import Ball, Gap, Matrix, ball, balls, entries, exact, rational
+from theorems.guarantees.runs.balls import Ball, Gap, Matrix, ball, balls, rational
+from theorems.guarantees.runs.maps import Map, Scalar, Stored, diagonal_map
 from theorems.numerics import Array
 
 
 @dataclass(frozen=True)
 class Sum:
-    B: Matrix
+    B: Map
     derivatives: Callable[[int, Ball], tuple[Ball, Ball]]  # ℓᵢ′ and ℓᵢ″
     floor: Any  # a rational below every ℓᵢ″
 
     def _at(self, x: Array) -> Array:
-        points = (arb_mat(self.B) * balls(x)).entries()
+        points = self.B.times(balls(x)).entries()
         return np.array([self.derivatives(i, t) for i, t in enumerate(points)], dtype=object)
 
     def gradient(self, x: Array) -> Matrix:
-        return self.B.transpose() * balls(self._at(x)[:, 0])
+        return self.B.T.times(balls(self._at(x)[:, 0]))
 
-    def hessian(self, x: Array) -> Matrix:
-        return self.B.transpose() * balls(self._at(x)[:, 1:] * entries(arb_mat(self.B)))
+    def hessian(self, x: Array) -> Map:
+        return self.B.T @ (diagonal_map(self._at(x)[:, 1]) @ self.B)
 
 
 @dataclass(frozen=True)
 class Loss:
-    Q: Matrix
-    c: Matrix
+    Q: Map
+    c: Map
     rest: Sum | None = None
 
 
 def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
-    if kind == "quadratic":
-        Q = exact(given["Q"])
-        return Loss((Q + Q.transpose()) / 2, exact(np.broadcast_to(given["c"], n)))
-    B, b = exact(given.get("B", np.eye(n))), given.get("b", ())
+    """`given` has the matrices as maps, and the other parameters as exact numbers."""
+    if kind in ("quadratic", "linear", "zero"):
+        Q, c = given.get("Q", Scalar(0, n)), np.broadcast_to(given.get("c", 0.0), n)
+        return Loss((Q + Q.T).scaled(Fraction(1, 2)), Stored.of(c))
+    B, b = given.get("B", Scalar(1, n)), given.get("b", ())
     if kind == "least_squares":
-        return Loss(B.transpose() * B, -B.transpose() * exact(b))
+        return Loss(B.T @ B, -(B.T @ Stored.of(b)))
 
     def logistic(i: int, t: Ball) -> tuple[Ball, Ball]:
         sign = 1 if b[i] > 0 else -1
@@ -75,5 +77,5 @@ def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
     for derivatives in (logistic, cauchy, huber, cosine, power):
         if kind == derivatives.__name__:
             rest = Sum(B, derivatives, rational(floors.get(derivatives, 0)))
-            return Loss(fmpq_mat(n, n), fmpq_mat(n, 1), rest)
+            return Loss(Scalar(0, n), Stored.of(np.zeros(n)), rest)
     raise Gap(f"the verifier has no formula for h of kind {kind}")

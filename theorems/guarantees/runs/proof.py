@@ -9,17 +9,20 @@ in the affine space that the iterates cannot leave. In the coordinate u, suppose
 
 Then Φ is a contraction of E. By Banach's theorem the iterates converge to its one fixed point,
 which has ‖u‖ ≤ ‖Φ(0)‖/(1 − q).
+
+Φ(0) is enclosed in balls. So is Φ′ if the problem is small, or if floats are too coarse for it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb, arb_mat
 
 from theorems.guarantees.runs.balls import (
     Ball,
@@ -27,18 +30,22 @@ from theorems.guarantees.runs.balls import (
     Matrix,
     balls,
     coarse,
-    diagonal,
+    enclose,
     entries,
     exact,
     frobenius,
     kernel,
-    length,
     norm,
     rigorous,
 )
+from theorems.guarantees.runs.enclosures import Enclosure
+from theorems.guarantees.runs.maps import Columns, Map, Scalar, Stored
 from theorems.guarantees.runs.minimum import is_strict_minimum
-from theorems.guarantees.runs.step import Problem, Step, Values, state_of
+from theorems.guarantees.runs.step import Affine, Curved, Problem, Step, Values, state_of
 from theorems.numerics import Array
+
+Modulo: TypeAlias = bool | Literal["kinks"]
+Kind: TypeAlias = Callable[[Array], Columns]  # `balls` or `enclose`: how Φ′ is enclosed
 
 EXACT_SIZE = 40  # n + m up to which a cycle is followed in rationals
 _EXACT_BITS = 2**15  # of a fraction on such a cycle
@@ -49,7 +56,7 @@ class Hints:
     """What the search supplies. None of it is trusted."""
 
     pieces: Sequence[Sequence[int]]  # for each step of the period, and each term of g
-    modulo: bool = False  # whether to look for conserved quantities; if not, T = Id
+    modulo: Modulo = False  # which conserved quantities count: none, all, or those on kinks
     offset: Array | None = None  # centre = start + T·offset
     X: Array | None = None  # None if the start itself is on the cycle
     boxes: Sequence[Mapping[str, Array]] = ()  # middles and radii, for each step's `arguments`
@@ -104,6 +111,34 @@ def _readings(number: float) -> Ball:
     return arb(number).union(arb(repr(number)))
 
 
+class Image(NamedTuple):
+    """A vector that depends on u as slopes·u + centre."""
+
+    slopes: Columns
+    centre: Matrix
+
+    def within(self, reach: Ball = 1) -> Array:
+        """Balls that hold it for ‖u‖ ≤ reach."""
+        if isinstance(self.slopes, Enclosure):
+            sizes = map(arb, self.slopes.length(axis=1).tolist())
+        else:
+            sizes = map(frobenius, entries(self.slopes))
+        pairs = zip(self.centre.entries(), sizes, strict=True)
+        return np.array([middle + arb(0, (size * reach).upper()) for middle, size in pairs])
+
+
+class Taken(NamedTuple):
+    """The values of one step, on an ellipsoid."""
+
+    slopes: Values
+    centre: Values
+
+    def image(self, of: Affine | str) -> Image:
+        if isinstance(of, str):
+            return Image(self.slopes[of], self.centre[of])
+        return Image(of.at(self.slopes), of.at(self.centre))
+
+
 class Orbit:
     """Φ, on the affine space through the start."""
 
@@ -112,46 +147,58 @@ class Orbit:
         problem: Problem,
         start: Mapping[str, Array],
         pieces: Sequence[Sequence[int]],
-        modulo: bool,
+        modulo: Modulo,
     ) -> None:
         distinct = {each: Step(problem, each) for each in dict.fromkeys(map(tuple, pieces))}
         self.problem, self.steps = problem, [distinct[tuple(each)] for each in pieces]
         self.state = state_of(self.steps)
         self.start = exact(np.concatenate([start[name] for name in self.state]))
-        self.T, self.free = None, list(range(self.start.nrows()))
+        self.T: Map = Scalar(1, self.start.nrows())
+        self.free = list(range(self.start.nrows()))
         if modulo:
-            conserved = (step.conserved(self.state) for step in distinct.values())
-            T, self.free = kernel(reduce(_common, conserved))
-            self.T = arb_mat(fmpq_mat(T.tolist()))
+            rows = Step.conserved_on_kinks if modulo == "kinks" else Step.conserved
+            conserved = reduce(_common, (rows(step, self.state) for step in distinct.values()))
+            if len(conserved):
+                T, self.free = kernel(conserved)
+                self.T = Stored.of(T)
 
     def centre(self, offset: Array) -> Matrix:
-        return self.start + self._along(offset)
-
-    def _along(self, directions: Array) -> Matrix:
-        return balls(directions) if self.T is None else self.T * balls(directions)
+        return self.start + self.T.times(balls(offset))
 
     def from_ellipsoid(
-        self, offset: Array, X: Array, boxes: Sequence[Mapping[str, Array]]
-    ) -> list[Values]:
-        """Each step's values, as matrices that multiply (u, 1)."""
-        columns = np.hstack([entries(self._along(X)), entries(self.centre(offset))])
-        return list(self.follow(columns, arb_mat, boxes))
+        self, offset: Array, X: Array, boxes: Sequence[Mapping[str, Array]], kind: Kind
+    ) -> list[Taken]:
+        curved = [step.linearised(box) for step, box in zip(self.steps, boxes, strict=True)]
+        slopes = self.follow(self.T.times(kind(X)), curved, {})
+        centre = self.follow(self.centre(offset), curved, {"1": arb_mat([[1]])})
+        return list(map(Taken, slopes, centre))
 
     def follow(
-        self, columns: Array, kind: type, boxes: Sequence[Mapping[str, Array]]
+        self, columns: Columns, curved: Sequence[Mapping[str, Curved]], constant: Values
     ) -> Iterator[Values]:
-        parts = np.split(columns, np.cumsum([self.problem.sizes[name] for name in self.state]))
-        values = {name: kind(part.tolist()) for name, part in zip(self.state, parts, strict=False)}
-        values["1"] = one = kind([[0] * (columns.shape[1] - 1) + [1]])
-        for step, box in zip(self.steps, boxes, strict=True):
-            yield (values := step.taken(values, box))
-            values = {name: values[f"{name}'"] for name in self.state} | {"1": one}
+        ends = np.cumsum([0, *(self.problem.sizes[name] for name in self.state)])
+        values = {
+            name: _rows(columns, slice(*ends[i : i + 2])) for i, name in enumerate(self.state)
+        }
+        for step, terms in zip(self.steps, curved, strict=True):
+            values = step.taken(values | constant, terms)
+            yield values
+            values = {name: values[f"{name}'"] for name in self.state}
 
-    def returned(self, last: Values, offset: Array) -> Matrix:
-        """[Φ′X | Φ(centre) − centre], in the coordinates of T."""
-        rows = np.vstack([entries(last[f"{name}'"]) for name in self.state])
-        rows[:, -1] -= entries(self.centre(offset))[:, 0]
-        return balls(rows[self.free])
+    def returned(self, last: Taken, offset: Array) -> Image:
+        """Φ′X and Φ(centre) − centre, in the coordinates of T."""
+        slopes, centre = (_stacked([each[f"{name}'"] for name in self.state]) for each in last)
+        return Image(_rows(slopes, self.free), _rows(centre - self.centre(offset), self.free))
+
+
+def _rows(M: Columns, index: slice | list[int]) -> Columns:
+    return M[index] if isinstance(M, Enclosure) else type(M)(entries(M)[index].tolist())
+
+
+def _stacked(parts: Sequence[Columns]) -> Columns:
+    if isinstance(parts[0], Enclosure):
+        return Enclosure.joined(parts)
+    return type(parts[0])([row for part in parts for row in part.tolist()])
 
 
 def _common(L: Array, M: Array) -> Array:
@@ -159,31 +206,45 @@ def _common(L: Array, M: Array) -> Array:
     return kernel(np.vstack([L, M]).T)[0].T[:, : len(L)] @ L
 
 
-def enclosure(M: Matrix, reach: Ball = 1) -> Array:
-    """Balls that hold M·(u, 1) for ‖u‖ ≤ reach."""
-    rows = entries(arb_mat(M))
-    return np.array([row[-1] + arb(0, (frobenius(row[:-1]) * reach).upper()) for row in rows])
+class _Basis:
+    """Norms in the coordinate u: ‖X⁻¹w‖ ≤ ‖Yw‖/(1 − ‖YX − Id‖), for any Y."""
+
+    def __init__(self, X: Array, kind: Kind) -> None:
+        try:
+            sizes = np.ldexp(1.0, np.frexp(abs(X).max(axis=1))[1])
+            self.Y = kind(coarse(np.linalg.inv(X) * sizes) / sizes)
+        except np.linalg.LinAlgError:
+            raise Gap("its ellipsoid is flat") from None
+        defect = _frobenius(self._times(kind(X)) - kind(np.eye(len(X))))
+        if not defect < 1:
+            raise Gap("its ellipsoid is flat")
+        self.kind, self.stretch = kind, 1 / (1 - defect)
+
+    def _times(self, M: Columns) -> Columns:
+        return self.Y @ M if isinstance(M, Enclosure) else self.Y * M
+
+    def norm(self, M: Columns) -> Ball:
+        return self.stretch * norm(self._times(M))
+
+    def length(self, column: Matrix) -> Ball:
+        return self.stretch * _frobenius(self._times(self.kind(entries(column))))
 
 
-def _in_basis(X: Array, M: Matrix) -> tuple[Array, Ball]:
-    """YM and a factor c, where ‖X⁻¹w‖ ≤ c‖Yw‖ for every w."""
-    try:
-        sizes = np.ldexp(1.0, np.frexp(abs(X).max(axis=1))[1])
-        Y = balls(coarse(np.linalg.inv(X) * sizes) / sizes)
-    except np.linalg.LinAlgError:
-        raise Gap("its ellipsoid is flat") from None
-    if not (defect := frobenius((Y * balls(X) - diagonal([1] * len(X), arb_mat)).entries())) < 1:
-        raise Gap("its ellipsoid is flat")
-    return entries(Y * M), 1 / (1 - defect)
+def _frobenius(M: Columns) -> Ball:
+    return arb(float(M.length())) if isinstance(M, Enclosure) else frobenius(M.entries())
 
 
 @rigorous()
 def check(problem: Problem, start: Mapping[str, Array], hints: Hints) -> Proved:
     """`Gap` unless the hints make a proof."""
-    return check_orbit(Orbit(problem, start, hints.pieces, hints.modulo), hints)
+    orbit = Orbit(problem, start, hints.pieces, hints.modulo)
+    if problem.is_large:
+        with suppress(Gap):
+            return check_orbit(orbit, hints, enclose)
+    return check_orbit(orbit, hints, balls)
 
 
-def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
+def check_orbit(orbit: Orbit, hints: Hints, kind: Kind = balls) -> Proved:
     problem, steps, X, offset = orbit.problem, orbit.steps, hints.X, hints.offset
     problem.check_x_step()
     if X is None or offset is None:
@@ -205,11 +266,14 @@ def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
         # If a power of an affine map has one fixed point, then the map itself fixes that point.
         raise Gap("its affine pieces repeat within the period, so no such cycle attracts")
 
-    values = orbit.from_ellipsoid(offset, X, boxes)
+    values = orbit.from_ellipsoid(offset, X, boxes, kind)
     _check_pieces(steps, values, boxes)  # 2
-    moved = np.column_stack([entries(orbit.returned(values[-1], offset)), offset.astype(object)])
-    images, c = _in_basis(X, balls(moved))
-    q, drift, away = c * norm(balls(images[:, :-2])), *(c * length(v) for v in images.T[-2:])
+    moved, basis = orbit.returned(values[-1], offset), _Basis(X, kind)
+    q, drift, away = (
+        basis.norm(moved.slopes),
+        basis.length(moved.centre),
+        basis.length(balls(offset)),
+    )
     if not away <= 1:  # 1
         raise Gap("its ellipsoid does not hold the start")
     if not (q < 1 and drift <= 1 - q):  # 3
@@ -221,51 +285,50 @@ def check_orbit(orbit: Orbit, hints: Hints) -> Proved:
         return Proved(len(steps), x, q, None)
     [step], [at] = steps, values
     if hints.sharper is not None:
-        near = {name: enclosure(each.at(at), reach) for name, each in step.arguments.items()}
-        [again] = orbit.from_ellipsoid(offset, hints.sharper, [near])
-        images, c = _in_basis(hints.sharper, orbit.returned(again, offset))
-        q = q.min(c * norm(balls(images[:, :-1])))
-    v, z = (enclosure(M, reach) for M in (step.v.at(at), at["z'"]))
+        near = {name: at.image(each).within(reach) for name, each in step.arguments.items()}
+        [again] = orbit.from_ellipsoid(offset, hints.sharper, [near], kind)
+        q = q.min(_Basis(hints.sharper, kind).norm(orbit.returned(again, offset).slopes))
+    v, z = (at.image(each).within(reach) for each in (step.v, "z'"))
     return Proved(1, x, q, is_strict_minimum(step, x, v, z))
 
 
 def _check_pieces(
-    steps: Sequence[Step], values: Sequence[Values], boxes: Sequence[Mapping[str, Array]]
+    steps: Sequence[Step], values: Sequence[Taken], boxes: Sequence[Mapping[str, Array]]
 ) -> None:
     """By Brouwer's theorem a curved equation has a solution in its box: the true step."""
     for step, at, box in zip(steps, values, boxes, strict=True):
         for name, argument in step.arguments.items():
-            if not all(map(arb.contains, box[name], enclosure(argument.at(at)))):
+            if not all(map(arb.contains, box[name], at.image(argument).within())):
                 raise Gap(f"the {name[0]}-step may leave the box in which it was linearised")
-        for i in step.prox.strays(enclosure(step.v.at(at)), enclosure(at["z'"])):
+        for i in step.prox.strays(at.image(step.v).within(), at.image("z'").within()):
             raise Gap(f"entry {i + 1} of z may leave its piece of the prox")
 
 
-def _limit(values: Sequence[Values], reach: Ball) -> Array:
+def _limit(values: Sequence[Taken], reach: Ball) -> Array:
     """x at the fixed point of Φ, which must differ from the other points of its cycle."""
     *others, last = (
-        np.concatenate([enclosure(at[k], reach) for k in ("x'", "z'", "y'")]) for at in values
+        np.concatenate([at.image(name).within(reach) for name in ("x'", "z'", "y'")])
+        for at in values
     )
     if any(all(map(arb.overlaps, other, last)) for other in others):
         raise Gap("the points of its cycle are not seen to differ")
-    return last[: values[-1]["x'"].nrows()]
+    return last[: values[-1].centre["x'"].nrows()]
 
 
 def _exact_cycle(orbit: Orbit) -> Proved:
     """A cycle need not attract if the start is on it."""
-    steps, none = orbit.steps, [dict[str, Array]()] * len(orbit.steps)
+    steps = orbit.steps
     if len(steps) < 2 or any(step.arguments for step in steps):
         raise Gap("it has no ellipsoid")
     if orbit.problem.sizes["x"] + orbit.problem.sizes["z"] > EXACT_SIZE:
         raise Gap(f"it has no ellipsoid, which it needs where n + m is above {EXACT_SIZE}")
     values = []
-    for at in orbit.follow(entries(orbit.start), fmpq_mat, none):
+    for at in orbit.follow(orbit.start, [{}] * len(steps), {"1": exact(np.ones(1))}):
         if any(e.height_bits() > _EXACT_BITS for M in at.values() for e in M.entries()):
             raise Gap("the fractions of its iterates grow, and are not seen to return")
-        values.append(at)
-    _check_pieces(steps, values, none)
-    if [
-        e for name in orbit.state for e in values[-1][f"{name}'"].entries()
-    ] != orbit.start.entries():
+        no_slopes = {name: arb_mat(M.nrows(), 1) for name, M in at.items() if name != "1"}
+        values.append(Taken(no_slopes, at))
+    _check_pieces(steps, values, [{}] * len(steps))
+    if _stacked([values[-1].centre[f"{name}'"] for name in orbit.state]) != orbit.start:
         raise Gap("the iterates do not return to the start")
     return Proved(len(steps), _limit(values, arb(0)), arb(0), None)
