@@ -98,11 +98,11 @@ class FixedPoint:
         (x, dx), (z, dz) = self._nudged(x), self._nudged(z)
         Q = (h.gradient(x + dx) - h.gradient(x - dx)) / (2 * _NUDGE)
         G = (g.value(z + dz) - 2 * g.value(z) + g.value(z - dz)) / _NUDGE**2
-        moves = self.split(self.jacobian.any(axis=1)).z  # a kink of g holds the others fast
-        bends = [
-            Fraction(float(bend)) if free else None for bend, free in zip(G, moves, strict=True)
+        moves = self.split(np.asarray(self.jacobian.any(axis=1))).z  # a kink of g holds the others
+        curvatures = [
+            Fraction(float(entry)) if free else None for entry, free in zip(G, moves, strict=True)
         ]
-        model = QuadraticModel(self.regime, EXACT.array(FLOAT64.array(Q)), bends)
+        model = QuadraticModel(self.regime, EXACT.array(FLOAT64.array(Q)), curvatures)
         return model.C_L(2 if self.regime.assumptions.assumption2 else 1)
 
     @staticmethod

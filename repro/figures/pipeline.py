@@ -1,116 +1,122 @@
-"""Run each notebook in a clean kernel, then write the figures, their gallery and rates.json."""
+"""Run the notebooks, then write their figures, the gallery and rates.json."""
 
 import json
-import os
 import re
 from base64 import b64decode
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
 
 from repro.errors import InputError
 from repro.figures.ledger import Entry, document
+from repro.figures.notebooks import NotebookFailed as NotebookFailed, execute, to_commit
 from repro.figures.publishing import PICTURES, RECORD
 from repro.files.atomic import check_writable, replacing
+from repro.reports.terminal.text import markdown_literal
 from repro.studies.parallel import run_tasks
 
 _GALLERY = """\
-# Figures
+# Gallery
 
-`make figures` writes this folder from the notebooks. [rates.json](rates.json) lists each rate with
-its prediction, and [docs/rates.md](../docs/rates.md) says how they are measured.
+`make figures` draws these figures by running the notebooks. [rates.json](rates.json) lists each
+measured rate beside its prediction, and [Rates](../docs/rates.md) says how they are measured.
 """
-
-
-class NotebookFailed(Exception):
-    """The message names the notebook and the cause."""
 
 
 @dataclass(frozen=True)
 class Plate:
+    """One published figure."""
+
     name: str
     title: str
     caption: str
     rates: list[Entry]
     files: dict[str, bytes]
+    notebook: str
 
 
-def execute(path: Path) -> Any:
-    """The notebook with its outputs."""
-    import nbformat
-    from jupyter_client.kernelspec import KernelSpecManager
-    from jupyter_client.manager import AsyncKernelManager
-    from nbclient.exceptions import CellExecutionError, DeadKernelError
-    from nbconvert.preprocessors import ExecutePreprocessor
-    from traitlets.config import Config
-
-    class OwnKernel(AsyncKernelManager):
-        """Of this interpreter, whatever other kernel the user has named python3."""
-
-        def _kernel_spec_manager_default(self) -> KernelSpecManager:
-            return KernelSpecManager(kernel_dirs=[])
-
-    try:
-        notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
-        raise InputError(None, "cannot be read as a notebook", str(path)) from None
-    with TemporaryDirectory() as scratch:
-        sockets = {"transport": "ipc", "ip": f"{scratch}/kernel"} if os.name == "posix" else {}
-        runner = ExecutePreprocessor(  # type: ignore[no-untyped-call]
-            config=Config({"KernelManager": sockets}),
-            kernel_manager_class=OwnKernel,
-            kernel_name="python3",
-            extra_arguments=[f"--ipython-dir={scratch}"],  # so no user's start-up file runs
-        )
-        try:
-            return runner.preprocess(notebook, {"metadata": {"path": scratch}})[0]
-        except CellExecutionError as error:
-            raise NotebookFailed(f"{path.name}: {error.ename}: {error.evalue}") from None
-        except DeadKernelError:
-            raise NotebookFailed(f"{path.name}: its kernel died") from None
+def results_of(path: Path) -> tuple[list[Plate], bytes]:
+    """The figures that a notebook publishes, and the notebook with its results."""
+    notebook = execute(path)
+    plates, heading = [], path.stem
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            for line in cell.source.splitlines():
+                if line.startswith("#"):
+                    heading = line.lstrip("# ")
+        for output in cell.get("outputs", ()):
+            data = output.get("data", {})
+            if RECORD not in data:
+                continue
+            record = data[RECORD]
+            name = record["name"] or re.sub(r"^\d+_", "", path.stem)
+            rates = [Entry(**entry) for entry in record["rates"]]
+            files = {f"{name}.{kind}": b64decode(data[mime]) for kind, mime in PICTURES.items()}
+            plates.append(Plate(name, heading, record["caption"], rates, files, path.name))
+    if not plates:
+        raise NotebookFailed(f"{path.name}: it publishes no figure")
+    return plates, to_commit(notebook)
 
 
-def plate_of(path: Path) -> Plate:
-    cells = execute(path).cells
-    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
-    if len(published := [data for data in shown if RECORD in data]) != 1:
-        raise NotebookFailed(f"{path.name}: it publishes {len(published)} figures, and not one")
-    (data,), name = published, re.sub(r"^\d+_", "", path.stem)
-    title = cells[0].source.partition("\n")[0].lstrip("# ")
-    rates = [Entry(**entry) for entry in data[RECORD]["rates"]]
-    files = {f"{name}.{kind}": b64decode(data[mime]) for kind, mime in PICTURES.items()}
-    return Plate(name, title, data[RECORD]["caption"], rates, files)
-
-
-def gallery(notebooks: list[Path], plates: list[Plate]) -> str:
+def gallery(plates: list[Plate]) -> str:
     sections = [
-        f"## {number}. {plate.title}\n\n![{plate.title}]({plate.name}.png)\n\n{plate.caption}\n\n"
-        f"[PDF]({plate.name}.pdf) · [notebook](../notebooks/{path.name})\n"
-        for number, (path, plate) in enumerate(zip(notebooks, plates, strict=True), start=1)
+        f"## {number}. {plate.title}\n\n![{plate.title}]({plate.name}.png)\n\n"
+        f"{markdown_literal(plate.caption)}\n\n"
+        f"[PDF]({plate.name}.pdf) · [notebook](../notebooks/{plate.notebook})\n"
+        for number, plate in enumerate(plates, start=1)
     ]
     return "\n".join([_GALLERY, *sections])
 
 
 def regenerate(
-    source: Path, target: Path, workers: int | None = None, done: Callable[[str], None] = print
+    source: Path,
+    target: Path,
+    workers: int | None = None,
+    done: Callable[[str], None] = print,
+    store: bool = False,
 ) -> None:
-    """Nothing is written unless every notebook succeeds, and no file that would stay the same."""
-    if not (notebooks := sorted(source.resolve().glob("*.ipynb"))):
+    """Run every notebook, and write what they publish.
+
+    Nothing is written unless every notebook succeeds. An unchanged file is left alone.
+
+    Parameters
+    ----------
+    source
+        The folder of the notebooks.
+    target
+        The folder for the figures, their gallery and rates.json.
+    workers
+        How many notebooks run at once. The default is one for each core.
+    done
+        Called with the name of each figure when its notebook has run.
+    store
+        Whether to write the results into the notebooks as well.
+    """
+    notebooks = sorted(source.resolve().glob("*.ipynb"))
+    if not notebooks:
         raise InputError(None, "holds no notebook", str(source))
     check_writable(target / "rates.json" if target.exists() else target)
-    finished = {}
-    for i, plate in run_tasks(plate_of, notebooks, workers=workers):
-        finished[i] = plate
-        done(plate.name)
-    plates = [finished[i] for i in range(len(notebooks))]
+    published, contents = {}, {}
+    for i, (plates, executed) in run_tasks(results_of, notebooks, workers=workers):
+        published[i] = plates
+        if store:
+            contents[notebooks[i]] = executed
+        for plate in plates:
+            done(plate.name)
+
+    plates = [plate for i in sorted(published) for plate in published[i]]
+    name, count = Counter(plate.name for plate in plates).most_common(1)[0]
+    if count > 1:
+        raise NotebookFailed(f"{count} figures are named {name}; give `publish` another name")
+    for plate in plates:
+        contents |= {target / file: data for file, data in plate.files.items()}
     rates = document([entry for plate in plates for entry in plate.rates])
-    files = {name: data for plate in plates for name, data in plate.files.items()}
-    files["README.md"] = gallery(notebooks, plates).encode()
-    files["rates.json"] = f"{json.dumps(rates, indent=1, allow_nan=False)}\n".encode()
+    contents[target / "README.md"] = gallery(plates).encode()
+    contents[target / "rates.json"] = f"{json.dumps(rates, indent=1, allow_nan=False)}\n".encode()
+
     target.mkdir(exist_ok=True)
-    for name, data in files.items():
-        if not (path := target / name).is_file() or path.read_bytes() != data:
+    for path, data in contents.items():
+        if not path.is_file() or path.read_bytes() != data:
             with replacing(path) as stream:
                 stream.write(data)

@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import nbformat
@@ -13,12 +14,20 @@ from repro.figures import ledger, publishing, style
 entry = ledger.Entry("theorem18.ii", "F", 1, 1.0, 0.5, 0.25, {}, "factor", 1e-6, "test", 4.0)
 publishing.publish(style.panels("A title")[0], "A caption.", [entry])
 """
+SECOND = """
+import sys
+print("a warning from", sys.prefix, file=sys.stderr)
+print("a result")
+publishing.publish(style.panels("A title")[0], "Another caption.", name="two")
+"""
 
 
 def notebooks(folder, measured):
     cells = [
         nbformat.v4.new_markdown_cell("# One"),
         nbformat.v4.new_code_cell(CELL.format(measured)),
+        nbformat.v4.new_markdown_cell("Some text.\n\n## Two"),
+        nbformat.v4.new_code_cell(SECOND),
     ]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "01_one.ipynb")
     return folder
@@ -28,18 +37,28 @@ def test_regenerating_changes_no_file_and_a_missed_rate_writes_none(tmp_path):
     def state():
         return {p.name: (p.read_bytes(), p.stat().st_mtime_ns) for p in target.iterdir()}
 
-    regenerate(notebooks(tmp_path, 0.25), target := tmp_path / "figures")
-    first = state()
-    assert set(first) == {"one.pdf", "one.png", "README.md", "rates.json"}
-    regenerate(tmp_path, target)
+    target, notebook = tmp_path / "figures", tmp_path / "01_one.ipynb"
+    regenerate(notebooks(tmp_path, 0.25), target, store=True)
+    first, stored = state(), notebook.read_text("utf-8")
+    assert set(first) == {"one.pdf", "one.png", "two.pdf", "two.png", "README.md", "rates.json"}
+    assert "## 2. Two" in (target / "README.md").read_text("utf-8")
+    assert stored.count("image/png") == 2
+    assert '"a result\\n"' in stored
+    assert sys.prefix not in stored
+
+    regenerate(tmp_path, target, store=True)
+    assert notebook.read_text("utf-8") == stored
     with pytest.raises(NotebookFailed, match=r"01_one.*0\.26, not at 0\.25"):
         regenerate(notebooks(tmp_path, 0.26), target)
     assert state() == first
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
-def test_a_notebook_is_committed_without_outputs(path):
-    assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells)
+def test_a_notebook_is_committed_with_the_results_of_one_whole_run(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert any("image/png" in out.get("data", ()) for cell in cells for out in cell.outputs)
+    assert path.stat().st_size < 400_000, "store its results with `make figures`"
 
 
 def test_the_committed_rates_are_borne_out_and_cover_the_cases():
