@@ -32,6 +32,14 @@ myst_enable_extensions = ["dollarmath", "deflist"]
 myst_heading_anchors = 4
 smartquotes = False  # they would turn the option --json into a dash
 
+default_role = "code"  # `name` in a docstring
+autodoc_typehints = "none"  # the docstrings give the types, in words
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+toc_object_entries = False
+
 nb_execution_mode = "off"  # `make figures` runs the notebooks, and stores their results
 
 html_theme = "furo"

@@ -53,9 +53,15 @@ def visit_inline(writer, node):
 
 
 def visit_block(writer, node):
-    aligned = ALIGNED.fullmatch(node.astext())
-    markup = table(aligned[2], node) if aligned else mathml(node.astext(), node)
-    writer.body.append(f'<div class="formula">{markup}</div>')
+    # In a docstring, a blank line separates two formulas, and rows need no environment.
+    for latex in node.astext().strip().split("\n\n"):
+        if aligned := ALIGNED.fullmatch(latex):
+            markup = table(aligned[2], node)
+        elif len(split(latex, r"\\")) > 1:
+            markup = table(latex, node)
+        else:
+            markup = mathml(latex, node)
+        writer.body.append(f'<div class="formula">{markup}</div>')
     raise nodes.SkipNode
 
 

@@ -8,7 +8,8 @@ The examples of a page run in order, in one empty folder. The language of a bloc
 - `sh` blocks run line by line. A line that ends in `# exit N` must give that code.
 - A `toml` or `csv` block whose first line is `# NAME.toml` or `# NAME.csv` becomes that file.
 - An `output` block shows what the example before it prints. `output 2` shows only its first two
-  paragraphs, and `output 3-4` the third and the fourth.
+  paragraphs, and `output 3-4` the third and the fourth. With the word `varies`, as for a random
+  search, the test compares its words and not its numbers.
 - Any other block, such as `bash`, is only shown.
 """
 
@@ -24,7 +25,7 @@ from tempfile import TemporaryDirectory
 from repro.files.atomic import replacing
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 FENCE = re.compile(r"^```([^\s`]*) ?([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"(?<![\w.])[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?")
@@ -42,6 +43,7 @@ class Shown:
 
     example: int  # the index of the example that printed it
     paragraphs: str  # which ones are shown; empty for all
+    varies: bool
     text: str
     span: tuple[int, int]  # of the text in the page
 
@@ -54,7 +56,8 @@ def parse(text):
         if language in ("python", "sh", "toml", "csv"):
             examples.append((language, code))
         elif language == "output":
-            shown.append(Shown(len(examples) - 1, option.strip(), code, block.span(3)))
+            paragraphs, varies = option.replace("varies", "").strip(), "varies" in option
+            shown.append(Shown(len(examples) - 1, paragraphs, varies, code, block.span(3)))
     return examples, shown
 
 
@@ -107,11 +110,11 @@ def same_number(shown, fresh):
     return abs(a - b) <= max(1.5 * last_place, 1e-6 * abs(a), ROUNDING_LEVEL)
 
 
-def agree(shown, fresh):
+def agree(shown, fresh, varies=False):
     """The same words, and the same numbers but for their last digits. Lines may break elsewhere."""
     if NUMBER.sub("#", shown).split() != NUMBER.sub("#", fresh).split():
         return False
-    return all(map(same_number, NUMBER.findall(shown), NUMBER.findall(fresh)))
+    return varies or all(map(same_number, NUMBER.findall(shown), NUMBER.findall(fresh)))
 
 
 def outputs(text):

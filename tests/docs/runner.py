@@ -2,18 +2,39 @@
 
 import json
 import re
+import shlex
 import subprocess
 import sys
 import types
+from contextlib import redirect_stderr
 from pathlib import Path
 
+from repro.cli import app
+
 SHELL_FUNCTIONS = 'padmm() { "$0" -m repro "$@"; }; python() { "$0" "$@"; }\n'
+NEEDS_A_SHELL = re.compile(r"[|&;<>$*`]")
+
+
+def exit_code(line):
+    """A plain padmm command runs in this process, which saves the time of the imports."""
+    if line.startswith("padmm ") and not NEEDS_A_SHELL.search(line.partition(" #")[0]):
+        try:
+            with redirect_stderr(sys.stdout):
+                app(shlex.split(line, comments=True)[1:], prog_name="padmm")
+        except SystemExit as stop:
+            return stop.code or 0
+    sys.stdout.flush()
+    command = ["bash", "-c", SHELL_FUNCTIONS + line, sys.executable]
+    return subprocess.run(command, stderr=subprocess.STDOUT).returncode
 
 
 def run_shell(code):
-    checked = r"code=0; \1 || code=$?; test $code = \2"
-    script = re.sub(r"^(.*?)\s+# exit (\d+).*$", checked, code, flags=re.MULTILINE)
-    subprocess.run(["bash", "-ec", SHELL_FUNCTIONS + script, sys.executable], check=True)
+    for line in code.replace("\\\n", "").splitlines():
+        stated = re.search(r"\s# exit (\d+)", line)
+        expected = int(stated[1]) if stated else 0
+        actual = exit_code(line)
+        if actual != expected:
+            sys.exit(f"`{line}` exits with {actual}, not {expected}")
 
 
 def write_file(code):

@@ -8,7 +8,7 @@ from tests.docs.examples import PAGES, Broken, agree, blocks, outputs, refresh
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.stem)
 def test_the_examples_print_what_the_page_shows(page):
     for shown, fresh in outputs(page.read_text("utf-8")):
-        if not agree(shown.text, fresh):
+        if not agree(shown.text, fresh, shown.varies):
             assert shown.text == fresh, f"stale; run `make outputs PAGES={page}`"
 
 

@@ -32,13 +32,28 @@ def name_of(path):
     return f"{path.parents[1].name}-{path.stem}"
 
 
+def steps_of(page):
+    """Each line of a shell block, and each other block whole."""
+    steps = []
+    for language, code in blocks(page):
+        pieces = code.splitlines() if language == "sh" else [code]
+        steps += [" ".join(piece.split()) for piece in pieces]
+    return steps
+
+
+def contains(program, steps):
+    """Whether the program takes all these steps, in this order."""
+    remaining = iter(program)
+    return all(step in remaining for step in steps)
+
+
 def pages_to_run():
-    """Each program once. One with which a page of today's manual begins is run with that page."""
-    seen = [blocks(page) for page in PAGES]
-    for page in sorted(HERE.glob("*/docs/*.md")):
-        program = blocks(page)
-        if not any(other[: len(program)] == program for other in seen):
-            seen.append(program)
+    """Each program once. One that today's manual or a longer program contains is run with that."""
+    seen = [steps_of(page) for page in PAGES]
+    for page in sorted(HERE.glob("*/docs/*.md"), key=lambda page: (-len(steps_of(page)), page)):
+        steps = steps_of(page)
+        if not any(contains(program, steps) for program in seen):
+            seen.append(steps)
             yield page
 
 

@@ -1,0 +1,141 @@
+"""The paper's statements and constants as Markdown, from the code that checks them."""
+
+import json
+import re
+from collections import Counter
+from functools import cache
+from pathlib import Path
+
+from myst_parser.mdit_to_docutils.base import default_slugify
+
+from repro.errata import ERRATA
+from repro.reports.glossary import CONSTANTS
+from repro.reports.terminal.text import markdown_literal
+from theorems.claims import CLAIMS
+from theorems.claims.contents import RESULTS, result_of
+
+RATES = Path(__file__).parents[2] / "paper_figures" / "rates.json"
+
+
+def statements(first, last=None):
+    """The results from `first` to `last` in the paper's order, or from `first` to the end."""
+    results = list(dict.fromkeys([*RESULTS, *map(result_of, CLAIMS.values())]))
+    stop = results.index(last) + 1 if last else len(results)
+    return "\n\n".join(map(section, results[results.index(first) : stop]))
+
+
+def section(result):
+    claims = [claim for claim in CLAIMS.values() if result_of(claim) == result]
+    blocks = [f"## {result}"]
+    blocks += [erratum_box(erratum) for erratum in errata_of(result, claims)]
+    blocks += [statement(claim) for claim in claims if not claim.minor]
+    steps = [statement(claim) for claim in claims if claim.minor]
+    if steps:
+        summary = f"The steps of the proof ({len(steps)})"
+        blocks += [f"<details><summary>{summary}</summary>", *steps, "</details>"]
+    return "\n\n".join(blocks)
+
+
+def results_named(place):
+    """`Theorems 18 and 20` names two. `The chain rule before Lemma 2` does not name Lemma 2."""
+    pattern = r"(?<!before )(Lemma|Theorem|Corollary|Remark|Section)s? ([\d.]+)(?: and (\d+))?"
+    names = set()
+    for kind, *numbers in re.findall(pattern, place):
+        names |= {f"{kind} {number}" for number in numbers if number}
+    return names
+
+
+def errata_of(result, claims):
+    ids = {claim.id for claim in claims}
+    return [e for e in ERRATA.values() if e.id in ids or result in results_named(e.place)]
+
+
+def erratum_box(erratum):
+    link = f"../errata.md#{default_slugify(erratum.place)}"
+    return "\n\n".join(
+        [
+            f"```{{admonition}} Erratum ({erratum.kind}): {erratum.place}\n:class: warning",
+            f"**Printed.** {markdown_literal(erratum.printed)}",
+            f"**Right.** {markdown_literal(erratum.right)} [The reason, and an example.]({link})",
+            "```",
+        ]
+    )
+
+
+def statement(claim):
+    place = claim.place.removeprefix("Proof of ")
+    if claim.printed:
+        place += ", as printed"
+    hypotheses = ", ".join([*claim.needs, *(case.name for case in claim.cases)]) or "none"
+    kind = "statement printed" if claim.printed else "statement"
+    return "\n\n".join(
+        [
+            f'<div class="{kind}" id="claim-{claim.id}">',
+            f"**{markdown_literal(place)}.** {markdown_literal(claim.title)}. `{claim.id}`",
+            f"$${' '.join(claim.formula.split())}$$",
+            f"*Hypotheses:* {markdown_literal(hypotheses)}. Checked from $k = {claim.first}$ on.",
+            f"*What we know:* {knowledge(claim)}",
+            "</div>",
+        ]
+    )
+
+
+@cache
+def attained_rates():
+    return Counter(rate["claim"] for rate in json.loads(RATES.read_text("utf-8"))["rates"])
+
+
+def knowledge(claim):
+    if claim.printed:
+        return "It needs the correction above, so it never decides the status of an audit."
+    sentences = ["It is tested on generated problems."]
+    if count := attained_rates()[claim.id]:
+        gallery = "../../paper_figures/README.md"
+        sentences.append(f"The rate is attained, in {count} [measurements]({gallery}).")
+    return " ".join(sentences)
+
+
+SPELLINGS = {
+    r"√\((\w+)\)": r"\\sqrt<\1>",
+    r"([{}])": r"\\\1",
+    r"<(\w+)>": r"{\1}",
+    r"λ_min": r"\\lambda_{\\min}",
+    r"([CMTμ])(\d+)": r"\1_{\2}",
+    r"max": r"\\max",
+    r"min(?=\\\{)": r"\\min",
+    r"‖(.*?)‖": r"\\lVert \1\\rVert ",
+    r"\|(.*?)\|": r"\\lvert \1\\rvert ",
+    "²": "^2",
+    "·": r"\\,",
+    "−": "-",
+    "ρ": r"\\rho ",
+    "μ": r"\\mu",
+    "′": "'",
+}
+
+
+def as_math(text):
+    """The terminal's spelling of a constant's formula, as LaTeX."""
+    if text.startswith("the same"):
+        return text
+    for spelling, latex in SPELLINGS.items():
+        text = re.sub(spelling, latex, text)
+    return f"${text.strip()}$"
+
+
+def constants():
+    """A table of those that have a formula."""
+    rows = ["| Constant | Formula | Meaning | Defined in |", "|---|---|---|---|"]
+    for entry in CONSTANTS.values():
+        if not entry.formulas:
+            continue
+        lines = [
+            f"{as_math(formula)} for {case}" if case else as_math(formula)
+            for case, formula in entry.formulas.items()
+        ]
+        if entry.printed:
+            lines.append(f"*As printed:* {as_math(entry.printed)}")
+        name = as_math(entry.name.replace("_prime", "′"))
+        cells = name, "<br>".join(lines), markdown_literal(entry.meaning), entry.place
+        rows.append(f"| {' | '.join(cells)} |")
+    return "\n".join(rows)
