@@ -26,9 +26,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Runs each notebook with nbconvert, in a kernel of its own.
+# Runs each notebook with nbconvert, in a kernel of its own. With another FIGURES it is a trial,
+# and the results are not stored in the notebooks.
 figures: $(VENV)/.figures
-	$(BIN)/python -m repro.figures notebooks '$(FIGURES)'
+	$(BIN)/python -m repro.figures notebooks '$(FIGURES)' $(if $(filter paper_figures,$(FIGURES)),--store)
 
 # A warning, such as a broken link or a formula that cannot be typeset, fails the build.
 docs: $(VENV)/.docs
