@@ -29,9 +29,9 @@ from theorems.numerics import (
 _DIGITS = 6
 
 
-def family(regime: Subject, digits: int = _DIGITS) -> Family:
-    """The class at each r, which a full splitting's M1 depends on. `Undefined` if there is none."""
-    upper = partial(_upper, exact=regime.refinable, digits=digits)
+def without_metric(regime: Subject, digits: int = _DIGITS) -> Parameters:
+    """The class of the regime's problem, for r = 1 and M1 = 0. `Undefined` if there is none."""
+    upper = partial(upper_bound, exact=regime.refinable, digits=digits)
     if not regime.A.spectrum.surjective:
         raise Undefined("A is not surjective")
     L = regime.L or upper(lambda a: regime.lipschitz(a).value)
@@ -41,10 +41,17 @@ def family(regime: Subject, digits: int = _DIGITS) -> Family:
     if lambda_min <= 0:
         raise Undefined("A is too close to an operator that is not surjective")
     sigma_min = lambda_min if regime.m == regime.n else Fraction(0)
+    problem = L, bool(regime.h.convex), lambda_min, sigma_min
+    return Parameters(regime.algorithm, regime.rho, Fraction(1), *problem, Fraction(0), Fraction(0))
+
+
+def family(regime: Subject, digits: int = _DIGITS) -> Family:
+    """The class at each r, which a full splitting's M1 depends on. `Undefined` if there is none."""
+    problem = without_metric(regime, digits)
 
     def at(r: Fraction) -> Parameters:
-        problem = L, bool(regime.h.convex), lambda_min, sigma_min
-        return Parameters(regime.algorithm, regime.rho, r, *problem, *_metric_bounds(regime, r))
+        alpha, mu1 = metric_bounds(regime, r)
+        return replace(problem, r=r, alpha=alpha, mu1=mu1)
 
     if regime.largest_r is not None:
         return at
@@ -52,7 +59,7 @@ def family(regime: Subject, digits: int = _DIGITS) -> Family:
     return lambda r: replace(fixed, r=r)
 
 
-def _metric_bounds(regime: Subject, r: Fraction) -> tuple[Fraction, Fraction]:
+def metric_bounds(regime: Subject, r: Fraction) -> tuple[Fraction, Fraction]:
     """α and μ1."""
     multiples = [M for M in regime.M1 if isinstance(M, Fraction)]
     if len(multiples) == len(regime.M1):
@@ -62,12 +69,12 @@ def _metric_bounds(regime: Subject, r: Fraction) -> tuple[Fraction, Fraction]:
     def members(a: Arithmetic) -> list[Form]:
         return Metric(regime.M1, Form.gram(regime.A.over(a)), a.number(r)).members
 
-    upper = partial(_upper, exact=regime.refinable)
+    upper = partial(upper_bound, exact=regime.refinable)
     alpha = -upper(lambda a: -minimum(*(M.extremes.least for M in members(a))))
     return alpha, max(abs(alpha), upper(lambda a: maximum(*(M.extremes.norm for M in members(a)))))
 
 
-def _upper(
+def upper_bound(
     quantity: Callable[[Arithmetic], Bounded], exact: bool, digits: int = _DIGITS
 ) -> Fraction:
     """A short decimal above it, or on it where exact arithmetic can show that."""

@@ -1,31 +1,16 @@
-"""The semidefinite program. Its float solution is a hint, which is rounded and checked exactly."""
+"""The semidefinite program for a general certificate."""
 
-import math
 from collections.abc import Iterable
-from fractions import Fraction
-from functools import cached_property
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from repro.guarantees.certificates.semidefinite import SemidefiniteProgram
 from theorems.guarantees.certificate import Certificate, Parameters, Proof, flaw
 from theorems.numerics import FLOAT64, Array
 
-_MARGIN = 1e-8  # below it, the solver's own error may explain a positive margin
-_CLEAR = 1e-6  # a margin of this size, of either sign, needs no second look
-_PASSES = 3
 
-
-class Hint(NamedTuple):
-    margin: float
-    unknowns: Array
-    units: Array  # a change of this size in an unknown moves a scaled matrix by about 1
-
-
-class Program:
-    """Maximise the least eigenvalue of the verifier's matrices, each scaled to a unit diagonal."""
-
+class Program(SemidefiniteProgram[Certificate]):
     def __init__(self, parameters: Parameters, history: int) -> None:
         self.parameters, self.history = parameters, history
         with np.errstate(all="ignore"):
@@ -53,32 +38,13 @@ class Program:
             self.parameters, self.history, epsilon, form, slacks, dual, descent, bound
         )
 
-    @cached_property
-    def blocks(self) -> list[Array]:
-        """Each matrix is block[0] + Σ unknownᵢ·block[i + 1]."""
-        points = np.vstack([np.zeros(self.count), np.eye(self.count)])
-        values = [self.proof.matrices(self.candidate(point)).values() for point in points]
-        blocks = []
-        for matrices in zip(*values, strict=True):
-            block = np.array(matrices)
-            block[1:] -= block[0]
-            used = block.any(axis=(0, 1))  # the descent does not involve ∇h itself
-            blocks.append(block[:, used][:, :, used])
-        return blocks
+    def matrices(self, candidate: Certificate) -> Iterable[Array]:
+        return self.proof.matrices(candidate).values()
 
-    @cached_property
-    def solution(self) -> Hint:
-        """Each pass takes its scales from the one before, as ρ and r may be of any size."""
-        with np.errstate(all="ignore"):
-            hint = Hint(-1.0, self._guess(), np.ones(self.count))
-            for _ in range(_PASSES):
-                found = self._solve(hint.unknowns)
-                hint = found or hint
-                if found is None or abs(hint.margin) > _CLEAR:
-                    break
-        return hint
+    def flaw(self, candidate: Certificate) -> str | None:
+        return flaw(candidate)
 
-    def _guess(self) -> Array:
+    def guess(self) -> Array:
         """The sizes that the unknowns have for classical ADMM."""
         rho, r = self.proof.now.rho, self.proof.now.r_lambda
         at: Any = self.candidate(range(self.count))  # where each unknown stands
@@ -86,66 +52,3 @@ class Program:
         guess[[at.form[0][0], at.dual[1][1]]] = 1 / (rho**2 * (2 - rho) * r)
         guess[[at.dual[0][0], at.dual[0][1]]] = 1 / r, 0
         return guess
-
-    def _solve(self, guess: Array) -> Hint | None:
-
-        weights = abs(np.append(1, guess))
-        sizes = [weights @ abs(block.diagonal(axis1=1, axis2=2)) for block in self.blocks]
-        blocks = [b / np.sqrt(np.outer(s, s)) for b, s in zip(self.blocks, sizes, strict=True)]
-        units = 1 / np.max([abs(block[1:]).max(axis=(1, 2)) for block in blocks], axis=0)
-        if not all(np.isfinite(array).all() for array in (*blocks, units)):
-            return None
-        solution = _maximise_margin(blocks, units, self.signed)
-        return None if solution is None else Hint(solution[-1], solution[:-1] * units, units)
-
-    @property
-    def margin(self) -> float:
-        """Positive if the solver believes that there is a certificate."""
-        return self.solution.margin - _MARGIN
-
-    def certificate(self) -> Certificate | None:
-        """The solution with as few digits as leave it a proof."""
-        if self.margin <= 0:
-            return None
-        _, unknowns, units = self.solution
-        for digits in range(2, 16):
-            grids = [Fraction(10) ** (math.floor(math.log10(unit)) - digits) for unit in units]
-            short = [
-                round(Fraction(x) / grid) * grid for x, grid in zip(unknowns, grids, strict=True)
-            ]
-            short[: self.signed] = [max(x, Fraction(0)) for x in short[: self.signed]]
-            if self._seems_valid(short) and flaw(found := self.candidate(short)) is None:
-                return found
-        return None
-
-    def _seems_valid(self, unknowns: list[Fraction]) -> bool:
-        weights = np.array([1, *unknowns], dtype=float)
-        try:
-            for block in self.blocks:
-                np.linalg.cholesky(np.tensordot(weights, block, 1))
-        except np.linalg.LinAlgError:
-            return False
-        return True
-
-
-def _maximise_margin(blocks: list[Array], units: Array, signed: int) -> Array | None:
-    """The unknowns and then the margin. Clarabel keeps each b − Ax in its cone."""
-    from scipy.sparse import csc_matrix
-
-    clarabel: Any = import_module("clarabel")
-    axes = np.eye(len(units) + 1)
-    A, b = [-axes[:signed], axes[-1:] - axes[:1]], [np.zeros(signed + 1)]
-    cones = [clarabel.NonnegativeConeT(signed + 1)]
-    for block in blocks:
-        i, j = np.tril_indices(block.shape[1])
-        packed = block[:, i, j] * np.where(i == j, 1, math.sqrt(2))
-        A.append(np.column_stack([-packed[1:].T * units, i == j]))
-        b.append(packed[0])
-        cones.append(clarabel.PSDTriangleConeT(block.shape[1]))
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    problem = csc_matrix(0 * axes), -axes[-1], csc_matrix(np.vstack(A)), np.concatenate(b), cones
-    solution = clarabel.DefaultSolver(*problem, settings).solve()
-    # An inaccurate hint is still a hint.
-    usable = str(solution.status) in ("Solved", "AlmostSolved", "MaxIterations")
-    return np.array(solution.x) if usable else None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 from repro.guarantees.certificates.closed_form import (
@@ -45,7 +45,7 @@ def least(at: Family, most: float | None = None) -> Certificate | None:
     for history in HISTORIES:
         high = next((r for r in trials if _margin(at(r), history) > 0), None)
         if high is not None:
-            best = _lowest(at, history, high)
+            best = lowest(partial(_margin_at, at, history), high, 0.5 if history > 1 else 1.5)
             trials = [rounded(best * Fraction(999, 1000), _DIGITS)]  # for more history to beat
     if best is None:
         return None
@@ -59,15 +59,24 @@ def _margin(parameters: Parameters, history: int) -> float:
     return _program(parameters, history).margin
 
 
-def _lowest(at: Family, history: int, high: Fraction) -> Fraction:
-    """Where the margin changes sign, below an r at which it is positive."""
+def _margin_at(at: Family, history: int, r: Fraction) -> float:
+    return _margin(at(r), history)
+
+
+def lowest(margin: Callable[[Fraction], float], high: Fraction, width: float) -> Fraction:
+    """Where the margin changes sign, below an r at which it is positive.
+
+    `width` is a guess of how far below that is, in the logarithm of r.
+    """
     from scipy.optimize import brentq
 
-    def margin(log_r: float) -> float:
-        return _margin(at(rounded(math.exp(log_r), 8, ROUND_HALF_EVEN)), history)
+    def of_logarithm(log_r: float) -> float:
+        return margin(rounded(math.exp(log_r), 8, ROUND_HALF_EVEN))
 
-    top, width = math.log(high), 0.5 if history > 1 else 1.5
-    while margin(top - width) > 0:
+    top = math.log(high)
+    while of_logarithm(top - width) > 0:
         top, width = top - width, 2 * width
-    root = brentq(margin, top - width, top, xtol=2e-5, disp=False)
+    if of_logarithm(top) <= 0:  # `high` was within rounding of the threshold
+        return high
+    root = brentq(of_logarithm, top - width, top, xtol=2e-5, disp=False)
     return min(high, rounded(math.exp(root + 2e-5), _DIGITS))

@@ -1,0 +1,66 @@
+"""Which ρ, r and t make the full splitting covered, for a given problem."""
+
+from dataclasses import replace
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
+from fractions import Fraction
+from functools import lru_cache, partial
+
+from repro.guarantees.certificates.spectral.search import find, least_below, margin
+from repro.problems.data import rounded
+from theorems.guarantees.repaired_splitting import least_penalty
+from theorems.guarantees.spectral import SpectralCertificate, SpectralParameters
+
+_DIGITS = 4
+_SHARES = (0.5, 0.55, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0)  # the values of ρκ that are tried
+_GAIN = Fraction(995, 1000)  # another ρ must lower t to this share to be preferred
+
+
+def kappa(p: SpectralParameters) -> Fraction:
+    """‖A‖²/λ_min(AA*), for a class of splittings."""
+    assert p.norm_squared is not None
+    return p.norm_squared / p.lambda_min
+
+
+def with_longest_step(p: SpectralParameters, rho: Fraction, r: Fraction) -> SpectralParameters:
+    """With t = r‖A‖², rounded up: the least t for which M1 is positive semidefinite."""
+    t = rounded(r * kappa(p) * p.lambda_min, _DIGITS + 2)
+    return replace(p, rho=rho, r=r, alpha=t, mu1=t)
+
+
+def least_at_rho(p: SpectralParameters, rho: Fraction) -> SpectralCertificate | None:
+    """The certificate with the least r, and so the least t = r‖A‖², for this ρ."""
+    at = partial(with_longest_step, p, rho)
+    trials = (rounded(p.L / p.lambda_min * 4**power, _DIGITS) for power in (1, 2, 4, 8, 16))
+    high = next((r for r in trials if margin(at(r)) > 0), None)
+    return None if high is None else least_below(at, high)
+
+
+def by_closed_form(p: SpectralParameters) -> SpectralParameters:
+    """The repaired Remark 2(c), with K rounded up so that ρ = 1/(2K) is a short decimal."""
+    rho = rounded(1 / (2 * kappa(p)), 3, ROUND_FLOOR)
+    K = 1 / (2 * rho)
+    r = rounded(least_penalty(K) * p.L / p.lambda_min, _DIGITS)
+    t = K * r * p.lambda_min
+    return replace(p, rho=rho, r=r, alpha=t, mu1=t)
+
+
+@lru_cache(256)
+def fastest(p: SpectralParameters) -> SpectralCertificate | None:
+    """The covered splitting with the longest step 1/t, among a few ρ of the order 1/κ.
+
+    It ignores the ρ, r and t of `p`. None only if the data are beyond the range of float64.
+    """
+    best = None
+    for share in _SHARES:
+        rho = rounded(Fraction(share) / kappa(p), 3, ROUND_HALF_EVEN)
+        if best is None:
+            best = least_at_rho(p, rho)
+            continue
+        at = partial(with_longest_step, p, rho)
+        to_beat = rounded(best.parameters.r * _GAIN, _DIGITS)
+        if margin(at(to_beat)) > 0:
+            best = least_below(at, to_beat) or best
+    written = by_closed_form(p)
+    if best is None or written.mu1 < best.parameters.mu1 * _GAIN:
+        return find(written) or best
+    return best
