@@ -105,8 +105,8 @@ def guarantee(report: Report, origin: Origin = Origin.OUR_SOLVER) -> Note:
         sentences.append(f"That relies on {rests_on[-1]}.")
     data |= {"promises_convergence": passed and _converging(regime) is not None}
     data |= {"rests_on": rests_on}
-    if cover.kind == "certificate" and (certificate := (regime.z_first or regime).certificate):
-        data["certificate"] = to_json(certificate)
+    if cover.certificate is not None:
+        data["certificate"] = to_json(cover.certificate)
     shown = not regime.assumptions.assumption1 or (origin is not Origin.OUR_SOLVER and passed)
     return Note("guarantee", "Guarantee" if shown else "", " ".join(sentences), data)
 

@@ -12,11 +12,13 @@ from repro.files.atomic import write_text
 from repro.files.reading import check_format, read_text, reading
 from repro.files.strict_json import as_list, as_table, as_truth, as_whole, unique_keys
 from repro.guarantees.certificates.membership import outside
-from repro.guarantees.certificates.statement import exact_text, statement
+from repro.guarantees.certificates.statement import AnyCertificate, exact_text, statement
 from repro.regimes.regime import Regime
+from theorems.guarantees import spectral
 from theorems.guarantees.certificate import Certificate, Parameters, flaw
+from theorems.guarantees.spectral import SpectralCertificate, SpectralParameters
 
-FORMAT = 1
+FORMAT = 2  # that of a spectral certificate. A general one is still written in format 1.
 KIND = "padmm certificate"
 MAX_BYTES = 2**16
 MAX_DIGITS = 200  # of a numerator or a denominator, so that exact arithmetic stays quick
@@ -25,7 +27,7 @@ _KEYS = ("format", "kind", "statement", "parameters", "lyapunov", "proof")
 _NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?)", re.ASCII)
 
 
-def to_json(c: Certificate) -> dict[str, Any]:
+def to_json(c: AnyCertificate) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: plain(entry) for key, entry in value.items()}
@@ -35,17 +37,20 @@ def to_json(c: Certificate) -> dict[str, Any]:
 
     lyapunov = {"history": c.history, "vectors": _vectors(c), "form": c.form, "slacks": c.slacks}
     proof = {"epsilon": c.epsilon, "descent": c.descent, "bound": c.bound, "dual": c.dual}
-    values = FORMAT, KIND, statement(c), vars(c.parameters), lyapunov, proof
+    version = FORMAT if isinstance(c, SpectralCertificate) else 1
+    values = version, KIND, statement(c), vars(c.parameters), lyapunov, proof
     return {key: plain(value) for key, value in zip(_KEYS, values, strict=True)}
 
 
-def _vectors(c: Certificate) -> list[str]:
+def _vectors(c: AnyCertificate) -> list[str]:
     """The rows of the form, in the order of `theorems.guarantees.certificate.state`."""
+    if isinstance(c, SpectralCertificate):
+        return ["xi(range)", "xi(kernel)"]
     steps = [f"k-{back}".removesuffix("-0") for back in reversed(range(c.history))]
     return [f"w({steps[0]})", *(f"{v}({k})" for k in steps for v in c.parameters.letters)]
 
 
-def save_certificate(certificate: Certificate, path: str | Path) -> None:
+def save_certificate(certificate: AnyCertificate, path: str | Path) -> None:
     document = to_json(certificate)
     _read(document)  # refuse now a number that `verify` would refuse
     text = json.dumps(document, indent=2)
@@ -53,7 +58,7 @@ def save_certificate(certificate: Certificate, path: str | Path) -> None:
     write_text(Path(path), rows + "\n")
 
 
-def verify(path: str | Path) -> tuple[Certificate, str | None]:
+def verify(path: str | Path) -> tuple[AnyCertificate, str | None]:
     """The file's certificate, and why it does not prove what it states; None if it does."""
     path = Path(path)
     with reading(path, "a certificate"):
@@ -62,10 +67,14 @@ def verify(path: str | Path) -> tuple[Certificate, str | None]:
         # JSON's own fractions stay text, so that they are exact too.
         document = json.loads(read_text(path), parse_float=str, object_pairs_hook=unique_keys)
         certificate = _read(document)
-    return certificate, flaw(certificate) or _misstatement(certificate, document)
+    if isinstance(certificate, SpectralCertificate):
+        found = spectral.flaw(certificate)
+    else:
+        found = flaw(certificate)
+    return certificate, found or _misstatement(certificate, document)
 
 
-def load_certificate(path: str | Path, regime: Regime | None = None) -> Certificate:
+def load_certificate(path: str | Path, regime: Regime | None = None) -> AnyCertificate:
     """Read a certificate and verify it.
 
     Parameters
@@ -89,7 +98,7 @@ def load_certificate(path: str | Path, regime: Regime | None = None) -> Certific
     return certificate
 
 
-def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
+def _misstatement(c: AnyCertificate, document: dict[str, Any]) -> str | None:
     if document["lyapunov"]["vectors"] != _vectors(c):
         return f"the rows of the form are {', '.join(_vectors(c))}, not those that it names"
     stated = document["statement"] if isinstance(document["statement"], list) else []
@@ -102,20 +111,23 @@ def _misstatement(c: Certificate, document: dict[str, Any]) -> str | None:
     return None
 
 
-def _read(document: Any) -> Certificate:
+def _read(document: Any) -> AnyCertificate:
     if not isinstance(document, dict) or document.get("kind") != KIND:
         raise InputError(None, "is no certificate and no proof; certify and prove write them")
     check_format(document.get("format"), FORMAT)
     as_table(document, "", _KEYS)
-    given = as_table(document["parameters"], "parameters", [f.name for f in fields(Parameters)])
+    kind = Parameters if int(document["format"]) == 1 else SpectralParameters
+    given = as_table(document["parameters"], "parameters", [f.name for f in fields(kind)])
     V = as_table(document["lyapunov"], "lyapunov", ("history", "vectors", "form", "slacks"))
     proof = as_table(document["proof"], "proof", ("epsilon", "descent", "bound", "dual"))
     readers: dict[str, Any] = dict.fromkeys(given, _number) | {
         "algorithm": as_whole,
         "convex": as_truth,
+        "splitting": as_truth,
+        "norm_squared": lambda value, key: None if value is None else _number(value, key),
     }
-    return Certificate(
-        Parameters(**{k: readers[k](v, f"parameters.{k}") for k, v in given.items()}),
+    listed = Certificate(
+        kind(**{k: readers[k](v, f"parameters.{k}") for k, v in given.items()}),
         as_whole(V["history"], "lyapunov.history"),
         _number(proof["epsilon"], "proof.epsilon"),
         as_list(V["form"], "lyapunov.form", _row),
@@ -124,6 +136,23 @@ def _read(document: Any) -> Certificate:
         _multipliers(proof["descent"], "proof.descent"),
         _multipliers(proof["bound"], "proof.bound"),
     )
+    if isinstance(listed.parameters, SpectralParameters):
+        return _as_spectral(listed, listed.parameters)
+    return listed
+
+
+def _as_spectral(listed: Certificate, p: SpectralParameters) -> SpectralCertificate:
+    """Its four numbers. The fields may hold nothing else, as nothing else would be checked."""
+    if [len(row) for row in listed.form] == [2, 2] and "h" in listed.descent:
+        weights = listed.form[0][0], listed.form[1][1]
+        found = SpectralCertificate(p, listed.epsilon, *weights, listed.descent["h"])
+        if all(getattr(found, f.name) == getattr(listed, f.name) for f in fields(Certificate)):
+            return found
+    problem = (
+        "is 2, which needs history 0, a diagonal 2 × 2 form, the one multiplier h for the "
+        "descent, and no slacks, bound or dual"
+    )
+    raise InputError("format", problem)
 
 
 def _row(value: Any, key: str) -> tuple[Fraction, ...]:

@@ -11,6 +11,7 @@ from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member
 from repro.problems.operators import Operator
 from theorems.guarantees.certificate import Certificate
+from theorems.guarantees.spectral import SpectralCertificate
 from theorems.numerics import Arithmetic
 from theorems.parameters import Assumptions, Lipschitz, Setting
 
@@ -28,6 +29,7 @@ class Cover:
     proves: tuple[str, ...] = ()  # where these are not simply the paper's results
     lacks: tuple[str, ...] = ()
     no_convergence: str | None = None  # why it does not promise that the iterates converge
+    certificate: Certificate | SpectralCertificate | None = None  # if that is what covers
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,10 @@ class Subject(Protocol):
     def convex_case(self) -> Assumptions | None: ...
     @property
     def certificate(self) -> Certificate | None: ...
+    @property
+    def spectral_certificate(self) -> SpectralCertificate | None: ...
+    @property
+    def seeks_certified_r(self) -> bool: ...
     @property
     def z_first(self) -> Self | None: ...
     def replace(self, **changes: Any) -> Self: ...

@@ -11,7 +11,8 @@ import numpy as np
 
 from repro.errors import InputError, limits
 from repro.guarantees.catalogue import chosen_r, covers
-from repro.guarantees.certificates.regimes import certificate_of
+from repro.guarantees.certificates.regimes import certificate_of, spectral_certificate_of
+from repro.guarantees.certificates.spectral.projection import GramSolver
 from repro.guarantees.convex import assess_convex
 from repro.guarantees.known_limits import known_limit
 from repro.guarantees.paper import assess, default_M1
@@ -27,6 +28,7 @@ from repro.problems.metrics import Cycle, Member, Metric, Splitting, read_member
 from repro.problems.operators import Operator
 from repro.regimes.space import read_space
 from theorems.guarantees.certificate import Certificate
+from theorems.guarantees.spectral import SpectralCertificate
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded
 from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
 from theorems.quantities import Precision, Premises
@@ -275,6 +277,14 @@ class Regime:
         return certificate_of(self)
 
     @cached_property
+    def spectral_certificate(self) -> SpectralCertificate | None:
+        return spectral_certificate_of(self)
+
+    @cached_property
+    def _solve_gram(self) -> GramSolver:
+        return GramSolver(self.A)
+
+    @cached_property
     def z_first(self) -> Regime | None:
         """The regime in the paper's order, if a run of this one maps onto it."""
         return self.replace(order="zx", r=self.r) if is_mappable(self) else None
@@ -353,7 +363,8 @@ class Regime:
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """All that the claims are given, for a trace of that precision."""
         given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
-        return Premises(*given, self.certificate, known_limit(self), self.convex_case)
+        known = self.certificate, known_limit(self), self.convex_case
+        return Premises(*given, *known, self.spectral_certificate, self._solve_gram)
 
     def bare(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """Enough for the step claims and the KKT residual, without the search for a guarantee."""

@@ -4,6 +4,7 @@ from theorems.claim import Claim
 
 ALGORITHMS = "Algorithms 1 and 2"
 CERTIFICATES = "A certificate"
+SPECTRAL_CERTIFICATES = "A spectral certificate"
 CONVEX_THEORY = "The convex case"
 
 RESULTS = (
@@ -13,6 +14,7 @@ RESULTS = (
     *("Lemma 13", "Theorem 14", "Lemma 15", "Remark 5", "Lemma 16", "Section 3.2", "Lemma 17"),
     *("Theorem 18", "Lemma 19", "Theorem 20", "Remark 6"),
     CERTIFICATES,
+    SPECTRAL_CERTIFICATES,
     CONVEX_THEORY,
 )
 

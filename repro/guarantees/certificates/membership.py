@@ -1,9 +1,11 @@
 """Whether a regime belongs to the class of problems and methods that a certificate covers."""
 
 from repro.guarantees.certificates.classes import family
+from repro.guarantees.certificates.spectral.classes import spectral_family
 from repro.guarantees.certificates.statement import exact_text
 from repro.guarantees.subject import Subject
 from theorems.guarantees.certificate import REPLACED, Parameters
+from theorems.guarantees.spectral import SpectralParameters
 from theorems.numerics import Undefined
 
 _DIGITS = 6, 13  # to which a certificate's bounds on the data are rounded
@@ -23,9 +25,10 @@ def outside(stated: Parameters, regime: Subject) -> str | None:
     for part in regime.assumptions.parts:
         if not part.holds and part.id not in REPLACED:
             return f"a certificate needs “{part.statement}”"
+    classes = spectral_family if isinstance(stated, SpectralParameters) else family
     for digits in _DIGITS:
         try:
-            reason = _bound_missed(stated, family(regime, digits)(regime.r))
+            reason = _bound_missed(stated, classes(regime, digits)(regime.r))
         except Undefined as undefined:
             return str(undefined)
         if reason is None:
@@ -36,12 +39,22 @@ def outside(stated: Parameters, regime: Subject) -> str | None:
 def _bound_missed(stated: Parameters, own: Parameters) -> str | None:
     if stated.convex and not own.convex:
         return "the certificate needs a convex h"
+    metric, of_splitting = "M1", []
+    if isinstance(stated, SpectralParameters) and isinstance(own, SpectralParameters):
+        if stated.splitting != own.splitting:
+            is_or_not = "is" if stated.splitting else "is not"
+            return f"the certificate is for an M1 that {is_or_not} a full splitting"
+        if stated.splitting:
+            metric = "M1 + rA*A"
+        if stated.splitting and stated.norm_squared and own.norm_squared:
+            of_splitting = [("‖A‖²", "at most", stated.norm_squared, own.norm_squared)]
     for name, relation, bound, value in (
         ("L", "at most", stated.L, own.L),
         ("the least eigenvalue of AA*", "at least", stated.lambda_min, own.lambda_min),
         ("the least eigenvalue of A*A", "at least", stated.sigma_min, own.sigma_min),
-        ("the least eigenvalue of M1", "at least", stated.alpha, own.alpha),
-        ("the norm of M1", "at most", stated.mu1, own.mu1),
+        (f"the least eigenvalue of {metric}", "at least", stated.alpha, own.alpha),
+        (f"the norm of {metric}", "at most", stated.mu1, own.mu1),
+        *of_splitting,
     ):
         holds = value <= bound if relation == "at most" else value >= bound
         if not holds:

@@ -1,20 +1,30 @@
 """Certificates for a regime, which replace (14) and (15) and no other part of Assumption 1."""
 
 from contextlib import suppress
-from decimal import ROUND_FLOOR
+from dataclasses import replace
 from fractions import Fraction
-from itertools import product
 
 from repro.errors import InputError
 from repro.guarantees.certificates.classes import family
 from repro.guarantees.certificates.closed_form import has_closed_form, least_r_in_closed_form
-from repro.guarantees.certificates.search import Family, find, least
+from repro.guarantees.certificates.search import find, least
+from repro.guarantees.certificates.spectral import search as spectral_search
+from repro.guarantees.certificates.spectral.classes import (
+    SpectralFamily,
+    spectral_family,
+    splittings_of,
+)
+from repro.guarantees.certificates.spectral.splittings import (
+    CoveredSplitting,
+    fastest,
+    least_at_rho,
+)
+from repro.guarantees.certificates.statement import AnyCertificate
 from repro.guarantees.paper import automatic_r, decide, what_theorem14_lacks
 from repro.guarantees.subject import Cover, Guarantee, Subject
-from repro.problems.data import rounded
-from repro.problems.metrics import Splitting
 from theorems.guarantees.certificate import REPLACED, Certificate
 from theorems.guarantees.sharp import weights
+from theorems.guarantees.spectral import SpectralCertificate
 from theorems.numerics import Undefined
 
 _FINE = 13  # digits of L and λ_min, where the threshold is known exactly
@@ -23,56 +33,117 @@ _PROVES = (
     "the KKT residual tends to zero, and its least value in K steps is O(1/√K)",
     "every cluster point is a KKT point",
 )
-_CARRIED = (
-    "bounded iterates (Theorem 6)",
-    "convergence of the whole sequence (Theorem 14)",
-    "the rates (Theorems 18 and 20)",
-)
+_BOUNDED = "bounded iterates (Theorem 6)"
+_CONVERGENT = "convergence of the whole sequence (Theorem 14)"
+_CARRIED = _BOUNDED, _CONVERGENT, "the rates (Theorems 18 and 20)"
 
 
-def certify(regime: Subject) -> Certificate:
-    """For a class that contains the regime. `Undefined` says why none was found."""
-    p = _classes(regime)(regime.r)
-    found = find(p) or (find(family(regime, _FINE)(regime.r)) if has_closed_form(p) else None)
+def certify(regime: Subject) -> AnyCertificate:
+    """Find a certificate for a class of problems that contains the regime, at its own r.
+
+    Parameters
+    ----------
+    regime : Regime
+        It may lack (14) and (15), but no other part of Assumption 1.
+
+    Returns
+    -------
+    Certificate or SpectralCertificate
+        Verified exactly. A general one if there is one, since its class is the larger.
+
+    Raises
+    ------
+    Undefined
+        If none is found. The message says why.
+    """
+    _check_other_parts(regime)
+    found = _general(regime) or _spectral(regime)
     if found is None:
         raise Undefined("the search finds no Lyapunov function at this r")
     return found
 
 
-def least_certificate(regime: Subject, *, short: bool = False) -> Certificate:
-    """As `certify`, but at the least r: of four digits if `short`, or if a search finds it."""
-    at = _classes(regime)
+def _general(regime: Subject) -> Certificate | None:
+    p = family(regime)(regime.r)
+    return find(p) or (find(family(regime, _FINE)(regime.r)) if has_closed_form(p) else None)
+
+
+def _spectral(regime: Subject) -> SpectralCertificate | None:
+    at = _spectral_classes(regime)
+    return None if at is None else spectral_search.find(at(regime.r))
+
+
+def _spectral_classes(regime: Subject) -> SpectralFamily | None:
+    """None also for a square A and M1 = 0, where the closed form is sharp and proves more."""
+    try:
+        at = spectral_family(regime)
+    except Undefined:
+        return None
+    p = at(Fraction(1))
+    return None if has_closed_form(p) else at
+
+
+def least_certificate(regime: Subject, *, short: bool = False) -> AnyCertificate:
+    """Find the certificate with the least r, for the regime's problem, ρ and M1.
+
+    Parameters
+    ----------
+    regime : Regime
+        Its own r is ignored.
+    short : bool, default False
+        Whether to round r up to four digits even where the threshold has a closed form.
+
+    Returns
+    -------
+    Certificate or SpectralCertificate
+        Verified exactly. Its r is ``parameters.r``.
+
+    Raises
+    ------
+    Undefined
+        If none is found. For a full splitting, the message names a ρ, r and t that have one.
+    """
+    _check_other_parts(regime)
+    at = family(regime)
     if not short and regime.largest_r is None and has_closed_form(at(Fraction(1))):
         at = family(regime, _FINE)
         if exact := find(at(least_r_in_closed_form(at(Fraction(1)), _FINE - 1))):
             return exact
-    found = least(at, regime.largest_r)
-    if found is not None:
-        return found
+    candidates: list[AnyCertificate | None] = [least(at, regime.largest_r)]
+    spectral_at = _spectral_classes(regime)
+    if spectral_at is not None:
+        candidates.append(spectral_search.least(spectral_at, regime.largest_r))
+    found = [candidate for candidate in candidates if candidate is not None]
+    if found:
+        return min(found, key=lambda candidate: candidate.parameters.r)
     p = at(Fraction(1))
     if regime.largest_r is not None:
-        raise Undefined(_splitting_advice(regime, regime.largest_r))
+        choices = " or ".join(map(str, covered_splittings(regime).values()))
+        none = "the search finds no certificate for this splitting"
+        raise Undefined(f"{none}, but one with {choices}" if choices else none)
     if not p.sigma_min and p.alpha <= (0 if p.convex and p.algorithm == 1 else p.L / 2):
         raise Undefined("A has a kernel, and the least eigenvalue of M1 is too small for that")
     raise Undefined("the search finds no Lyapunov function for any r")
 
 
-def _splitting_advice(regime: Subject, largest_r: float) -> str:
-    """Only a change for which a certificate was found is suggested."""
-    spectrum, none = regime.A.spectrum, "the search finds no certificate for this splitting"
-    kappa = float(spectrum.norm_squared) / float(spectrum.lambda_min)
-    small_rho = min(rounded(1 / (2 * kappa), 2), regime.rho)
-    t = min(M.t for M in regime.M1 if isinstance(M, Splitting))
-    for factor, rho in dict.fromkeys(product((1, 10, 1000), (regime.rho, small_rho))):
-        r = rounded(largest_r * factor, 4, ROUND_FLOOR)
-        other = regime.replace(r=r, rho=rho, M1=Splitting(t * factor))
-        if find(family(other)(r)) is None:
-            continue
-        changes = [] if rho == regime.rho else [f"a smaller ρ = {float(rho):g}"]
-        if factor > 1:
-            changes.append(f"a larger t = {float(t * factor):g}")
-        return f"{none}, but one with {' and '.join([*changes, f'r = {float(r):g}'])}"
-    return f"{none}, nor with a larger t or a smaller ρ"
+def covered_splittings(regime: Subject) -> dict[str, CoveredSplitting]:
+    """Choices of ρ, r and t that cover the full splitting on the regime's problem.
+
+    "fastest" has the longest step 1/t. For a regime that is a splitting, "same_rho" keeps its ρ,
+    if that can be done. There is none if the problem lacks a hypothesis that they cannot mend.
+    """
+    try:
+        _check_other_parts(regime)
+        problem = splittings_of(regime)
+    except Undefined:
+        return {}
+    found = {"fastest": fastest(replace(problem, rho=Fraction(1)))}
+    if regime.largest_r is not None:
+        found["same_rho"] = least_at_rho(problem, regime.rho)
+    choices = {key: CoveredSplitting.of(each) for key, each in found.items() if each is not None}
+    if choices.get("same_rho") == choices.get("fastest"):
+        choices.pop("same_rho", None)
+    return choices
 
 
 def certified_r(regime: Subject) -> Fraction:
@@ -89,37 +160,61 @@ def certified_r(regime: Subject) -> Fraction:
     return min(found)
 
 
-def _classes(regime: Subject) -> Family:
+def _check_other_parts(regime: Subject) -> None:
     for part in decide(regime, Fraction(regime.largest_r or 1)).parts:
         if not part.holds and part.id not in REPLACED:
             raise Undefined(f"a certificate, too, needs “{part.statement}”")
-    return family(regime)
+
+
+def _needs_one(regime: Subject) -> bool:
+    return not regime.assumptions.assumption1 and regime.assumptions.hold_except(*REPLACED)
 
 
 def certificate_of(regime: Subject) -> Certificate | None:
-    """For a regime that breaks only (14) or (15), if one is found."""
-    if not regime.assumptions.assumption1 and regime.assumptions.hold_except(*REPLACED):
+    """A general one, for a regime that breaks only (14) or (15)."""
+    if _needs_one(regime):
         with suppress(Undefined):
-            return certify(regime)
+            return _general(regime)
     return None
 
 
+def spectral_certificate_of(regime: Subject) -> SpectralCertificate | None:
+    """As `certificate_of`. It is not sought where the convex guarantee already proves more."""
+    if not _needs_one(regime):
+        return None
+    convex = regime.convex_case is not None and regime.convex_case.hold_except()
+    if convex and not regime.seeks_certified_r:
+        return None
+    return _spectral(regime)
+
+
 def _cover(regime: Subject) -> Cover | None:
-    if (certificate := regime.certificate) is None:
+    """With both kinds, the spectral one proves more, and the general one is cheaper to watch."""
+    general, spectral = regime.certificate, regime.spectral_certificate
+    certificate = spectral or general
+    if certificate is None:
         return None
     text = "A Lyapunov function, verified exactly, replaces (14) and (15)."
-    text += " It uses that h is convex." * certificate.parameters.convex
-    carried = _CARRIED if weights(certificate) else ()
+    carried: tuple[str, ...] = ()
+    if spectral is not None:
+        text += " It uses that M1 commutes with A*A."
+        carried = _BOUNDED, _CONVERGENT
+    elif general is not None and weights(general):
+        carried = _CARRIED
+    if certificate.parameters.convex:
+        text += " It uses that h is convex."
+    watched = "spectral" if general is None else "certificate"
     return Cover(
         "certificate",
         "certified",
         "A certificate covers this regime",
-        ("certificate.descent", "certificate.bound"),
+        (f"{watched}.descent", f"{watched}.bound"),
         text,
         regime.assumptions.caveats,
         (*_PROVES, *(f"{result}, under that theorem's other hypotheses" for result in carried)),
-        ("the descent of F (Lemma 4, Theorem 7)", *(() if carried else _CARRIED)),
+        ("the descent of F (Lemma 4, Theorem 7)", *(x for x in _CARRIED if x not in carried)),
         what_theorem14_lacks(regime) if carried else "this certificate speaks of cluster points",
+        certificate,
     )
 
 

@@ -69,7 +69,7 @@ def _group(outcome: Outcome) -> str:
         return _ERRATA
     if outcome.verdict is Verdict.VIOLATED:
         return _UNPROMISED
-    if outcome.id.startswith("certificate."):
+    if outcome.id.startswith(("certificate.", "spectral.")):
         return _CERTIFIED
     return _MINOR if outcome.claim.minor else _STATEMENTS
 

@@ -1,11 +1,10 @@
 """What a certificate proves, or why there is none."""
 
-from repro.guarantees.certificates.statement import statement
+from repro.guarantees.certificates.statement import AnyCertificate, statement
 from repro.reports.terminal.page import Page
-from theorems.guarantees.certificate import Certificate
 
 
-def certificate_page(certificate: Certificate, message: str) -> Page:
+def certificate_page(certificate: AnyCertificate, message: str) -> Page:
     page = Page()
     page.paragraph(("PASS", "bold green"), f"  {message}")
     page.heading("It proves")

@@ -1,18 +1,37 @@
 """Which ρ, r and t make the full splitting covered, for a given problem."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
 from functools import lru_cache, partial
+from typing import Self
 
 from repro.guarantees.certificates.spectral.search import find, least_below, margin
+from repro.guarantees.certificates.statement import exact_text
 from repro.problems.data import rounded
 from theorems.guarantees.repaired_splitting import least_penalty
 from theorems.guarantees.spectral import SpectralCertificate, SpectralParameters
 
 _DIGITS = 4
-_SHARES = (0.5, 0.55, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0)  # the values of ρκ that are tried
+_SHARES = (0.5, 0.55, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1)  # the values of ρκ that are tried
 _GAIN = Fraction(995, 1000)  # another ρ must lower t to this share to be preferred
+
+
+@dataclass(frozen=True)
+class CoveredSplitting:
+    """A choice of ρ, r and M1 = t·Id − rA*A that has a certificate."""
+
+    rho: Fraction
+    r: Fraction
+    t: Fraction
+
+    @classmethod
+    def of(cls, certificate: SpectralCertificate) -> Self:
+        p = certificate.parameters
+        return cls(p.rho, p.r, p.mu1)
+
+    def __str__(self) -> str:
+        return f"ρ = {exact_text(self.rho)}, r = {exact_text(self.r)} and t = {exact_text(self.t)}"
 
 
 def kappa(p: SpectralParameters) -> Fraction:
