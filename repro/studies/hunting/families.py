@@ -9,6 +9,7 @@ from repro.regimes.regime import Regime
 from repro.strategies import below_threshold, regimes, relaxations
 from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
+from repro.strategies.spectral import just_spectral
 from repro.strategies.whole import just_certified
 from repro.studies.hunting.trial import attempt
 from theorems import hypotheses
@@ -16,6 +17,7 @@ from theorems.claim import Claim
 from theorems.claims.beyond_the_paper.carried_over import CLOSED_FORM
 from theorems.claims.beyond_the_paper.certificates import CERTIFIED
 from theorems.claims.beyond_the_paper.convex_case import CONVEX_CASE
+from theorems.claims.beyond_the_paper.spectral_certificates import SPECTRAL
 from theorems.verdicts import Verdict
 
 # Shards take these in turn. The proofs know g and h only by inequalities that quadratics attain,
@@ -48,6 +50,9 @@ def strategy(claim: Claim, family: int, steps: int | None = None) -> SearchStrat
         return convex_regimes(max_size=options.get("max_size", 4), iterations=options["iterations"])
     if CLOSED_FORM in claim.hypotheses:
         return just_certified(**options)
+    if SPECTRAL in claim.hypotheses:  # its point is that A has several eigenvalues, or a kernel
+        options.pop("g", None)
+        return just_spectral(**options | {"max_size": max(options.get("max_size", 4), 2)})
     if CERTIFIED in claim.hypotheses:
         return below_threshold(**{key: options[key] for key in options.keys() - {"boundary"}})
     return regimes(assumption=2 if hypotheses.ASSUMPTION_2 in claim.hypotheses else 1, **options)

@@ -1,4 +1,4 @@
-"""Real runs with a spectral certificate that does not fit them, and runs that were tampered with."""
+"""Real runs with a spectral certificate that does not fit them, and edited runs."""
 
 from dataclasses import replace
 from functools import partial
@@ -31,7 +31,11 @@ def checked(id, regime, certificate, trace=None):
 
 
 def below_the_threshold(id):
-    return checked(id, wide().replace(r="3.5"), wide().spectral_certificate)
+    """z takes two values, and neither is a fixed point."""
+    regime = wide().replace(
+        r="0.5", h=repro.Quadratic([[1, 0], [0, 1]]), g=repro.FiniteSet([-1, 1])
+    )
+    return checked(id, regime, wide().spectral_certificate)
 
 
 def with_negative_weights():
@@ -41,7 +45,9 @@ def with_negative_weights():
 
 def tampered(id, name):
     regime = wide()
-    return checked(id, regime, regime.spectral_certificate, edited(repro.solve(regime), name, 9, 99))
+    return checked(
+        id, regime, regime.spectral_certificate, edited(repro.solve(regime), name, 9, 99)
+    )
 
 
 def climbing():
