@@ -44,11 +44,11 @@ def test_no_solver_is_imported_and_the_file_verifies(tmp_path):
     assert run("verify", tmp_path / "c.json").exit_code == 0
 
 
-def test_only_the_closed_form_carries_the_papers_conclusions_over():
+def test_the_closed_form_carries_over_what_a_general_certificate_does_not():
     closed = repro.audit(small(A="identity", r=12, iterations=400))
     assert [
         closed[f"certificate.{name}"].verdict for name in ("bounded", "convergence", "rate")
     ] == ["holds", "consistent", "consistent"]
-    searched = repro.audit(small(r="certified"))
+    searched = repro.audit(small(M1=[10, 11, 12], r="certified"))  # which does not commute
     assert not searched["certificate.convergence"].covered
     assert "bounded iterates (Theorem 6)" in searched.note("guarantee").data["does_not_carry_over"]

@@ -40,7 +40,7 @@ def test_the_threshold_scales(L, lambda_min):
 
 
 def test_an_audit_below_the_papers_r_passes_and_says_what_carries_over():
-    regime = small(M1=repro.Cycle([10, 12]), r="certified")
+    regime = small(M1=repro.Cycle([10, [10, 11, 12]]), r="certified")
     report = repro.audit(regime)
     assert (report.status, regime.assumptions.assumption1) == ("pass", False)
     assert "Theorem 14" in " ".join(report.note("guarantee").data["does_not_carry_over"])

@@ -10,6 +10,7 @@ from hypothesis import given, settings, strategies as st
 
 import repro
 from repro.guarantees.certificates.classes import family
+from repro.guarantees.certificates.search import least
 from repro.reports.advice import regime_of_class
 from repro.strategies import losses, penalties, regimes, starts
 from tests.theorems.runs import run_of
@@ -86,7 +87,8 @@ CLASSES = [
 def at_the_threshold(i, convex):
     h = repro.Power(2) if convex else repro.Cosine(1)
     keys = {"A": [[1, 0], [0, 2]], "h": h, "g": repro.Zero(), "L": 1, "r": "certified"}
-    return repro.Regime(**keys | CLASSES[i], iterations=15)
+    regime = repro.Regime(**keys | CLASSES[i], iterations=15)
+    return regime.replace(r=least(family(regime), regime.largest_r).parameters.r)
 
 
 @pytest.mark.parametrize("convex", [False, True])
