@@ -39,7 +39,6 @@ def logistic():
         "logistic loss, 600 × 30",
         "a bare Newton loop",
         *best(lambda: repro.solve(regime), newton),
-        1.5,
     )
 
 
@@ -61,7 +60,6 @@ def sparse():
         "sparse B, n = 6,000",
         "the same B as an operator",
         *best(solve(B), solve(aslinearoperator(B))),
-        1.2,
     )
 
 
@@ -71,9 +69,9 @@ def digits():
 
     command = "-m", "repro", "audit", "diabetes"
     times = wall(*command, "--digits", "50", repeats=3), wall(*command)
-    yield "`padmm audit diabetes --digits 50`", "the same in float64", *times, 8
+    yield "`padmm audit diabetes --digits 50`", "the same in float64", *times
     times = best(audit(digits=50), audit(), repeats=2)
-    yield "the same, without Python's start and the imports", "the same in float64", *times, "none"
+    yield "the same, without Python's start and the imports", "the same in float64", *times
 
 
 def eigenvalues():
@@ -92,7 +90,6 @@ def eigenvalues():
         "set-up of an audit, 30 digits, n = 200",
         "that of the solve",
         *best(start(repro.audit), start(repro.solve), repeats=1),
-        3,
     )
 
 
@@ -102,7 +99,7 @@ def exact():
     both, solve = best(
         lambda: repro.audit(regime, exact=True), lambda: repro.solve(regime, exact=True)
     )
-    yield "exact checks, n = 3, 120 steps", "the solve", both - solve, solve, 5
+    yield "exact checks, n = 3, 120 steps", "the solve", both - solve, solve
 
 
 def loadtxt(path):
@@ -120,12 +117,12 @@ def table():
         np.savetxt(path, values, delimiter=",", header=",".join(names), comments="")
         times = best(lambda: load_trace(path), lambda: loadtxt(path))
         peaks = [alone(read, path)[1] for read in (load_trace, loadtxt)]
-    yield "a 76 MB trace CSV", "numpy.loadtxt", *times, 2
-    yield "the same, peak memory", "numpy.loadtxt", *peaks, 2
+    yield "a 76 MB trace CSV", "numpy.loadtxt", *times
+    yield "the same, peak memory", "numpy.loadtxt", *peaks
 
 
 def rows(only=(logistic, sparse, digits, eigenvalues, exact, table)):
-    for work, yardstick, ours, theirs, target in (row for each in only for row in each()):
+    for work, yardstick, ours, theirs in (row for each in only for row in each()):
         shown = (lambda size: f"{size / 1e6:.0f} MB") if "memory" in work else duration
         yield {
             "work": work,
@@ -133,5 +130,4 @@ def rows(only=(logistic, sparse, digits, eigenvalues, exact, table)):
             "ours": shown(ours),
             "theirs": shown(theirs),
             "ratio": f"{ours / theirs:.3g}",
-            "target": str(target),
         }
