@@ -1,5 +1,7 @@
 """Two seeded profiles: quick, and with `--thorough` ten times the examples."""
 
+import gc
+
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["tests.theorems.selection", "tests.theorems.table"]
@@ -20,4 +22,5 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    gc.set_threshold(20_000)  # the tests keep many small objects, which are slow to scan often
     settings.load_profile("thorough" if config.getoption("thorough") else "quick")

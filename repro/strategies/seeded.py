@@ -1,6 +1,8 @@
 """Running Hypothesis so that the seed alone decides the examples."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 import hypothesis
@@ -39,8 +41,25 @@ def explore(
 def sample(strategy: SearchStrategy[T], count: int, *, seed: int = 0) -> list[T]:
     """So many examples, without the trivial ones with which Hypothesis begins."""
     examples: list[T] = []
-    for batch in range(-(-count // (_BATCH - _TRIVIAL))):
-        drawn: list[T] = []
-        explore(strategy, drawn.append, seed=seed * 10**6 + batch, examples=_BATCH)
+    for batch in range(math.ceil(count / (_BATCH - _TRIVIAL))):
+        drawn = _draw(strategy, _TRIVIAL + count - len(examples), seed * 10**6 + batch)
         examples += drawn[_TRIVIAL:] or drawn
     return examples[:count]
+
+
+class _Enough(BaseException):
+    """Ends a run of Hypothesis, which would take an `Exception` for a failure and shrink it."""
+
+
+def _draw(strategy: SearchStrategy[T], most: int, seed: int) -> list[T]:
+    """The examples of one batch, or the first `most` of them."""
+    drawn: list[T] = []
+
+    def keep(example: T) -> None:
+        drawn.append(example)
+        if len(drawn) == most:
+            raise _Enough
+
+    with suppress(_Enough):
+        explore(strategy, keep, seed=seed, examples=_BATCH)
+    return drawn

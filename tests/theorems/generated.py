@@ -65,6 +65,8 @@ FAMILIES = {
 }
 # These are drawn to fail the paper's assumptions, or without regard to them.
 BEYOND_THE_PAPER = {"certified", "closed form", "convex", "long, closed form", "long, convex"}
+# The paper's results are tried on these all together, in a test of their own.
+FOR_OTHER_CLAIMS = BEYOND_THE_PAPER | {"an h of one's own"}
 
 
 @cache

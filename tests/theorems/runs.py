@@ -1,6 +1,7 @@
 """Runs for checking claims one at a time, with wrong constants or made-up iterates if need be."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -28,11 +29,16 @@ def made_up(x, z, y):
     return repro.Trace(*rows, FLOAT64)
 
 
+@cache
+def _built(build, algorithm, rho):
+    regime = build(algorithm=algorithm, rho=rho)
+    return regime, regime.bare(FLOAT64).constants
+
+
 def in_its_case(id, build):
     """The regime `build(algorithm=, rho=)` that the claim is stated for."""
     for algorithm, rho in product((1, 2), (1, "1.2")):
-        regime = build(algorithm=algorithm, rho=rho)
-        constants = regime.premises(FLOAT64).constants
+        regime, constants = _built(build, algorithm, rho)
         if all(case.applies(constants) for case in CLAIMS[id].cases):
             return regime
     raise LookupError(id)

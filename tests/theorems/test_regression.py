@@ -4,7 +4,7 @@ import pytest
 
 from tests.theorems import table
 from tests.theorems.failures import explanation
-from tests.theorems.generated import ARITHMETICS, BEYOND_THE_PAPER, FAMILIES, SEEDS, Batch
+from tests.theorems.generated import ARITHMETICS, FAMILIES, FOR_OTHER_CLAIMS, SEEDS, Batch
 from theorems.claims import CLAIMS
 from theorems.hypotheses import ASSUMPTION_1, ASSUMPTION_2
 
@@ -54,11 +54,11 @@ def test_claim(id, batch, request):
 
     families = list(FAMILIES)
     if needs_the_papers_assumptions(id):  # the next test tries the other families
-        families = [family for family in families if family not in BEYOND_THE_PAPER]
+        families = [family for family in families if family not in FOR_OTHER_CLAIMS]
     check(id, batch.examples(families), decided=batch.seed == 0, record=record)
 
 
 def test_the_papers_claims_promise_nothing_false_on_other_regimes(batch):
-    examples = batch.examples(sorted(BEYOND_THE_PAPER))
+    examples = batch.examples(sorted(FOR_OTHER_CLAIMS))
     for id in filter(needs_the_papers_assumptions, CLAIMS):
         check(id, examples, decided=False)

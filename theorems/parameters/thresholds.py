@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from theorems.numerics import Undefined
 from theorems.parameters.assumptions import metric_condition, penalty_condition, positive
@@ -17,11 +18,12 @@ def least_r(at: Callable[[float], Constants], assumption: int, most: float | Non
     `at(r)` gives the constants in float64. The margin of (15) grows with r, unless M1 is the full
     splitting t·Id − rA*A: then it is concave in r, and M1 ⪰ 0 needs r ≤ `most`.
     """
+    c = at(most or 1.0)
 
     def margin(r: float) -> float:
-        return float(metric_condition(at(r), assumption).slack.lower)
+        constants = _with_r(c, r) if most is None else at(r)
+        return float(metric_condition(constants, assumption).slack.lower)
 
-    c = at(most or 1.0)
     low = float(penalty_condition(c).lhs.upper) * (1 + 1e-15)
     if not positive(c.L):
         raise Undefined("L is 0; any L > 0 is valid for this h, so declare one")
@@ -39,9 +41,25 @@ def least_r(at: Callable[[float], Constants], assumption: int, most: float | Non
             raise Undefined(_why_no_splitting(c, assumption))
     if margin(low) >= 0:
         return low
-    while low < (middle := math.sqrt(low) * math.sqrt(high)) < high:
-        low, high = (middle, high) if margin(middle) < 0 else (low, middle)
-    return high
+    return _sign_change(margin, low, high)
+
+
+def _with_r(c: Constants, r: float) -> Constants:
+    """For an M1 that does not depend on r. Then C_M and C_M′ need not be computed again."""
+    setting = replace(c.setting, r=c.setting.arithmetic.number(r))
+    return Constants(setting).replace(C_M=c.C_M, C_M_prime=c.C_M_prime)
+
+
+def _sign_change(margin: Callable[[float], float], low: float, high: float) -> float:
+    """By bisection down to adjacent floats, given margin(low) < 0 ≤ margin(high)."""
+    while True:
+        middle = math.sqrt(low) * math.sqrt(high)
+        if not low < middle < high:
+            return high
+        if margin(middle) < 0:
+            low = middle
+        else:
+            high = middle
 
 
 def _why_no_splitting(c: Constants, assumption: int) -> str:

@@ -13,6 +13,7 @@ MOVED = {
     "y": "eq22 eq32 eq23 eq27 eq33 eq37 eq26 eq28 eq36 eq38 eq42 eq43 eq46 eq82",
 }
 UNDERSTATED = "eq24 eq34 eq25 eq35 eq44 eq45"  # these only unfold the definition of u
+MOSTLY_M1 = partial(small, h=repro.Cosine("0.01"), M1=5, r=1)
 
 
 def moved(id, name):
@@ -21,7 +22,7 @@ def moved(id, name):
 
 
 def understated(id):
-    regime = in_its_case(id, partial(small, h=repro.Cosine("0.01"), M1=5, r=1))
+    regime = in_its_case(id, MOSTLY_M1)
     return CLAIMS[id].check(run_of(regime, mu1=1e-9))
 
 
