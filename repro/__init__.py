@@ -60,6 +60,7 @@ if TYPE_CHECKING:
         Table as Table,
         Zero as Zero,
     )
+    from repro.problems.terms import Term as Term
     from repro.regimes.proof import Proof as Proof
     from repro.regimes.regime import Regime as Regime
     from repro.regimes.trace import Trace as Trace

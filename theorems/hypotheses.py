@@ -37,6 +37,7 @@ PROXIMAL = Case(
     lambda c: not c.classical,
     "C1 = 0 makes it vacuous or undefined for classical ADMM; its .classical form repairs that",
 )
+SMOOTH = Case("a smooth h", lambda c: c.setting.h.smooth)
 CONVEX = Case("convex g and h", lambda c: c.setting.g.convex and c.setting.h.convex)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -22,6 +22,8 @@ from repro.problems.data import Data, exact_number
 from repro.problems.functions import Function
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.operators import Dense, Diagonal, Difference, Identity, Sparse, is_sparse
+from repro.problems.penalties import Sum
+from repro.problems.terms import KEYS as TERM_KEYS, Term
 from repro.regimes.regime import Regime
 from theorems.numerics import Array
 
@@ -136,9 +138,16 @@ class _Writer:
             lines.append(f"name = {_quoted(regime.name)}")
         for table, keys in TABLES.items():
             # A sweep resumes only from the same text, so keys that it once lacked stay out.
-            written = (k for k in keys if given.get(k) is not None and not _is_usual(k, given[k]))
-            lines += ["", f"[{table}]", *(f"{k} = {self.value(given[k], k)}" for k in written)]
+            lines += ["", f"[{table}]", *self._entries(given, [k for k in keys if k != "terms"])]
+            if "terms" in keys:
+                for term in given.get("terms") or ():
+                    entries = vars(term) if isinstance(term, Term) else term
+                    lines += ["", "[[problem.terms]]", *self._entries(entries, TERM_KEYS)]
         return "\n".join(lines) + "\n"
+
+    def _entries(self, given: Mapping[str, Any], keys: Sequence[str]) -> list[str]:
+        written = (k for k in keys if given.get(k) is not None and not _is_usual(k, given[k]))
+        return [f"{key} = {self.value(given[key], key)}" for key in written]
 
     def value(self, value: Any, key: str) -> str:
         def inline(kind: str, **entries: Any) -> str:
@@ -157,7 +166,7 @@ class _Writer:
                 return inline("difference", shape=value.grid, periodic=value.periodic or None)
             case dict():
                 return inline(**value)
-            case Function() if value.is_catalogued:
+            case Function() if value.is_catalogued and not isinstance(value, Sum):
                 return inline(value.kind, **value.given)
             case Splitting():
                 return inline("splitting", t=value.t, allow_too_long=value.allow_too_long or None)

@@ -21,11 +21,12 @@ from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.operators import Difference
 from repro.problems.penalties import PENALTIES
+from repro.problems.terms import KEYS as TERM_KEYS
 from repro.regimes.regime import Regime
 
 FORMAT = 1
 TABLES = {
-    "problem": ("A", "h", "g", "L", "norm_A", "lambda_min"),
+    "problem": ("A", "h", "g", "offset", "L", "norm_A", "lambda_min", "terms"),
     "method": ("algorithm", "order", "r", "rho", "alpha", "M1", "M2"),
     "run": ("iterations", "tolerance", "x0", "z0", "y0"),
 }
@@ -33,7 +34,8 @@ _TABLE_OF = {key: table for table, keys in TABLES.items() for key in keys}
 _METRICS = {"splitting": Splitting, "cycle": Cycle}
 WORDS = ("identity", "difference", "auto", "certified", "zx", "xz", "pixels")
 _VECTORS = {"b", "c", "center", "lower", "upper", "values", "costs", "x0", "z0", "y0"}
-_MATRICES = {"A", "B", "Q", "M1", "M2"}
+_VECTORS |= {"offset"}
+_MATRICES = {"A", "B", "Q", "S", "M1", "M2"}
 _NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*", re.IGNORECASE)
 
 Fetch: TypeAlias = Callable[[str, str], Any]  # the array of that name, for that key
@@ -130,14 +132,33 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
         if not isinstance(entries := document.get(table, {}), dict):
             raise InputError(table, f"must be one table, headed [{table}]")
         arguments |= _respelt(entries, keys, f"{table}.")
+    if "terms" in arguments and "h" not in arguments:
+        raise InputError("problem.h", 'is missing; for none, write h = { kind = "zero" }')
     for key in ("A", "h", "g"):
-        if key not in arguments:
+        if key not in arguments and "terms" not in arguments:
             raise InputError(f"problem.{key}", "is missing; [problem] needs A, h and g")
     for key in filter(arguments.__contains__, _TABLE_OF):
+        if key == "terms":
+            arguments[key] = _terms(arguments[key], fetch)
+            continue
         with _within(f"{_TABLE_OF[key]}.{key}"):
             arguments[key] = _argument(key, decoded(arguments[key]), fetch)
     with located(None):
         return Regime(**arguments)
+
+
+def _terms(tables: Any, fetch: Fetch) -> list[dict[str, Any]]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("problem.terms", "must be tables, each headed [[problem.terms]]")
+    terms = []
+    for number, table in enumerate(tables, 1):
+        prefix = f"problem.terms[{number}]."
+        term = _respelt(table, TERM_KEYS, prefix)
+        for key, value in term.items():
+            with _within(prefix + key):
+                term[key] = _argument(key, decoded(value), fetch)
+        terms.append(term)
+    return terms
 
 
 def _decimal(text: str) -> Decimal | float:
@@ -176,11 +197,20 @@ def _respelt(table: Mapping[str, Any], keys: Collection[str], prefix: str) -> di
 
 def _argument(key: str, value: Any, fetch: Fetch) -> Any:
     if key in ("h", "g"):
-        kinds: Mapping[str, Any] = LOSSES if key == "h" else PENALTIES
+        kinds = _kinds_of_h(value) if key == "h" else PENALTIES
         return _build(value, kinds, lambda k, v: _value(k, v, fetch))
     if key == "A" and isinstance(value, dict) and not _has_parts(value):
         return _build(value, {"difference": Difference}, lambda _, entry: entry)
     return _metric(key, value, fetch) if key in ("M1", "M2") else _value(key, value, fetch)
+
+
+def _kinds_of_h(table: Any) -> Mapping[str, Any]:
+    """The losses and the penalties. Of a kind that is both, the keys tell which is meant."""
+    keys = {key.lower() for key in table} if isinstance(table, dict) else set()
+    means_a_loss = keys & {"q", "b"} or not keys & {"weight", "center", "delta"}
+    if means_a_loss:
+        return {**LOSSES, **PENALTIES, **LOSSES}  # the losses come first in messages
+    return {**LOSSES, **PENALTIES}
 
 
 def _metric(key: str, value: Any, fetch: Fetch) -> Any:

@@ -24,7 +24,9 @@ def assess_convex(regime: Subject, r: Fraction) -> Assumptions | None:
     if not (regime.g.convex and regime.h.convex):
         return None
     with np.errstate(all="ignore"):
-        feasible = regime.g.is_reached_by(regime.A)
+        feasible = regime.g.finite or (regime.h.finite and regime.A.spectrum.surjective)
+        if not feasible and regime.h.finite and regime.offset is None:
+            feasible = regime.g.is_reached_by(regime.A)
         c = Constants(regime.over(r=r))
         return check_convex(c, decide(regime, r), feasible, regime.iterations)
 

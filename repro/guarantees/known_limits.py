@@ -63,14 +63,20 @@ def _quadratic(regime: Subject) -> Limit | None:
         return None
     (weight, centre), (Q, linear) = penalty, regime.h.over(EXACT).quadratic or regime.h.quadratic
     model = QuadraticModel(regime, Q.dense(), [weight] * regime.m)
-    A, r, n = model.A, regime.r, regime.n
+    A, r, n, offset = model.A, regime.r, regime.n, _offset(regime)
+    centre = centre + offset  # the same problem, in the variable z + offset
     if weight is None:  # the gradient of L_r at x = y = 0, with z held at the centre
         gradient = np.concatenate([linear - r * A.T @ centre, -centre])
     else:
         gradient = np.concatenate([linear, 0 * centre, -weight * centre])
     point = -model.inverse @ gradient
+    x, y = point[:n], point[n : n + regime.m]
     C_L = max(map(model.C_L, (1, 2) if regime.rho == 1 else (2,)))
-    return _limit([point[:n], A @ point[:n], point[n : n + regime.m]], Fraction(1, 2), C_L)
+    return _limit([x, A @ x - offset, y], Fraction(1, 2), C_L)
+
+
+def _offset(regime: Subject) -> Array:
+    return EXACT.zeros(regime.m) if regime.offset is None else regime.offset.over(EXACT)
 
 
 def _as_quadratic(regime: Subject) -> tuple[Number | None, Array] | None:
@@ -162,4 +168,5 @@ def _power(regime: Subject) -> Limit:
     steep = 1 + c.r + (a + b / c.lambda_min) / 2
     top = s + c.r / 2 * s**2 + 2 * c.C1 + 4 * c.T1 * c.norm_A**2
     C_L = flat * math.sqrt(2) * s.upper + math.sqrt(steep.upper) * top.upper**excess
-    return _limit([EXACT.zeros(size) for size in (regime.n, regime.m, regime.m)], theta, C_L, 1)
+    point = [EXACT.zeros(regime.n), -_offset(regime), EXACT.zeros(regime.m)]
+    return _limit(point, theta, C_L, 1)

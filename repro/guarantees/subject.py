@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol, Self
 
+from repro.problems.data import Data
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member
 from repro.problems.operators import Operator
@@ -42,6 +43,7 @@ class Guarantee:
 
 class Subject(Protocol):
     A: Operator
+    offset: Data | None
     h: Loss
     g: Penalty
     L: Fraction | None

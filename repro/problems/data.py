@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import reprlib
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cached_property
@@ -134,6 +135,11 @@ class Data:
             self.floats.repeat(times), None if self.source is None else self.source.repeat(times)
         )
 
+    def tiled(self, times: int) -> Data:
+        """A vector, so many times in a row."""
+        source = None if self.source is None else np.tile(self.source, times)
+        return Data(np.tile(self.floats, times), source)
+
     @cached_property
     def fractions(self) -> Array:
         entries = self.floats if self.source is None else self.source
@@ -142,6 +148,15 @@ class Data:
 
     def over(self, arithmetic: Arithmetic) -> Array:
         return self.floats if arithmetic is FLOAT64 else arithmetic.array(self.fractions)
+
+
+def joined(parts: Sequence[Data]) -> Data:
+    """Vectors, one after the other."""
+    floats = np.concatenate([part.floats for part in parts])
+    if all(part.source is None for part in parts):
+        return Data(floats)
+    sources = [part.fractions if part.source is None else part.source for part in parts]
+    return Data(floats, np.concatenate(sources, dtype=object))
 
 
 def _fits_float(integers: Array) -> bool:

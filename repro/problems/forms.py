@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from repro.problems.estimates import estimate_extremes
-from repro.problems.operators import Identity, Operator, is_sparse
-from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, extremes
+from repro.problems.operators import Identity, Operator, Stack, is_sparse
+from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, dot, extremes
 
 _LARGE = 10**4
 
@@ -38,7 +38,10 @@ class Form:
 
     @classmethod
     def gram(cls, A: Operator) -> Form:
-        """A*A."""
+        """A*A. That of a stack is the sum over its blocks, each with its own structure."""
+        if isinstance(A, Stack):
+            first, *rest = map(cls.gram, A.blocks)
+            return sum(rest, first)
         return cls.of(A if isinstance(A, Identity) else A.gram)
 
     def __add__(self, other: Form) -> Form:
@@ -97,6 +100,19 @@ class Form:
             return entries
         nonzeros = entries.count_nonzero() if is_sparse(entries) else np.count_nonzero(entries)
         return entries.diagonal() if nonzeros == np.count_nonzero(entries.diagonal()) else None
+
+    @cached_property
+    def multiple(self) -> Any:
+        """t, if this is t·Id to within the rounding of its terms. Otherwise None."""
+        if not self.terms:
+            return self.shift
+        arithmetic, norm = self.arithmetic, self.arithmetic.norm
+        # Any other form turns a vector with random entries, except with probability 0.
+        probe = arithmetic.array(np.random.default_rng(self.n).integers(-(2**30), 2**30, self.n))
+        image = self.apply(probe)
+        t = dot(probe, image) / dot(probe, probe)
+        size = max(norm(term.apply(probe)) * abs(factor) for term, factor in self.terms.items())
+        return t if norm(image - probe * t) <= size * arithmetic.accumulated(self.n) else None
 
     def dense(self) -> Array:
         return self.apply(self.arithmetic.array(np.eye(self.n)))

@@ -15,7 +15,7 @@ from repro.problems.forms import Form
 from repro.problems.operators import Operator
 from theorems.moved import keep_old_names
 from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, Undefined
-from theorems.parameters import Lipschitz
+from theorems.parameters import Lipschitz, ProxRounding
 
 _LARGEST_EXPONENT = 200
 _RENAMED = {"bends": "curvature_form", "grows": "growth_form"}
@@ -67,6 +67,7 @@ class Function(Exact, ABC):
 
     kind: ClassVar[str]
     symbol: str  # g or h
+    matrix: tuple[int, ...] = ()  # the shape of its argument, if that is a matrix
     is_complex = False  # if so, `parameters` are its real form, and `given` what it was made from
 
     @property
@@ -98,8 +99,21 @@ class Function(Exact, ABC):
         return False
 
     @property
+    def supercoercive(self) -> bool:
+        return False
+
+    @property
     def convex(self) -> bool:
         return False
+
+    @property
+    def finite(self) -> bool:
+        """Whether it is known never to be +∞."""
+        return False
+
+    @property
+    def prox_rounding(self) -> ProxRounding:
+        return ProxRounding()
 
     @property
     def tame(self) -> bool:
@@ -162,6 +176,12 @@ class Loss(Function):
 
     symbol = "h"
     grid: tuple[int, ...] = ()  # the shape in which its data were given
+    smooth = True
+    penalty: Penalty  # the function itself, for an h that is not smooth
+
+    @property
+    def finite(self) -> bool:
+        return True
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -253,10 +273,6 @@ class Penalty(Function):
         """Whether `prox` and `rival` accept a step for each entry, as a diagonal M2 needs."""
         return True
 
-    @property
-    def supercoercive(self) -> bool:
-        return False
-
     def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
         """The penalty on the rows of this A, in which a complex number is a pair of rows."""
         if is_complex:
@@ -272,7 +288,7 @@ class Penalty(Function):
 
     def is_reached_by(self, A: Operator, /) -> bool:
         """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""
-        return A.spectrum.surjective
+        return self.finite or A.spectrum.surjective
 
     def slope_bounds(self) -> tuple[Array, Array] | None:
         """The least and greatest slope in each entry, for a polyhedral g. They enclose 0."""

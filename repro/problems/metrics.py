@@ -119,6 +119,18 @@ class Metric:
         return result
 
 
+def prox_weight(H: Form) -> Any:
+    """The t > 0 for which H = rA*A + M1 is t·Id, as the x-step of a nonsmooth h needs."""
+    if H.multiple is None or not H.multiple > 0:
+        raise InputError(
+            "M1",
+            "h is not smooth, so its x-step is a prox, and rA*A + M1 must be a positive multiple "
+            f"of the identity, which in {H.arithmetic} it is not. "
+            'Set M1 = { kind = "splitting", t = ... } with t ≥ r‖A‖², or make h one of the terms',
+        )
+    return H.multiple
+
+
 def _form(member: Member, gram: Form, r: Number) -> Form:
     if isinstance(member, Splitting):
         splitting: Form = Form(gram.n, gram.arithmetic, member.t) + gram * -r

@@ -24,8 +24,17 @@ from repro.problems.declared import Declared
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.inputs import ArrayLike, MatrixLike, RealLike
-from repro.problems.metrics import Cycle, Member, Metric, Splitting, read_members, varies_freely
-from repro.problems.operators import Operator
+from repro.problems.metrics import (
+    Cycle,
+    Member,
+    Metric,
+    Splitting,
+    prox_weight,
+    read_members,
+    varies_freely,
+)
+from repro.problems.operators import Operator, Stack
+from repro.problems.terms import KEYS, Term, read_terms
 from repro.regimes.space import read_space
 from theorems.guarantees.certificate import Certificate
 from theorems.guarantees.spectral import SpectralCertificate
@@ -50,7 +59,8 @@ MetricLike: TypeAlias = _OneMetric | Cycle | Callable[[int], _OneMetric]
 class Regime:
     r"""A problem, the parameters of the method, and the start and length of a run.
 
-    The problem is to minimise :math:`g(Ax) + h(x)`. Algorithm 1 repeats
+    The problem is to minimise :math:`h(x) + g(Ax - \mathrm{offset})`. The paper has no offset, and
+    with one, Ax stands for Ax − offset below. Algorithm 1 repeats
 
     .. math::
 
@@ -69,10 +79,16 @@ class Regime:
     A : matrix, Difference or str
         The m × n matrix: an array, a SciPy sparse matrix or a ``LinearOperator``. The words
         ``"identity"`` and ``"difference"`` take their size from the other data.
-    h : Loss
-        The function of x.
+    h : Loss or Penalty
+        The function of x: a smooth loss, or a convex penalty. For a penalty that is not smooth,
+        rAᵀA + M1 must be a multiple of the identity, and the paper's claims do not apply.
     g : Penalty
-        The function of z = Ax.
+        The function of z = Ax − offset.
+    offset : vector or number, optional
+        0 by default.
+    terms : list of Term or of dict, optional
+        In place of `A`, `g` and `offset`, several of each. The terms add up, and z stacks them
+        in order.
     L : number, optional
         A Lipschitz constant of ∇h. By default it is computed from h.
     norm_A : number, optional
@@ -141,9 +157,11 @@ class Regime:
     def __init__(
         self,
         *,
-        A: MatrixLike | Operator | Complex | Mapping[str, object],
-        h: Loss,
-        g: Penalty,
+        A: MatrixLike | Operator | Complex | Mapping[str, object] | None = None,
+        h: Loss | Penalty,
+        g: Penalty | None = None,
+        offset: ArrayLike | Complex | None = None,
+        terms: Sequence[Term | Mapping[str, Any]] | None = None,
         L: RealLike | None = None,
         norm_A: RealLike | None = None,
         lambda_min: RealLike | None = None,
@@ -165,11 +183,11 @@ class Regime:
     ) -> None:
         self.arguments = {key: value for key, value in locals().items() if key != "self"}
         self.z_step, self.name = z_step, name
-        for key, base in (("h", Loss), ("g", Penalty)):
-            if not isinstance(self.arguments[key], base):
-                raise InputError(key, f"must be a {base.__name__}, or a Custom{base.__name__}")
+        if not isinstance(h, Loss | Penalty):
+            raise InputError("h", "must be a Loss, or a CustomLoss, or a convex Penalty")
+        self._terms = read_terms(terms, {"A": A, "g": g, "offset": offset})
         self.L = _optional(L, "L")
-        if self.L is None and h.lipschitz is None:
+        if self.L is None and isinstance(h, Loss) and h.lipschitz is None:
             raise InputError("L", "is needed, as it cannot be computed from this h")
 
         self.algorithm = whole_number(algorithm, "algorithm", 1, 2)
@@ -194,10 +212,11 @@ class Regime:
             for key, value in (("M1", M1), ("M2", M2))
             if value is not None or key == "M2"
         }
-        space = read_space(A, h, g, {"x0": x0, "z0": z0, "y0": y0}, members)
+        space = read_space(self._terms, h, {"x0": x0, "z0": z0, "y0": y0}, members)
         self.A, self.h, self.g, self.is_complex = space.A, space.h, space.g, space.is_complex
         self._M1, self.M2 = space.metrics.get("M1"), space.metrics["M2"]
         self.x0, self.z0, self.y0 = space.start
+        self.offset = space.offset
         self.m, self.n = self.A.shape
         if z_step is not None and self.is_complex:
             raise InputError("z_step", "cannot be used with complex data")
@@ -208,6 +227,22 @@ class Regime:
         allowed = all(M.allow_too_long for M in self._M1 or () if isinstance(M, Splitting))
         if self.largest_r is not None and not (allowed or isinstance(self._r, str)):
             self._check_splitting(max((self._r, *self.earlier_r)), self.largest_r)
+        if not self.h.smooth:
+            self._check_prox_of_h()
+
+    def _check_prox_of_h(self) -> None:
+        if self.algorithm != 1:
+            raise InputError("algorithm", "2 needs the gradient of h, and h is not smooth; use 1")
+        if self.L is not None:
+            raise InputError("L", "has no meaning for an h that is not smooth; leave it out")
+        self._M1 = self._M1 or (Fraction(0),)
+        # An r that is still to be chosen may be any, and what holds for two values holds for all.
+        values = (Fraction(1), Fraction(2)) if isinstance(self._r, str) else (self._r,)
+        for r in values:
+            s: Any = self.over(r=r)
+            steps = range(len(s.earlier) + len(s.M1.period))
+            for M1, r_now in {(s.M1.at(k), s.r_at(k)) for k in steps}:
+                prox_weight(M1 + s.gram * r_now)
 
     def _check_splitting(self, r: Fraction, most: float) -> None:
         known = self.A.spectrum
@@ -233,11 +268,29 @@ class Regime:
         Fraction(3, 2)
         """
         arguments = self.arguments | changes
-        if "A" not in changes and not isinstance(arguments["A"], str) and not self.is_complex:
-            arguments["A"] = self.A.undeclared  # with its spectrum, which is costly
-        other = Regime(**arguments)
-        other.arguments = self.arguments | changes
+        if changes.get("terms") is not None:
+            arguments |= {key: None for key in KEYS if key not in changes}
+        elif "terms" not in changes and arguments["terms"] is not None and changes.keys() & KEYS:
+            stacked = {"A": self.A.undeclared, "g": self.g, "offset": self.offset, "terms": None}
+            arguments = self.arguments | stacked | changes
+        reused = {} if changes.keys() & {"A", "terms"} else self._operators(arguments)
+        other = Regime(**(arguments | reused))
+        other.arguments = arguments
         return other
+
+    def _operators(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """The arguments that hold matrices, as they were built: their spectra are costly."""
+        A = self.A.undeclared
+        if self.is_complex or isinstance(arguments["A"], str):
+            return {}
+        if arguments["terms"] is None:
+            return {"A": A}
+        blocks = A.blocks if isinstance(A, Stack) and len(self._terms) > 1 else (A,)
+        terms = [
+            term if isinstance(term.A, str) else Term(block, term.g, term.offset)
+            for term, block in zip(self._terms.values(), blocks, strict=True)
+        ]
+        return {"terms": terms}
 
     @cached_property
     def M1(self) -> tuple[Member, ...]:
@@ -356,9 +409,9 @@ class Regime:
         )
         h, g, L = self.h.over(arithmetic), self.g.over(arithmetic), self.lipschitz(arithmetic)
         method = self.algorithm, r, arithmetic.number(self.rho), M1, M2, self.order
-        return Setting(
-            arithmetic, A, gram, h, g, L, *method, arithmetic.number(self.alpha), earlier
-        )
+        alpha = arithmetic.number(self.alpha)
+        offset = None if self.offset is None else self.offset.over(arithmetic)
+        return Setting(arithmetic, A, gram, h, g, L, *method, alpha, earlier, offset)
 
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
         """All that the claims are given, for a trace of that precision."""

@@ -27,19 +27,23 @@ def iterate(
         x_update = x_step(now, M1) if recorded_x is None else lambda *_: next(recorded_x)
         return z_step(now, M2, regime.z_step), x_update, s.rho * r
 
+    def pull(z: Array, y: Array, r: Number) -> Array:
+        target = z if s.offset is None else z + s.offset
+        return A.adjoint(target * r - y)
+
     x, z, y = (start.over(arithmetic) for start in (regime.x0, regime.z0, regime.y0))
-    Ax, relaxed = A.apply(x), alpha != 1
+    Ax, relaxed = s.image(x), alpha != 1  # here Ax stands for Ax − offset
     for k in range(regime.iterations):
         z_update, x_update, rho_r = updates(s.M1.at(k), s.M2.at(k), r := s.r_at(k))
         if z_first:
             z = z_update(Ax + y / r, z)  # (12a)
             w = z * alpha + Ax * (1 - alpha) if relaxed else z
-            x = x_update(x, A.adjoint(w * r - y))  # (12b), (13b)
-            Ax = A.apply(x)
+            x = x_update(x, pull(w, y, r))  # (12b), (13b)
+            Ax = s.image(x)
             y = y + (Ax - w) * rho_r  # (12c)
         else:
-            x = x_update(x, A.adjoint(z * r - y))
-            w = A.apply(x) * alpha + z * (1 - alpha) if relaxed else A.apply(x)
+            x = x_update(x, pull(z, y, r))
+            w = s.image(x) * alpha + z * (1 - alpha) if relaxed else s.image(x)
             z = z_update(w + y / r, z)
             y = y + (w - z) * rho_r
         yield x, z, y

@@ -1,7 +1,7 @@
 """The x-step, (12b) or (13b).
 
-With H = M1ᵏ + rA*A and b = M1ᵏxᵏ + A*(rzᵏ⁺¹ − yᵏ), it minimises f(x) + ½⟨x, Hx⟩ − ⟨b, x⟩, where
-f is h in Algorithm 1 and its linearisation at xᵏ in Algorithm 2.
+With H = M1ᵏ + rA*A and b = M1ᵏxᵏ + A*(r(zᵏ⁺¹ + offset) − yᵏ), it minimises
+f(x) + ½⟨x, Hx⟩ − ⟨b, x⟩, where f is h in Algorithm 1 and its linearisation at xᵏ in Algorithm 2.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import numpy as np
 
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
+from repro.problems.metrics import prox_weight
 from repro.solver.linear import factor
 from repro.solver.newton import LARGEST, Newton
 from repro.solver.smooth import Minimiser
@@ -19,7 +20,7 @@ from theorems.numerics import FLOAT64, Array, Undefined
 
 
 def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:
-    """The map (xᵏ, A*(rzᵏ⁺¹ − yᵏ)) ↦ xᵏ⁺¹."""
+    """The map (xᵏ, A*(r(zᵏ⁺¹ + offset) − yᵏ)) ↦ xᵏ⁺¹."""
     minimise = _minimiser(setting, M1 + setting.gram * setting.r)
     if M1.is_zero:
         return minimise
@@ -28,6 +29,9 @@ def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:
 
 def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
     h: Loss = setting.h
+    if not h.smooth:
+        step = 1 / prox_weight(H)
+        return lambda x, b: h.penalty.prox(b * step, step)
     with suppress(Undefined):  # a system that is not definite is left to the general method
         if setting.algorithm == 2:
             solve = factor(H)

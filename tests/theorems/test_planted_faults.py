@@ -17,7 +17,7 @@ from theorems.numerics.arithmetic import FLOAT64
 NEXT = "\n" + " " * 12
 Z = "z = z_update(Ax + y / r, z)  # (12a)" + NEXT
 W = "w = z * alpha + Ax * (1 - alpha) if relaxed else z" + NEXT
-X = "x = x_update(x, A.adjoint(w * r - y))  # (12b), (13b)" + NEXT + "Ax = A.apply(x)" + NEXT
+X = "x = x_update(x, pull(w, y, r))  # (12b), (13b)" + NEXT + "Ax = s.image(x)" + NEXT
 Y = "y = y + (Ax - w) * rho_r  # (12c)"
 
 # What is wrong, the text of the solver that it replaces, and the claim that must name it.
@@ -28,12 +28,12 @@ SOLVER = {
     "x before z": ("if z_first:", "if not z_first:", "z"),
     "y before x": (X + Y, Y + NEXT + X, "y"),
     "ρ ignored": ("s.rho * r", "r", "y"),
-    "ρ in the x-step": ("w * r - y", "w * rho_r - y", "x"),
+    "ρ in the x-step": ("pull(w, y, r)", "pull(w, y, rho_r)", "x"),
     "r missing from the y-step": ("s.rho * r", "s.rho", "y"),
     "a dual descent": ("y + (Ax - w)", "y - (Ax - w)", "y"),
     "an unscaled y in the prox": ("Ax + y / r", "Ax + y", "z"),
     "the sign of y in the prox": ("Ax + y / r", "Ax - y / r", "z"),
-    "the sign of y in the x-step": ("w * r - y", "w * r + y", "x"),
+    "the sign of y in the x-step": ("target * r - y", "target * r + y", "x"),
     "the prox step of 2r": ("z_step(now, M2", "z_step(replace(s, r=2 * r), M2", "z"),
     "M2 dropped": ("z_step(now, M2,", "z_step(now, M2 * 0,", "z"),
     "M1 dropped": ("x_step(now, M1)", "x_step(now, M1 * 0)", "x"),

@@ -33,7 +33,8 @@ def check_convex(c: Constants, paper: Assumptions, feasible: bool, steps: int = 
     # `_metrics_fall` assumes more of the later metrics than the paper does, and says so itself.
     bounded, later = paper["bounded_metrics"], (*s.M1.caveats, *s.M2.caveats)
     bounded = replace(bounded, caveats=tuple(each for each in bounded.caveats if each not in later))
-    return Assumptions((convex, *changing, *own, paper["smooth"], bounded))
+    smooth = [paper["smooth"]] if s.h.smooth else []
+    return Assumptions((convex, *changing, *own, *smooth, bounded))
 
 
 def _r_settles(s: Setting, steps: int) -> Part:
@@ -58,7 +59,7 @@ def _kkt_point(s: Setting, feasible: bool) -> Part:
     if not attained and bounded and s.g.coercive and s.h.growth_form is not None:
         ends = _balanced(s.h.growth_form, s.gram).extremes
         attained, caveats = positive(ends.least), ends.caveats
-    if feasible and not attained:
+    if feasible and not attained and s.h.smooth:
         attained = s.g.balances(s.h, s.A)
     caveats = tuple(dict.fromkeys((*s.g.caveats, *s.h.caveats, *s.A.spectrum.caveats, *caveats)))
     remedy = None

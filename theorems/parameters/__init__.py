@@ -10,5 +10,5 @@ from theorems.parameters.assumptions import (
 )
 from theorems.parameters.constants import Constants
 from theorems.parameters.limit import Limit
-from theorems.parameters.setting import Form, Lipschitz, Metric, Setting
+from theorems.parameters.setting import Form, Lipschitz, Metric, Penalty, ProxRounding, Setting
 from theorems.parameters.thresholds import best_multiple

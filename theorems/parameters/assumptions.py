@@ -60,7 +60,7 @@ def check_assumptions(c: Constants) -> Assumptions:
     parts = _smooth(c), _bounded_below(c), _surjective(c), _bounded_metrics(c)
     remedy = "the paper treats only z first, α = 1 and a constant r"
     method = Part("method", "the method is Algorithm 1 or 2", False, remedy=remedy)
-    other = [] if c.setting.is_the_papers else [method]
+    other = [] if c.setting.is_the_papers_method else [method]
     conditions = _eq14(c), _metric(c, 1), _metric(c, 2)
     return Assumptions((*other, *parts, *_drifting_metrics(c), *conditions))
 
@@ -90,6 +90,8 @@ def _decide(id: str, statement: str, relation: Relation) -> Part:
 
 def _smooth(c: Constants) -> Part:
     L, statement = c.setting.L, "∇h is L-Lipschitz"
+    if not c.setting.h.smooth:
+        return Part("smooth", statement, False, remedy="no r can mend this: h is not smooth")
     if L.least is None or L.least is L.value:
         return Part("smooth", statement, True, caveats=L.caveats)
     part = _decide("smooth", statement, L.least <= c.L)

@@ -9,11 +9,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Spectrum
+from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Spectrum, dot
+
+
+class ProxRounding(NamedTuple):
+    """The prox at v is computed to within γ·factor·(‖v‖ + step·force)."""
+
+    factor: Number = 1  # a condition number, as of a projection on an affine set
+    force: Number = 0  # the size of the terms that cancel in a subgradient
 
 
 class Function(Protocol):
@@ -24,7 +32,13 @@ class Function(Protocol):
     @property
     def coercive(self) -> bool: ...
     @property
+    def supercoercive(self) -> bool:
+        """Whether it outgrows every linear function."""
+
+    @property
     def convex(self) -> bool: ...
+    @property
+    def prox_rounding(self) -> ProxRounding: ...
     @property
     def tame(self) -> bool:
         """Definable in the o-minimal structure ℝ_an,exp on bounded sets, so that F_r is KL."""
@@ -54,7 +68,13 @@ class Function(Protocol):
 
 
 class Loss(Function, Protocol):
-    """h, with a Lipschitz gradient."""
+    """h. It has a Lipschitz gradient if it is `smooth`, and is convex if it is not."""
+
+    @property
+    def smooth(self) -> bool: ...
+    @property
+    def penalty(self) -> Penalty:
+        """The function with its subdifferential, for an h that is not smooth."""
 
     def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
         """(h₀, h₁), which size the terms that may cancel at these points.
@@ -85,10 +105,6 @@ class Penalty(Function, Protocol):
     @property
     def takes_vector_step(self) -> bool:
         """Whether `rival` accepts a step for each entry."""
-
-    @property
-    def supercoercive(self) -> bool:
-        """Whether it outgrows every linear function."""
 
     def balances(self, h: Loss, A: Operator, /) -> bool:
         """Whether g is polyhedral, and ∇h(x) + A*y = 0 for some x and some slope y of g.
@@ -201,10 +217,36 @@ class Setting:
     order: str = "zx"
     alpha: Number = 1
     earlier: tuple[Number, ...] = ()  # r in the first steps, before it stays
+    offset: Array | None = None  # the constraint is Ax − z = offset
+
+    @property
+    def is_the_papers_method(self) -> bool:
+        return self.order == "zx" and self.alpha == 1 and not self.earlier
 
     @property
     def is_the_papers(self) -> bool:
-        return self.order == "zx" and self.alpha == 1 and not self.earlier
+        """An offset is no departure from the paper, as it only shifts the argument of g."""
+        return self.is_the_papers_method and self.h.smooth
+
+    @property
+    def departure(self) -> str:
+        """Why the paper's claims do not apply, for a setting that is not the paper's."""
+        if self.h.smooth:
+            return "the paper does not treat this method"
+        return "the paper needs a smooth h"
+
+    def image(self, x: Array) -> Array:
+        """Ax − offset, which z stands for."""
+        Ax = self.A.apply(x)
+        return Ax if self.offset is None else Ax - self.offset
+
+    @cached_property
+    def norm_offset(self) -> Bounded:
+        if self.offset is None:
+            return Bounded.of(0, self.arithmetic)
+        root, error = self.arithmetic.root(dot(self.offset, self.offset))
+        rounding = root * self.arithmetic.accumulated(len(self.offset))
+        return Bounded(root, error + rounding, self.arithmetic)
 
     def r_at(self, k: int) -> Number:
         """In the step from iterate k."""

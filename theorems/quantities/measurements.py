@@ -84,7 +84,7 @@ class Tally:
 
     def take(self, measurement: Measurement[Any], window: Window) -> None:
         if not (measurement.any_method or window.setting.is_the_papers):
-            self._undefined[measurement] = "the paper does not treat this method"
+            self._undefined[measurement] = window.setting.departure
         parts = self._parts.setdefault(measurement, [])
         k = measurement.domain(window.index)
         k = Index(parts[-1].index.last + 1, k.last) if parts else k

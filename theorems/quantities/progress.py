@@ -44,7 +44,8 @@ class Course:
         stride = in_units_of_x(w.constants, w.dx[k].norm, w.dz[k].norm, w.dy[k].norm)
         each = w.kkt[k], w.g[k] + w.h[k], stride, _extent.formula(w, k)
         kkt, objective, stride, extent = (series[::2] for series in each)
-        return cls(kkt, w.grad.terms.norm, objective, stride, extent)
+        gradient = w.grad.terms.norm if w.setting.h.smooth else w.grad[k].norm[::2]
+        return cls(kkt, gradient, objective, stride, extent)
 
     @property
     def has_settled(self) -> bool:

@@ -61,12 +61,15 @@ def radii(
     stiffness = c.L.upper + c.mu1.upper + r * a**2
 
     X, Z, Y = map(_of_both_ends, (x, z, y))
-    primal = X * a + Z + Y / r  # the terms of the z-step
+    constraint = X * a + Z + s.norm_offset.upper  # the terms of Ax − z − offset
+    primal = constraint + Y / r  # of the z-step
     forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + h1  # of the x-step
 
-    radius_x = x * stored + forces * (gamma + inner) / (stiffness + (stiffness == 0)) + floor
-    radius_z = z * stored + primal * (gamma + inner) + floor
-    radius_y = y * stored + (Y + (X * a + Z) * (rho * r)) * gamma + floor
+    of_h, of_g = s.h.prox_rounding, s.g.prox_rounding
+    moved_x = forces * (gamma * of_h.factor + inner) / (stiffness + (stiffness == 0))
+    radius_x = x * stored + moved_x + floor
+    radius_z = z * stored + (primal + of_g.force / r) * (gamma * of_g.factor + inner) + floor
+    radius_y = y * stored + (Y + constraint * (rho * r)) * gamma + floor
     if precision.dual is not None:
         radius_y = radius_y + precision.dual[first : first + len(y)]
         if precision.z_rebuilt:
@@ -89,7 +92,8 @@ def rebuilding_error(c: Constants, precision: Precision, x: Array, z: Array, y: 
     """
     s, a, gamma = c.setting, c.norm_A.upper, _gamma(c, precision)
     relative = s.arithmetic.number(precision.stored) + gamma
-    step = ((x * a + z) * relative + least_radius(c, precision) * (a + 1)) * s.rho
+    terms = x * a + z + s.norm_offset.upper
+    step = (terms * relative + least_radius(c, precision) * (a + 1)) * s.rho
     step = step * s.penalties(-1, len(x)) * (1 + 2 * abs(s.alpha - 1))
     return np.cumsum(np.concatenate([s.arithmetic.zeros(1), (step + y * gamma)[1:]]))
 

@@ -4,6 +4,7 @@ Everything is recomputed from the problem's data and (x, z, y). A step ends at i
 `dx[k]` is xᵏ − xᵏ⁻¹.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from theorems.numerics import (
     maximum,
     quantity,
 )
-from theorems.parameters import Metric
+from theorems.parameters import Metric, Penalty
 from theorems.quantities.premises import Premises
 from theorems.quantities.rounding import Radii, radii
 
@@ -109,7 +110,13 @@ class Window(Span):
 
     @quantity(first=0)
     def Ax(self, k: Index) -> Vectors:
-        return self.A(self.x[k])
+        """Axᵏ − offset. The paper's formulas hold with this in place of Ax."""
+        image, s = self.A(self.x[k]), self.setting
+        if s.offset is None:
+            return image
+        size = image.size + s.norm_offset.upper
+        error = image.error + size * (2 * self.arithmetic.unit)
+        return Vectors(image.rows - s.offset, error, size, self.arithmetic)
 
     @quantity(first=0)
     def Aty(self, k: Index) -> Vectors:
@@ -209,7 +216,9 @@ class Window(Span):
 
     @quantity(first=0)
     def grad(self, k: Index) -> Vectors:
-        """∇h(xᵏ)."""
+        """∇h(xᵏ). If h is not smooth, the subgradient that the x-step yields, for k ≥ 1."""
+        if not self.setting.h.smooth:
+            return self._padded_p(k)
         x, L, rows = self.x[k], self.constants.L.upper, self._taylor[k].gradient
         size = self.arithmetic.norm(rows) + x.size * L + self._magnitudes[1]
         return Vectors(rows, x.error * L + size * x.gamma, size, self.arithmetic)
@@ -220,7 +229,10 @@ class Window(Span):
 
     @quantity(first=0)
     def h(self, k: Index) -> Bounded:
-        x, grad, value = self.x[k], self.grad[k], self._taylor[k].value
+        x, grad = self.x[k], self.grad[k]
+        if not self.setting.h.smooth:
+            return self._value(self.setting.h.penalty, self.snapped_x[k], x, grad)
+        value = self._taylor[k].value
         size = abs(value) + x.size * grad.size + self._magnitudes[0]
         return Bounded(value, grad.norm.upper * x.error + size * x.gamma, self.arithmetic)
 
@@ -233,6 +245,34 @@ class Window(Span):
     def u(self, k: Index) -> Vectors:
         """(21) and (31)."""
         return -(self.grad_used[k] + self.M1dx[k])
+
+    # An h that is not smooth
+
+    @quantity(first=0)
+    def snapped_x(self, k: Index) -> Array:
+        """xᵏ, back on a kink or in the domain of h if rounding may have moved it off."""
+        return self.setting.h.penalty.snap(self.x[k].rows, self.x[k].error)
+
+    @quantity(first=1)
+    def p(self, k: Index) -> Vectors:
+        """The element of ∂h(xᵏ) that the x-step yields."""
+        return -(self.Aty[k - 1] + self.pull[k] + self.M1dx[k])
+
+    def _padded_p(self, k: Index) -> Vectors:
+        """No step leads to the first iterate, so 0 stands for its subgradient."""
+        if k.first > self.index.first:
+            return self.p[k]
+        first = self.x[Index(k.first, k.first)] * 0
+        if len(k) == 1:
+            return first
+        rest = self.p[Index(k.first + 1, k.last)]
+        parts = (first.rows, rest.rows), (first.error, rest.error), (first.size, rest.size)
+        rows, error, size = map(np.concatenate, parts)
+        return Vectors(rows, error, size, self.arithmetic)
+
+    def distance_h(self, k: Index, v: Vectors) -> Bounded:
+        """dist(v, ∂h(xᵏ))."""
+        return self._distance(self.setting.h.penalty, self.snapped_x[k], self.x[k], v)
 
     # g
 
@@ -248,25 +288,38 @@ class Window(Span):
 
     @quantity(first=1)
     def g(self, k: Index) -> Bounded:
-        z = self.z[k]
-        slope = self.q[k].norm.upper + z.error * self.setting.g.curvature(self.snapped[k])
-        return self.penalty(self.snapped[k]).widened(slope * z.error)
+        return self._value(self.setting.g, self.snapped[k], self.z[k], self.q[k])
 
-    def penalty(self, points: Array) -> Bounded:
-        """g at points near the iterates, taken as they stand."""
-        value, gamma = self.setting.g.value(points), self.arithmetic.accumulated(points.shape[-1])
-        return Bounded(value, (abs(value) + self._g0) * gamma, self.arithmetic)
+    def _value(self, f: Penalty, snapped: Array, point: Vectors, subgradient: Vectors) -> Bounded:
+        slope = subgradient.norm.upper + point.error * f.curvature(snapped)
+        return self.penalty(snapped, f).widened(slope * point.error)
+
+    def penalty(self, points: Array, f: Penalty | None = None) -> Bounded:
+        """g, or a nonsmooth h, at points near the iterates, taken as they stand."""
+        f = f or self.setting.g
+        magnitude = self._g0 if f is self.setting.g else self._h0
+        value, gamma = f.value(points), self.arithmetic.accumulated(points.shape[-1])
+        return Bounded(value, (abs(value) + magnitude) * gamma, self.arithmetic)
 
     @cached_property
     def _g0(self) -> Number:
         return self.setting.g.magnitude_near(self.iterates.z)
 
+    @cached_property
+    def _h0(self) -> Number:
+        return self.setting.h.penalty.magnitude_near(self.iterates.x)
+
     def distance(self, k: Index, v: Vectors) -> Bounded:
-        """dist(v, ∂g(zᵏ)). As z is rounded, ∂g grows by g's curvature, or turns as on a sphere."""
-        g, z = self.setting.g, self.snapped[k]
-        value, rounding = self.arithmetic.root(g.squared_distance_near(z, v.rows, self.z[k].error))
-        bend = g.curvature(z) + v.length.upper * g.turning(z)
-        moved = self.z[k].error * bend + v.size * self.radii.relative
+        """dist(v, ∂g(zᵏ))."""
+        return self._distance(self.setting.g, self.snapped[k], self.z[k], v)
+
+    def _distance(self, f: Penalty, snapped: Array, point: Vectors, v: Vectors) -> Bounded:
+        """As the point is rounded, ∂f grows by the curvature of f, or turns as on a sphere."""
+        value, rounding = self.arithmetic.root(
+            f.squared_distance_near(snapped, v.rows, point.error)
+        )
+        bend = f.curvature(snapped) + v.length.upper * f.turning(snapped)
+        moved = point.error * bend + v.size * self.radii.relative
         return Bounded(value, rounding + v.error + moved + self.arithmetic.tiny, self.arithmetic)
 
     def is_subgradient(self, k: Index, v: Vectors) -> Relation:
@@ -293,7 +346,14 @@ class Window(Span):
             distance = self.y_off[k]
         except Undefined:
             distance = (self.y[k] - self.q[k]).norm  # an upper bound on it
-        return maximum((self.grad[k] + self.Aty[k]).norm, distance, self.gap[k].norm)
+        return maximum(self._x_off(k), distance, self.gap[k].norm)
+
+    def _x_off(self, k: Index) -> Bounded:
+        """dist(−A*y, ∂h(x)), or an upper bound on it where ∂h is known only through the x-step."""
+        if not self.setting.h.smooth:
+            with suppress(Undefined):
+                return self.distance_h(k, -self.Aty[k])
+        return (self.grad[k] + self.Aty[k]).norm
 
     @quantity(first=0)
     def magnitude(self, k: Index) -> Bounded:

@@ -8,7 +8,6 @@ from repro.problems.custom.callables import Custom
 from repro.problems.custom.noise import magnitude
 from repro.problems.custom.search import Search
 from repro.problems.functions import Penalty
-from repro.problems.operators import Operator
 from theorems.numerics import Array, Number, Undefined, is_finite
 
 
@@ -55,8 +54,9 @@ class CustomPenalty(Custom, Penalty):
     def takes_vector_step(self) -> bool:
         return bool(self.parameters["separable"])
 
-    def is_reached_by(self, A: Operator, /) -> bool:
-        return bool(self.parameters["finite"]) or super().is_reached_by(A)
+    @property
+    def finite(self) -> bool:
+        return bool(self.parameters["finite"])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._each_problem(lambda row, s: self._call("prox", row.shape, row, s), v, step)

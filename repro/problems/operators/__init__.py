@@ -13,6 +13,7 @@ from repro.problems.operators.matrices import (
     as_symmetric,
     is_sparse,
 )
+from repro.problems.operators.stacks import Stack
 
 __all__ = [
     "Dense",
@@ -23,6 +24,7 @@ __all__ = [
     "MatrixFree",
     "Operator",
     "Sparse",
+    "Stack",
     "as_operator",
     "as_symmetric",
     "is_sparse",

@@ -6,6 +6,7 @@ from repro.problems.penalties.convex import L1, QuadraticPenalty, Zero
 from repro.problems.penalties.counting import L0, Sparsity
 from repro.problems.penalties.plateaus import MCP, SCAD, CappedL1
 from repro.problems.penalties.sets import Ball, Box, FiniteSet, Sphere
+from repro.problems.penalties.sums import Sum
 from repro.problems.penalties.table import Table
 
 PENALTIES: dict[str, type[Penalty]] = {
@@ -32,6 +33,7 @@ __all__ = [
     "QuadraticPenalty",
     "Sparsity",
     "Sphere",
+    "Sum",
     "Table",
     "Zero",
 ]

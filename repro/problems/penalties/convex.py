@@ -121,7 +121,8 @@ class QuadraticPenalty(Separable):
     def supercoercive(self) -> bool:
         return self.coercive
 
-    def is_reached_by(self, A: Operator, /) -> bool:
+    @property
+    def finite(self) -> bool:
         return True
 
     def floor(self, size: int, /) -> Bounded:

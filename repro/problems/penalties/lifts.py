@@ -65,6 +65,10 @@ class Lifted(Penalty):
     def takes_vector_step(self) -> bool:
         return False
 
+    @property
+    def finite(self) -> bool:
+        return self.base.finite
+
     def is_reached_by(self, A: Operator, /) -> bool:
         return True  # it is finite at 0, and if it is convex, everywhere or there alone
 
@@ -197,8 +201,6 @@ def _numbered(labels: Any) -> Data:
 
 class OnSingularValues(Lifted):
     """Σ φ(σᵢ(Z)), where z is the matrix Z in C order. A σ at the rounding level counts as 0."""
-
-    matrix: tuple[int, ...]
 
     def __init__(self, base: Penalty, matrix: Any) -> None:
         if len(shape := whole_numbers(matrix, "matrix")) != 2:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from repro.problems.functions import Penalty, signed, weights
-from repro.problems.operators import Operator
 from repro.problems.penalties.lifts import Liftable
 from theorems.numerics import Array, Bounded, Number, dot
 
@@ -131,8 +130,9 @@ class Even(Separable, Liftable):
     def piecewise_quadratic(self) -> bool:
         return self.vanishes
 
-    def is_reached_by(self, A: Operator, /) -> bool:
-        return True  # it is finite everywhere
+    @property
+    def finite(self) -> bool:
+        return True
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)

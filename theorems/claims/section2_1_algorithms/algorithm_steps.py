@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from theorems.claim import Relations, claim
-from theorems.hypotheses import Case
+from theorems.hypotheses import SMOOTH, Case
 from theorems.numerics import (
     FLOAT64,
     Bounded,
@@ -31,6 +31,7 @@ from theorems.quantities import (
     prox_point,
     rival,
 )
+from theorems.quantities.prox_of_h import unseen_in_x, x_is_unbeaten
 from theorems.verdicts import RESOLUTION
 
 # An update is seen only where rounding is this small a part of the forces that it balances. The
@@ -73,6 +74,8 @@ def blur_x(w: Window, k: Index) -> Bounded:
     """The same for the x-step."""
     forces = w.grad_used[k], w.M1dx[k], w.Aty[k - 1], w.pull[k]
     error = sum(force.error for force in forces)
+    if not w.setting.h.smooth:
+        error = error + unseen_in_x(w, k)
     return _ratio(error, sum(force.length.value for force in forces))
 
 
@@ -112,6 +115,8 @@ def step_z(w: Window, c: Constants, k: Index) -> Relations:
     r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
 ).on_vectors
 def step_x(w: Window, c: Constants, k: Index) -> Relations:
+    if not w.setting.h.smooth:
+        return _prox_of_h(w, k + 1)
     condition, blur = w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1]
     if 0 < w.premises.precision.inner * RESOLUTION <= 1:  # it holds to the tolerance that it has
         condition = _if_seen(condition.at_scale(condition.scale * RESOLUTION), blur, 1 / 2)
@@ -126,6 +131,17 @@ def step_x(w: Window, c: Constants, k: Index) -> Relations:
     change = w.At(w.residual[j]) * (c.rho * w.r(j)) + w.pull[j + 1] - w.pull[j]
     opening = [w.u[k + 1][:1].equals(x_force(w, c, k)[:1])] if j != k else []
     return condition, Relation.joined([*opening, (w.u[j + 1] - w.u[j]).equals(change)])
+
+
+def _prox_of_h(w: Window, k: Index) -> Relations:
+    """For a convex h that is not smooth, (19) says that pᵏ is a subgradient of h at xᵏ."""
+    blur, relations = blur_x.of(w)[k], []
+    with suppress(Undefined):
+        stationary = (w.distance_h(k, w.p[k]) <= 0).at_scale(w.p[k].size)
+        relations.append(_if_seen(stationary, blur))
+    if w.setting.h.declared:  # the user's `distance`, if there is one, is not the only witness
+        relations.append(_if_seen(x_is_unbeaten(w, k), blur, (4 * SIGHT) ** 0.5))
+    return tuple(relations)
 
 
 @step_claim(
@@ -146,6 +162,7 @@ def step_y(w: Window, c: Constants, k: Index) -> Relation:
     "(1), Remark 1",
     "No step contradicts the L in use",
     r"\|\nabla h(x^{k+1}) - \nabla h(x^k)\| \le L \|x^{k+1} - x^k\|",
+    cases=(SMOOTH,),
 ).on_vectors
 def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
     w = _as_it_stands(w)
@@ -163,7 +180,10 @@ def lipschitz(w: Window, c: Constants, k: Index) -> Relations:
     "(1), for a convex h",
     "No step contradicts that h is convex",
     r"\langle \nabla h(x^{k+1}) - \nabla h(x^k), x^{k+1} - x^k \rangle \ge 0",
-    cases=(Case("a convex h", lambda c: c.setting.h.convex),),
+    cases=(
+        SMOOTH,
+        Case("a convex h", lambda c: c.setting.h.convex),
+    ),
 ).on_vectors
 def convexity(w: Window, c: Constants, k: Index) -> Relations:
     w = _as_it_stands(w)

@@ -14,7 +14,7 @@ from theorems.numerics import Array, Bounded, Index, Undefined, as_float
 from theorems.quantities import Iterates, Run, Window, measured
 from theorems.verdicts import Finding, Verdict, judge
 
-OWN_H = Case("an h of your own", lambda c: c.setting.h.declared)
+OWN_H = Case("a smooth h of your own", lambda c: c.setting.h.declared and c.setting.h.smooth)
 
 _LENGTHS = Fraction(1, 10**4), Fraction(1, 10**5)  # of the lines, relative to the scale of x
 

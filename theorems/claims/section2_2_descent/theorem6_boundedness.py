@@ -59,7 +59,8 @@ def height(s: Run) -> Bounded:
 
 
 def _largest_gap(c: Constants, H: Bounded) -> Bounded:
-    return 2 * (H / c.r).sqrt()
+    """A bound on ‖Ax − z‖."""
+    return 2 * (H / c.r).sqrt() + c.setting.norm_offset
 
 
 def _within(s: Run, k: Index, H: Bounded, x: Bounded, z: Bounded) -> Relations:
