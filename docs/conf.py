@@ -30,12 +30,10 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath", "deflist"]
 myst_heading_anchors = 4
-smartquotes = False  # they would turn the option --json into a dash
 
 default_role = "code"  # `name` in a docstring
 autodoc_typehints = "none"  # the docstrings give the types, in words
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 toc_object_entries = False
@@ -49,3 +47,4 @@ html_static_path = ["_static", "../repro/reports/html/font"]
 html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a page opened from a file may not read other files

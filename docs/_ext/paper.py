@@ -114,28 +114,28 @@ SPELLINGS = {
 }
 
 
-def as_math(text):
-    """The terminal's spelling of a constant's formula, as LaTeX."""
-    if text.startswith("the same"):
-        return text
+def as_latex(text):
+    """From the spelling of a constant's formula in the terminal."""
     for spelling, latex in SPELLINGS.items():
         text = re.sub(spelling, latex, text)
-    return f"${text.strip()}$"
+    return text.strip()
+
+
+def constant(entry):
+    name = as_latex(entry.name.replace("_prime", "′"))
+    blocks = [
+        '<div class="statement">',
+        f"**{entry.name.replace('_prime', '′')}.** {markdown_literal(entry.meaning)}.",
+    ]
+    for case, formula in entry.formulas.items():
+        condition = rf" \quad \text{{for {case}}}" if case else ""
+        blocks.append(f"$${name} = {as_latex(formula)}{condition}$$")
+    if entry.printed:
+        in_words = entry.printed.startswith("the same")
+        printed = entry.printed if in_words else f"${as_latex(entry.printed)}$"
+        blocks.append(f"*As printed:* {printed}.")
+    return "\n\n".join([*blocks, f"*Defined in:* {entry.place}.", "</div>"])
 
 
 def constants():
-    """A table of those that have a formula."""
-    rows = ["| Constant | Formula | Meaning | Defined in |", "|---|---|---|---|"]
-    for entry in CONSTANTS.values():
-        if not entry.formulas:
-            continue
-        lines = [
-            f"{as_math(formula)} for {case}" if case else as_math(formula)
-            for case, formula in entry.formulas.items()
-        ]
-        if entry.printed:
-            lines.append(f"*As printed:* {as_math(entry.printed)}")
-        name = as_math(entry.name.replace("_prime", "′"))
-        cells = name, "<br>".join(lines), markdown_literal(entry.meaning), entry.place
-        rows.append(f"| {' | '.join(cells)} |")
-    return "\n".join(rows)
+    return "\n\n".join(constant(entry) for entry in CONSTANTS.values() if entry.formulas)

@@ -35,7 +35,8 @@ class Factors:
         r, proof = float(regime.r), prove(regime)
         require(proof.outcome == "converges", f"r = {r:g}: {proof.message}")
         assert proof.factor is not None
-        trace = solve(regime.replace(tolerance=_DEPTH), digits=_DIGITS)
+        steps = math.ceil(math.log(_DEPTH) / math.log(proof.factor))
+        trace = solve(regime.replace(iterations=steps, tolerance=None), digits=_DIGITS)
         k = np.arange(trace.iterations // 2, trace.iterations)
         lengths = trace.arithmetic.norm(trace.x[k + 1] - trace.x[k])
         measured = math.exp(np.polyfit(k, logarithms(lengths), 1)[0])
