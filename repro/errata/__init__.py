@@ -40,7 +40,28 @@ ERRATA: dict[str, Erratum] = {
 
 
 def replay_errata(name: str | None = None) -> list[Replay]:
-    """All of them, or those whose id is `name` or begins with `name` and a dot."""
+    """Recompute, in exact arithmetic, the evidence for the errors in the printed paper.
+
+    The errata were found by a language model and checked by machine. The authors have not
+    confirmed them.
+
+    Parameters
+    ----------
+    name : str, optional
+        The id of an erratum, or of a statement that has several. By default all are replayed.
+
+    Returns
+    -------
+    list of Replay
+        Each has the ``erratum``, its ``checks``, and ``as_stated``, which is whether every check
+        came out as the erratum says.
+
+    Examples
+    --------
+    >>> import repro
+    >>> [(each.erratum.id, each.as_stated) for each in repro.replay_errata("corollary10")]
+    [('corollary10', True)]
+    """
     prefix = "" if name is None else f"{name.lower().removesuffix('.printed')}."
     chosen = [erratum for id, erratum in ERRATA.items() if f"{id}.".startswith(prefix)]
     if not chosen:

@@ -6,7 +6,26 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the key and the remedy."""
+    """The error that bad input raises. Its message names the file, the argument and the remedy.
+
+    Parameters
+    ----------
+    key : str or None
+        The argument, or the key of a file, that is at fault.
+    problem : str
+        What is wrong with it.
+    file : str, optional
+        The file that it came from.
+
+    Examples
+    --------
+    >>> import repro
+    >>> try:
+    ...     repro.load("diabetes").replace(alpha=2)
+    ... except repro.InputError as error:
+    ...     print(error.key, "-", error.problem)
+    alpha - must lie strictly between 0 and 2, not 2
+    """
 
     def __init__(self, key: str | None, problem: str, file: str | None = None) -> None:
         super().__init__(": ".join(part for part in (file, key, problem) if part))

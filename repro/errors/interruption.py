@@ -12,7 +12,25 @@ GRACE_SECONDS = 2  # for the checks that are still to do
 
 
 class Interrupted(KeyboardInterrupt):
-    """`partial` is the trace, or the report, of the steps so far."""
+    """Raised by `solve` and `audit` on Ctrl-C, with what they had computed until then.
+
+    Parameters
+    ----------
+    partial : Trace or Report
+        The trace, or the report, of the steps so far.
+
+    Examples
+    --------
+    Keep the steps so far, should the run be interrupted.
+
+    >>> import repro
+    >>> try:
+    ...     trace = repro.solve(repro.load("wide").replace(iterations=20))
+    ... except repro.Interrupted as interrupted:
+    ...     trace = interrupted.partial
+    >>> trace.iterations
+    20
+    """
 
     def __init__(self, partial: Any) -> None:
         super().__init__(partial)

@@ -51,6 +51,21 @@ def _vectors(c: AnyCertificate) -> list[str]:
 
 
 def save_certificate(certificate: AnyCertificate, path: str | Path) -> None:
+    """Write a certificate as JSON, with every number exact, whole or not at all.
+
+    Parameters
+    ----------
+    certificate : Certificate or SpectralCertificate
+        From `certify` or `least_certificate`.
+    path : str or Path
+        The file to write. ``padmm verify`` and `load_certificate` check it without any search.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), r=3)
+    >>> repro.save_certificate(repro.certify(regime), "certificate.json")
+    """
     document = to_json(certificate)
     _read(document)  # refuse now a number that `verify` would refuse
     text = json.dumps(document, indent=2)
@@ -88,6 +103,14 @@ def load_certificate(path: str | Path, regime: Regime | None = None) -> AnyCerti
     ------
     InputError
         If the file does not prove what it states, or is not seen to cover the regime.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), r=3)
+    >>> repro.save_certificate(repro.certify(regime), "certificate.json")
+    >>> repro.load_certificate("certificate.json", regime).parameters.r
+    Fraction(3, 1)
     """
     certificate, found = verify(path)
     if found is not None:

@@ -383,6 +383,18 @@ class Regime:
         return not self.float_only and max(self.m, self.n) <= 24 and entries <= 10_000
 
     def lipschitz(self, arithmetic: Arithmetic = FLOAT64) -> Lipschitz:
+        """The Lipschitz constant L of ∇h that the theory uses: the declared one, or that of h.
+
+        Parameters
+        ----------
+        arithmetic : Arithmetic, default float64
+            The kind of number in which to give it.
+
+        Returns
+        -------
+        Lipschitz
+            ``value`` is L with its error bound, and ``caveats`` say what it rests on.
+        """
         known = self.h.over(arithmetic).lipschitz
         if self.L is None:
             assert known is not None, "the constructor asks for L otherwise"
@@ -397,7 +409,15 @@ class Regime:
         return Lipschitz(L, ("the declared L",), least)
 
     def over(self, arithmetic: Arithmetic = FLOAT64, *, r: Any = None) -> Setting:
-        """The problem and the method as `theorems` sees them, with this r or the regime's own."""
+        """The problem and the method in one arithmetic: all that `theorems` sees of a regime.
+
+        Parameters
+        ----------
+        arithmetic : Arithmetic, default float64
+            The kind of number into which the data are rounded, once.
+        r : number, optional
+            A penalty parameter in place of the regime's own.
+        """
         A, r = self.A.over(arithmetic), arithmetic.number(self.r if r is None else r)
         gram, earlier = Form.gram(A), tuple(map(arithmetic.number, self.earlier_r))
         M1, M2 = (
@@ -414,27 +434,65 @@ class Regime:
         return Setting(arithmetic, A, gram, h, g, L, *method, alpha, earlier, offset)
 
     def premises(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
-        """All that the claims are given, for a trace of that precision."""
+        """All that the claims are given before a trace is read: constants, assumptions, guarantees.
+
+        Parameters
+        ----------
+        arithmetic : Arithmetic
+            The kind of number in which the constants are computed.
+        precision : Precision, optional
+            What the trace has lost, such as digits in a file. By default it has lost nothing.
+        """
         given = Constants(self.over(arithmetic)), self.assumptions, precision or Precision()
         known = self.certificate, known_limit(self), self.convex_case
         return Premises(*given, *known, self.spectral_certificate, self._solve_gram)
 
     def bare(self, arithmetic: Arithmetic, precision: Precision | None = None) -> Premises:
-        """Enough for the step claims and the KKT residual, without the search for a guarantee."""
+        """As `premises`, without the search for a guarantee. That is enough to check the updates.
+
+        Parameters
+        ----------
+        arithmetic : Arithmetic
+            The kind of number in which the constants are computed.
+        precision : Precision, optional
+            What the trace has lost, such as digits in a file. By default it has lost nothing.
+        """
         return Premises(Constants(self.over(arithmetic)), Assumptions(()), precision or Precision())
 
     def lasting(self, iterations: int, **changes: Any) -> Regime:
-        """With another length, and the same r: a metric that varies freely would move "auto"."""
+        """A copy with another number of steps, and the same r.
+
+        With `replace`, an automatic r could change if M1 or M2 is a function of k.
+
+        Parameters
+        ----------
+        iterations : int
+            The number of steps.
+        **changes
+            Any other keywords of `Regime`.
+        """
         if isinstance(self._r, str) and any(varies_freely(self.arguments[k]) for k in ("M1", "M2")):
             changes["r"] = self.r
         return self.replace(iterations=iterations, **changes)
 
     def as_given(self, x: Array) -> Array:
-        """A vector, or rows of them, in complex numbers if the data are."""
+        """Turn real pairs back into complex numbers, if the regime's data are complex.
+
+        Parameters
+        ----------
+        x : ndarray
+            A vector, or rows of them, in the real form that the solver uses.
+        """
         return from_pairs(x) if self.is_complex else x
 
     def start_of(self, **start: Array) -> dict[str, Any]:
-        """Arguments for an x0, z0 or y0 that is in the real form."""
+        """The keywords for `replace` that start a run from these vectors.
+
+        Parameters
+        ----------
+        **start : ndarray
+            Any of ``x0``, ``z0`` and ``y0``, in the real form that the solver uses.
+        """
         return {k: Complex.from_pairs(v) if self.is_complex else v for k, v in start.items()}
 
     def _horizon(self, key: str) -> tuple[str, ...]:

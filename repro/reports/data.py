@@ -99,10 +99,23 @@ class ReportData:
         return {outcome.id: outcome for outcome in self.claims}[id]
 
     def note(self, key: str) -> Note | None:
+        """The note with this key, or None.
+
+        Parameters
+        ----------
+        key : str
+            Its key in the JSON report, such as ``"diagnosis"``.
+        """
         return next((note for note in self.notes if note.key == key), None)
 
     def to_json(self, steps: bool = False) -> dict[str, Any]:
-        """Strict JSON data: what is not a finite number is null."""
+        """The report as strict JSON data, in which whatever is not a finite number is None.
+
+        Parameters
+        ----------
+        steps : bool, default False
+            Whether to include the figures of every step for each claim.
+        """
         solution: dict[str, Any] = {
             "x": _numbers(self.solution.x, self.regime.is_complex),
             "objective": json_number(self.solution.objective),

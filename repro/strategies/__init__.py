@@ -8,6 +8,7 @@ from repro.strategies.convex import convex_regimes
 from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
 from repro.strategies.numbers import magnitudes, relaxations, vectors
+from repro.strategies.seeded import sample
 from repro.strategies.starts import starts
 from repro.strategies.structures import structured_regimes
 from repro.strategies.whole import below_threshold, just_certified, regimes
@@ -23,6 +24,7 @@ __all__ = [
     "penalties",
     "regimes",
     "relaxations",
+    "sample",
     "starts",
     "structured_regimes",
     "vectors",

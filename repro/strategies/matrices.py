@@ -53,7 +53,23 @@ def spectrum(draw: st.DrawFn, size: int, top: Fraction, *, singular: bool) -> li
 
 
 def operators(m: int, n: int, *, decades: int = 4) -> st.SearchStrategy[Matrix]:
-    """Surjective m × n matrices with ‖A‖ within 10^±decades, and a condition number up to 10⁶."""
+    """Surjective matrices A with a condition number up to 10⁶, as lists of rows of fractions.
+
+    Parameters
+    ----------
+    m, n : int
+        The numbers of rows and of columns, with m ≤ n.
+    decades : int, default 4
+        ‖A‖ ranges from 10^−decades to 10^decades.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from repro import strategies
+    >>> [A] = strategies.sample(strategies.operators(2, 3), 1)
+    >>> int(np.linalg.matrix_rank(np.array(A, dtype=float)))
+    2
+    """
     if not 1 <= m <= n:
         raise InputError("m", f"a surjective A needs 1 ≤ m ≤ n, not m = {m} and n = {n}")
     return _operators(m, n, magnitudes(decades=decades))
@@ -67,7 +83,26 @@ def _operators(draw: st.DrawFn, m: int, n: int, norms: st.SearchStrategy[Fractio
 def metrics(
     size: int, *, kinds: Kinds = None, scale: Fraction = ONE, floor: Fraction = ZERO
 ) -> st.SearchStrategy[Any]:
-    """floor·Id plus a positive semidefinite metric, whose norm is 0 or scale·10^±3."""
+    """Values for M1 or M2: floor·Id plus a positive semidefinite matrix.
+
+    Parameters
+    ----------
+    size : int
+        The number of rows.
+    kinds : str or list of str, optional
+        Any of "zero", "scalar", "diagonal", "dense" and "cycle". All by default.
+    scale : Fraction, default 1
+        The norm of that matrix is 0, or within a factor of 1000 of this.
+    floor : Fraction, default 0
+        A lower bound on every eigenvalue.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [diagonal] = strategies.sample(strategies.metrics(3, kinds="diagonal", floor=2), 1)
+    >>> len(diagonal), min(diagonal) >= 2
+    (3, True)
+    """
     return st.composite(metric)(chosen("kinds", kinds, METRICS), size, scale, floor)
 
 

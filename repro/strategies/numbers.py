@@ -36,13 +36,32 @@ def powers_of_ten(decades: int) -> st.SearchStrategy[Fraction]:
 
 
 def magnitudes(*, decades: int = 8) -> st.SearchStrategy[Fraction]:
-    """Positive numbers from 10^−decades to 10^decades."""
+    """Positive short decimals of any size, as fractions.
+
+    Parameters
+    ----------
+    decades : int, default 8
+        They range from 10^−decades to 10^decades.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> all(0.01 <= t <= 100 for t in strategies.sample(strategies.magnitudes(decades=2), 5))
+    True
+    """
     decades = whole_number(decades, "decades", 0, MAX_DECADES)
     return between(-decades, decades)
 
 
 def relaxations() -> st.SearchStrategy[Fraction]:
-    """ρ in (0, 2): 1, the hundredths, and values as near as 10⁻⁶ to 0, 1 and 2."""
+    """Values of ρ in (0, 2): 1, the hundredths, and values as near as 10⁻⁶ to 0, 1 and 2.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> all(0 < rho < 2 for rho in strategies.sample(strategies.relaxations(), 5))
+    True
+    """
     near = between(-6, -1)
     return st.one_of(
         st.just(ONE),
@@ -54,7 +73,22 @@ def relaxations() -> st.SearchStrategy[Fraction]:
 
 
 def vectors(size: int, *, scale: Fraction = ONE) -> st.SearchStrategy[list[Fraction]]:
-    """Entries up to 4·scale in size."""
+    """Vectors, as lists of fractions.
+
+    Parameters
+    ----------
+    size : int
+        The number of entries.
+    scale : Fraction, default 1
+        Each entry is a multiple of scale/10 between −4·scale and 4·scale.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [v] = strategies.sample(strategies.vectors(3), 1)
+    >>> len(v), max(map(abs, v)) <= 4
+    (3, True)
+    """
     return st.composite(vector)(size, scale)
 
 

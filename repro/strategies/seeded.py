@@ -39,7 +39,25 @@ def explore(
 
 
 def sample(strategy: SearchStrategy[T], count: int, *, seed: int = 0) -> list[T]:
-    """So many examples, without the trivial ones with which Hypothesis begins."""
+    """A list of examples from a strategy, the same for the same seed.
+
+    The trivial examples with which Hypothesis begins are left out.
+
+    Parameters
+    ----------
+    strategy : SearchStrategy
+        What to draw from.
+    count : int
+        How many examples to draw.
+    seed : int, default 0
+        Another seed gives other examples.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> len(strategies.sample(strategies.relaxations(), 3))
+    3
+    """
     examples: list[T] = []
     for batch in range(math.ceil(count / (_BATCH - _TRIVIAL))):
         drawn = _draw(strategy, _TRIVIAL + count - len(examples), seed * 10**6 + batch)

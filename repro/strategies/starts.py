@@ -20,10 +20,26 @@ _RESTING = [list(ks) for count in range(_STEPS) for ks in combinations(range(_ST
 
 @st.composite
 def starts(draw: st.DrawFn, regime: Regime, *, length: Fraction = ONE) -> Regime:
-    """The regime from another start, with x⁰ of about that `length`, and z⁰ and y⁰ to match.
+    """The same regime from other starting points.
 
     A bound by a sum of steps is tightest where some of them vanish, which chance does not bring.
     So where the iteration is affine, the start may be moved to where x rests in some early steps.
+
+    Parameters
+    ----------
+    regime : Regime
+        All but its start is kept.
+    length : Fraction, default 1
+        x⁰ is from 0.001 to 100 times this long, and z⁰ and y⁰ are sized to match.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro import strategies
+    >>> regime = repro.load("wide")
+    >>> [moved] = strategies.sample(strategies.starts(regime), 1)
+    >>> moved.r == regime.r
+    True
     """
     reach = length * rounded(float(regime.A.spectrum.norm_squared.sqrt()), 1)
     sizes = regime.n, regime.m, regime.m

@@ -20,7 +20,26 @@ _EVEN = ("l1", "l0", "mcp", "scad", "lp", "log", "capped_l1")
 def structured_regimes(
     *, structure: Kinds = None, g: Kinds = None, iterations: int = 12
 ) -> st.SearchStrategy[Regime]:
-    """Each is covered: an image, whose g is l1, by convexity, and the rest by the paper."""
+    """Regimes with weights, groups, singular values, images or complex data.
+
+    Each is covered: an image, whose g is l1, by the convex guarantee, and the rest by the paper.
+
+    Parameters
+    ----------
+    structure : str or list of str, optional
+        Any of "weights", "groups", "matrix", "image" and "complex". All by default.
+    g : str or list of str, optional
+        Kinds of penalty that take such a structure, such as "l1" or "mcp". All by default.
+    iterations : int, default 12
+        The number of steps.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [regime] = strategies.sample(strategies.structured_regimes(structure="complex"), 1)
+    >>> regime.is_complex, regime.covered
+    (True, True)
+    """
     kinds = chosen("g", g, (*_EVEN, "sparsity"))
     return _structured(chosen("structure", structure, STRUCTURES), kinds, iterations)
 

@@ -13,12 +13,46 @@ from theorems.numerics import Array, Number, as_fraction
 
 @dataclass(frozen=True, init=False, eq=False)
 class Limit:
-    """The KKT point (x, z, y) that a run tends to, with the θ and C_L of (70).
+    r"""The KKT point that a run tends to, with the constants of the Łojasiewicz inequality there.
 
-    (70) is meant for the F_r of Section 3: |F_r(u) − F_*|^θ ≤ C_L·dist(0, ∂F_r(u)) at every u that
-    is within `radius` of the limit and has |F_r(u) − F_*| < `height`. F_* is g(z) + h(x).
-    For ρ = 1 it must also hold for the F_r of (47), which Remark 6 uses.
-    Each entry of the point counts as rounded once, and `error` bounds what else it is off by.
+    The paper's rates depend on the θ and C_L of (70):
+
+    .. math:: |F_r(u) - F_*|^\theta \le C_L \operatorname{dist}(0, \partial F_r(u)),
+
+    where F_r is the function of Section 3, and F_* = g(z) + h(x) at the limit. For ρ = 1 it must
+    also hold for the F_r of (47), which Remark 6 uses. An audit estimates all this from the trace,
+    unless you pass it a `Limit`.
+
+    Parameters
+    ----------
+    x, z, y : vector
+        The limit. Each entry counts as rounded once.
+    theta : number
+        The exponent θ, with 1/2 ≤ θ < 1.
+    C_L : number
+        The positive constant of (70).
+    radius : float, default inf
+        (70) is claimed only at points u within this distance of the limit.
+    height : float, default inf
+        (70) is claimed only where |F_r(u) − F_*| is below this.
+    error : number, default 0
+        A bound on how far the given point is off, besides its rounding.
+    declared : bool, default True
+        Whether this is your word, which a report then mentions, or was derived by padmm.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h, g = repro.Quadratic([[1]]), repro.QuadraticPenalty(1)
+    >>> regime = repro.Regime(A=[[1]], h=h, g=g, M1=1, x0=[1], iterations=20)
+    >>> limit = repro.Limit([0], [0], [0], theta=0.5, C_L=10)
+    >>> print(repro.audit(regime, limit=limit, claims=["lemma17"])["lemma17"].verdict)
+    holds
     """
 
     x: Array  # fractions, like z and y
@@ -65,6 +99,13 @@ class Limit:
                 raise ValueError(f"limit.{name}: must be positive, not {getattr(self, name)}")
 
     def check_sizes(self, m: int, n: int) -> None:
+        """Raise `ValueError` unless the point fits an m × n matrix A.
+
+        Parameters
+        ----------
+        m, n : int
+            The sizes of z and of x.
+        """
         for name, size in (("x", n), ("z", m), ("y", m)):
             if (found := len(getattr(self, name))) != size:
                 raise ValueError(f"limit.{name}: has {found} entries, but A is {m} × {n}")

@@ -30,7 +30,37 @@ HALF = Fraction(1, 2)
 
 @dataclass(frozen=True, init=False)
 class Recurrence:
-    """e[k − l0] − e[k] ≥ C_e·e[k]^(2θ) for every k ≥ k0, where 0⁰ = 0. By default k0 = l0."""
+    r"""Lemma 15: how fast a nonnegative, decreasing sequence falls if it satisfies (71),
+
+    .. math:: e_{k - l_0} - e_k \ge C_e\, e_k^{2\theta} \quad\text{for every } k \ge k_0,
+
+    where 0⁰ = 0. It reaches 0 if θ = 0, falls linearly if θ ≤ 1/2, and otherwise falls like a
+    power of k.
+
+    Parameters
+    ----------
+    theta : Fraction or float
+        The exponent θ, with 0 ≤ θ < 1.
+    C_e : number or Bounded
+        The positive constant.
+    l0 : int, default 1
+        How many steps the recurrence looks back.
+    k0 : int, optional
+        The first k for which it holds, l0 by default.
+
+    Examples
+    --------
+    With θ = 1/2 and C_e = 1, the slowest such sequence halves at each step.
+
+    >>> from theorems.numerics import Index
+    >>> from theorems.sequences import Recurrence, sequence
+    >>> recurrence = Recurrence(0.5, 1)
+    >>> slowest = recurrence.extremal(8, 3)
+    >>> slowest
+    array([8., 4., 2., 1.])
+    >>> recurrence.bound(sequence(slowest), Index(1, 3)).value
+    array([16.,  8.,  4.])
+    """
 
     theta: Fraction
     C_e: Bounded | Number
@@ -50,6 +80,15 @@ class Recurrence:
         vars(self).update(theta=Fraction(str(theta)), C_e=C_e, l0=l0, k0=k0)
 
     def eq71(self, e: Series[Bounded], k: Index) -> Relation:
+        """The hypothesis (71).
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        """
         return power(e[k], 2 * self.theta) * self.C_e <= e[k - self.l0] - e[k]
 
     @property
@@ -58,7 +97,15 @@ class Recurrence:
         return self.k0 + self.l0 * (self.theta > HALF)
 
     def bound(self, e: Series[Bounded], k: Index) -> Bounded:
-        """The explicit bound on e[k] in the case of θ, for k ≥ `first`. It reads e up to k0."""
+        """The explicit bound on e[k] in the case of θ. It reads e up to k0.
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k, from `first` on.
+        """
         if self.theta == 0:
             return self.finite(e, k)
         return self.linear(e, k) if self.theta <= HALF else self.eq76(e, k)
@@ -66,7 +113,15 @@ class Recurrence:
     # (i) θ = 0
 
     def finite(self, e: Series[Bounded], k: Index) -> Bounded:
-        """Every l0 steps take C_e away, until nothing is left."""
+        """The bound for θ = 0: every l0 steps take C_e away, until nothing is left.
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        """
         rounds = _numbers(e, (_integers(k) - self.k0) // self.l0 + 1)
         left = e[self.k0 - self.l0] - rounds * self.C_e
         return maximum(left, left * 0)
@@ -77,10 +132,25 @@ class Recurrence:
         return power(_e0(e), 2 * self.theta - 1) * self.C_e + 1
 
     def Q(self, e: Series[Bounded]) -> Bounded:
+        """The factor of the linear rate, for 0 < θ ≤ 1/2.
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        """
         return power(self._growth(e), Fraction(-1, self.l0))
 
     def linear(self, e: Series[Bounded], k: Index) -> Bounded:
-        """C_e0·Qᵏ, with the Q^(−k0) of C_e0 moved into the power, where it cannot overflow."""
+        """C_e0·Qᵏ, with the Q^(−k0) of C_e0 moved into the power, where it cannot overflow.
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        """
         powers = geometric(self.Q(e), k.last - self.k0 + 1)[k.first - self.k0 :]
         return _e0(e) * self._growth(e) * powers
 
@@ -91,20 +161,52 @@ class Recurrence:
         return 2 * self.theta - 1
 
     def C2_prime(self, e: Series[Bounded], printed: bool = False) -> Bounded:
-        """(74), where ν^(1 − 2θ) = 2^((2θ − 1)/(2θ))."""
+        """(74), where ν^(1 − 2θ) = 2^((2θ − 1)/(2θ)).
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        printed : bool, default False
+            Whether to give the paper's form, which is wrong.
+        """
         factor = power(_numbers(e, 2), self._gap / (2 * self.theta)) - 1
         return factor * power(_e0(e), self._gap if printed else -self._gap)
 
     def C_prime(self, e: Series[Bounded], printed: bool = False) -> Bounded:
-        """(73) and (75)."""
+        """(73) and (75).
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        printed : bool, default False
+            Whether to give the paper's form, which is wrong.
+        """
         return minimum(_numbers(e, self._gap / 2) * self.C_e, self.C2_prime(e, printed))
 
     def rise(self, e: Series[Bounded], k: Index) -> Bounded:
-        """The left side of (73) to (75)."""
+        """The left side of (73) to (75).
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        """
         return power(e[k], -self._gap) - power(e[k - self.l0], -self._gap)
 
     def eq76(self, e: Series[Bounded], k: Index) -> Bounded:
-        """(76), solved for e[k]."""
+        """(76), solved for e[k].
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        """
         rounds = _numbers(e, _integers(k) - self.k0 - self.l0 + 1) / self.l0
         growth = 1 + rounds * self.C_prime(e) * power(e[self.k0], self._gap)
         return e[self.k0] * power(1 / growth, 1 / self._gap)
@@ -115,7 +217,17 @@ class Recurrence:
         return power(period / (self.C_prime(e, printed) * steps), 1 / self._gap)
 
     def eq78(self, e: Series[Bounded], k: Index, printed: bool = False) -> Bounded:
-        """C_e1·(k − l0 + 1)^(−1/(2θ − 1))."""
+        """The bound (78), C_e1·(k − l0 + 1)^(−1/(2θ − 1)).
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        printed : bool, default False
+            Whether to give the paper's form, which is wrong.
+        """
         return self._decay(e, _numbers(e, _integers(k) - self.l0 + 1), printed)
 
     @property
@@ -123,15 +235,34 @@ class Recurrence:
         return max(self.first, 2 * (self.l0 + 1))
 
     def remark5(self, e: Series[Bounded], k: Index, printed: bool = False) -> Bounded:
-        """(78) with k/2 for k − l0 + 1."""
+        """(78) with k/2 for k − l0 + 1.
+
+        Parameters
+        ----------
+        e : Series
+            The sequence.
+        k : Index
+            The range of k.
+        printed : bool, default False
+            Whether to give the paper's form, which is wrong.
+        """
         return self._decay(e, _numbers(e, _integers(k)) / 2, printed)
 
     # The slowest sequence
 
     def extremal(self, e0: Number, steps: int, arithmetic: Arithmetic = FLOAT64) -> Array:
-        """e₀ to e_steps: constant before k0, then (71) with equality, up to rounding.
+        """The slowest sequence: constant before k0, and then (71) with equality, up to rounding.
 
         No sequence that starts at e₀ and satisfies (71) lies above it.
+
+        Parameters
+        ----------
+        e0 : number
+            Its first term.
+        steps : int
+            The index of its last term.
+        arithmetic : Arithmetic, default float64
+            The kind of number to compute in.
         """
         C_e = arithmetic.number(self.C_e.value if isinstance(self.C_e, Bounded) else self.C_e)
         e = [arithmetic.number(e0)] * min(self.k0, steps + 1)

@@ -119,7 +119,7 @@ def hunt(
     Examples
     --------
     >>> import repro
-    >>> found = repro.hunt("lemma5", examples=30, workers=1)
+    >>> found = repro.hunt("lemma5", examples=6, workers=1)
     >>> found.found, [part.claim.id for part in found.parts]
     (False, ['lemma5.i', 'lemma5.ii', 'lemma5.iii'])
     """

@@ -69,11 +69,46 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Audit the regime over a grid of two of rho, r and M1: {"rho": [0.5, 1], "r": "1:99:9:log"}.
+    """Audit the regime at each point of a grid of two parameters.
 
-    Each cell runs until its KKT residual is within `tolerance`, or for `iterations` steps; both
-    default to the regime's. `out` is a CSV, from which the same sweep resumes. With `overwrite`
-    the sweep starts afresh, whatever that file holds.
+    Parameters
+    ----------
+    regime : Regime
+        It gives the problem, and the parameters that do not vary.
+    vary : mapping
+        Two of ``"rho"``, ``"r"`` and ``"M1"``, each with its values: a list, or text of the form
+        ``"FIRST:LAST:COUNT"`` or ``"FIRST:LAST:COUNT:log"``.
+    tolerance : number, optional
+        Each run stops once its KKT residual is at most this. By default it is the regime's, or
+        else 1e-8.
+    iterations : int, optional
+        The most steps of each run. By default it is the regime's.
+    out : str or Path, optional
+        A CSV file that gets a row as each point is done. The same sweep resumes from it.
+    overwrite : bool, default False
+        Start afresh, whatever that file holds.
+    workers : int, optional
+        The number of processes. By default there is one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster to use in their place.
+    progress : callable, optional
+        Called with the number of points done, and the number to do.
+
+    Returns
+    -------
+    Sweep
+        Its ``cells`` are the results, with the second parameter varying fastest. ``draw()`` gives
+        a map of them.
+
+    Examples
+    --------
+    The paper covers this problem from r = 4 on, and a certificate covers less.
+
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), x0=[3], iterations=20)
+    >>> grid = repro.sweep(regime, {"rho": [1], "r": [3, 5]}, workers=1)
+    >>> [(cell.r, cell.zone.value) for cell in grid.cells]
+    [(3.0, 'certified'), (5.0, 'paper')]
     """
     first, second = axes = read_grid(vary)
     regime = regime.replace(

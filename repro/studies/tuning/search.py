@@ -59,7 +59,35 @@ class Tuning:
 
 
 def tune(regime: Regime, *, workers: int | None = None, progress: Progress | None = None) -> Tuning:
-    """The least objective, and then the fewest steps to the regime's tolerance, or to 1e-8."""
+    """Search for the r and ρ that solve this problem best, among runs that are known to converge.
+
+    The best run has the least objective. Among those, it takes the fewest steps to the regime's
+    tolerance, or to 1e-8. It is covered by a guarantee, or has a proof of its own.
+
+    Parameters
+    ----------
+    regime : Regime
+        It gives the problem and the start. Unless it sets ``iterations``, a run has at most 5000.
+    workers : int, optional
+        The number of processes. By default there is one for each core.
+    progress : callable, optional
+        Called with the number of runs done, and the number to do.
+
+    Returns
+    -------
+    Tuning
+        ``best`` is the choice that was found. ``paper`` and ``certified`` are those at the least r
+        that the paper and a certificate admit. Each has a ``regime``, or is None.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", [3])
+    >>> regime = repro.Regime(A="identity", h=h, g=repro.L1(1), iterations=30, tolerance=0.01)
+    >>> tuning = repro.tune(regime, workers=1)
+    >>> tuning.best.cell.iterations < tuning.paper.cell.iterations
+    True
+    """
     steps = STEPS if regime.arguments["iterations"] is None else regime.iterations
     regime = regime.replace(tolerance=regime.tolerance or TOLERANCE, iterations=steps)
     total = sum(count * len(rho) for (count, _), rho in zip(_STAGES, _RHO, strict=True))
