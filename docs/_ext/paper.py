@@ -14,7 +14,9 @@ from repro.reports.terminal.text import markdown_literal
 from theorems.claims import CLAIMS
 from theorems.claims.contents import RESULTS, result_of
 
-RATES = Path(__file__).parents[2] / "paper_figures" / "rates.json"
+ROOT = Path(__file__).parents[2]
+RATES = ROOT / "paper_figures" / "rates.json"
+HUNTS = ROOT / "docs" / "hunting.md"
 
 
 def statements(first, last=None):
@@ -85,10 +87,25 @@ def attained_rates():
     return Counter(rate["claim"] for rate in json.loads(RATES.read_text("utf-8"))["rates"])
 
 
+@cache
+def tightness():
+    """A sentence for each claim in the table of least slacks, on the page about hunting."""
+    table = HUNTS.read_text("utf-8").split("| Corrected form |")[1].split("\n\n")[0]
+    sentences = {}
+    for row in table.splitlines()[2:]:
+        ids, _, slack, meaning = (cell.strip() for cell in row.strip("|").split("|"))
+        for id in re.findall("`(.*?)`", ids):
+            found = f"The least slack that [a search](../hunting.md#what-it-finds) found is {slack}"
+            sentences[CLAIMS[id].id] = f"{found}, so it is {meaning.lower()}."
+    return sentences
+
+
 def knowledge(claim):
     if claim.printed:
         return "It needs the correction above, so it never decides the status of an audit."
     sentences = ["It is tested on generated problems."]
+    if claim.id in tightness():
+        sentences.append(tightness()[claim.id])
     if count := attained_rates()[claim.id]:
         gallery = "../../paper_figures/README.md"
         sentences.append(f"The rate is attained, in {count} [measurements]({gallery}).")
