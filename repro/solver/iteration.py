@@ -15,9 +15,12 @@ _FACTORS_KEPT = 64
 
 
 def iterate(
-    regime: Regime, arithmetic: Arithmetic, recorded_x: Iterator[Array] | None = None
+    regime: Regime,
+    arithmetic: Arithmetic,
+    recorded_x: Iterator[Array] | None = None,
+    recorded_z: Iterator[Array] | None = None,
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """(xᵏ, zᵏ, yᵏ) for k = 1, 2, … With `recorded_x`, those stand for the x-steps."""
+    """(xᵏ, zᵏ, yᵏ) for k = 1, 2, … Recorded iterates stand for the x-steps or the z-steps."""
     s: Any = regime.over(arithmetic)
     A, alpha, z_first = s.A, s.alpha, s.order == "zx"
 
@@ -25,6 +28,8 @@ def iterate(
     def updates(M1: Form, M2: Form, r: Number) -> tuple[Step, Step, Number]:
         now = replace(s, r=r)
         x_update = x_step(now, M1) if recorded_x is None else lambda *_: next(recorded_x)
+        if recorded_z is not None:
+            return lambda *_: next(recorded_z), x_update, s.rho * r
         return z_step(now, M2, regime.z_step), x_update, s.rho * r
 
     def pull(z: Array, y: Array, r: Number) -> Array:
