@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from repro.errors import InputError
+from repro.guarantees.certificates.regimes import covered_splittings
 from repro.guarantees.paper import admits
 from repro.problems.data import positive_number, rounded, whole_number
 from repro.problems.metrics import Splitting
@@ -20,7 +21,7 @@ _DIGITS = 50
 
 @dataclass(frozen=True)
 class Recipe:
-    """`regime` meets (14) and (15), or (79). `span` is the freedom that its r leaves to M1."""
+    """`regime` is covered by a guarantee. `span` is the freedom that its r leaves to M1."""
 
     regime: Regime
     least_r: float
@@ -71,6 +72,47 @@ def full_splitting(regime: Regime, *, r: Any = None, assumption: int = 1) -> Rec
         low, high = splitting.t_range(Bounded.of(r, c.setting.arithmetic))
         t = _shortest(as_fraction(low.upper), as_fraction(high.lower))
         return Recipe(regime.replace(M1=Splitting(t), r=r), float(least), (float(low), float(high)))
+
+
+def fastest_splitting(regime: Regime) -> Recipe:
+    """Remark 2(c), repaired: the covered full splitting with the longest step 1/t.
+
+    It serves every surjective A, square or wide, however ill-conditioned. With
+    κ = ‖A‖²/λ_min(AA*), it takes t = r‖A‖², a ρ between 0.45/κ and 1.1/κ, and the least r that has
+    a spectral certificate. That r is at most about (2 + 1/κ)·L/λ_min(AA*).
+
+    Parameters
+    ----------
+    regime : Regime
+        Its problem, algorithm, M2 and run are kept. Its ρ, r and M1 are replaced.
+
+    Returns
+    -------
+    Recipe
+        Its `regime` has a certificate, which holds for every g. Both ends of `span` are t.
+
+    Raises
+    ------
+    InputError
+        If A is not surjective, or another part of Assumption 1 than (14) and (15) fails.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro.recipes import fastest_splitting
+    >>> wide = repro.Regime(A=[[1, 0, 0], [0, 10, 0]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> chosen = fastest_splitting(wide).regime
+    >>> float(chosen.rho), float(chosen.r), float(chosen.M1[0].t), chosen.covered
+    (0.005, 2.001, 200.1, True)
+    """
+    try:
+        best = covered_splittings(regime.replace(M1=0, r=1)).get("fastest")
+        if best is None:
+            raise Undefined("the search finds no certificate")
+    except Undefined as reason:
+        raise InputError(None, f"no full splitting is covered: {reason}") from None
+    chosen = regime.replace(rho=best.rho, r=best.r, M1=Splitting(best.t))
+    return Recipe(chosen, float(best.r), (float(best.t), float(best.t)))
 
 
 @contextmanager

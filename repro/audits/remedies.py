@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from repro.errors import InputError
 from repro.guarantees.catalogue import THRESHOLDS
+from repro.guarantees.certificates.regimes import covered_splittings
 from repro.guarantees.paper import decide
 from repro.problems.data import rounded
 from repro.regimes.regime import Regime
@@ -30,6 +31,8 @@ def why_uncovered(regime: Regime, search: bool) -> list[str]:
         sentences = _another_r(regime, covered)
     else:
         sentences = [f"{_NONE}.", f"The paper needs {_unmet(_first_cause(regime))}."]
+        if search and regime.largest_r is not None:
+            sentences += _another_splitting(regime)
     if convex is not None:
         part = next(part for part in convex.parts if not part.holds)
         if part.remedy != _first_cause(regime).remedy:
@@ -73,6 +76,14 @@ def _another_r(regime: Regime, covered: dict[str, Fraction]) -> list[str]:
         else:
             sentences.append(f"With {THRESHOLDS[key][0]}, r = {float(r):.15g} is enough.")
     return sentences
+
+
+def _another_splitting(regime: Regime) -> list[str]:
+    try:
+        choices = ", or with ".join(map(str, covered_splittings(regime).values()))
+    except Undefined:
+        return []
+    return [f"A certificate covers the full splitting with {choices}."] if choices else []
 
 
 def _first_cause(regime: Regime) -> Part:

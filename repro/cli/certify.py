@@ -29,6 +29,8 @@ def certify(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to save the certificate, as JSON.")
     ] = None,
+    kappa: d.Kappa = None,
+    t: d.Step = None,
     as_json: Json = False,
 ) -> None:
     """Find a proof of descent for an r that the paper does not cover.
@@ -46,7 +48,7 @@ def certify(
         if out.suffix.lower() in (".toml", ".csv", ".npz", ".mat", ".npy", ".mtx"):
             raise InputError("--out", f"a certificate is JSON; try {out.with_suffix('.json')}")
     options = {"algorithm": algorithm, "L": L, "rho": rho, "mu": mu, "lambda_min": lambda_min}
-    with d.described(source, wide, convex, r=r, **options) as regime:
+    with d.described(source, wide, convex, r=r, kappa=kappa, t=t, **options) as regime:
         try:
             found = regimes.least_certificate(regime) if r is None else regimes.certify(regime)
         except Undefined as reason:

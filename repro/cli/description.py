@@ -30,6 +30,10 @@ Rho = Annotated[str | None, number_option("--rho", "The relaxation, between 0 an
 Penalty = Annotated[str | None, number_option("--r", "The penalty, in place of the regime's.")]
 Mu = Annotated[str | None, number_option("--mu", "M1 is this multiple of the identity.")]
 LambdaMin = Annotated[str | None, number_option("--lambda-min", "The least eigenvalue of AA*.")]
+Kappa = Annotated[
+    str | None, number_option("--kappa", "The largest eigenvalue of AA* over the least.")
+]
+Step = Annotated[str | None, number_option("--t", "M1 is the full splitting t*Id - r*A'A.")]
 Wide = Annotated[bool, typer.Option("--wide", help="A is not injective.")]
 Convex = Annotated[bool, typer.Option("--convex", help="h is convex.")]
 
@@ -51,12 +55,12 @@ def overridden(regime: Regime, r: str | None, rho: str | None) -> Regime:
 def described(source: str | None, wide: bool, convex: bool, **options: Any) -> Iterator[Regime]:
     """The regime with the options applied. Within it, an error names the option at fault."""
     from repro.files.regimes import load, located
-    from repro.reports.advice import regime_of_class
+    from repro.reports.advice import chosen_metric, regime_of_class
 
     given = {key: value for key, value in options.items() if value is not None}
-    if source is not None and (wide or convex):
-        flag = "--wide" if wide else "--convex"
-        raise InputError(flag, "is decided by the regime; leave out one or the other")
+    for flag, is_given in {"--wide": wide, "--convex": convex, "--kappa": "kappa" in given}.items():
+        if source is not None and is_given:
+            raise InputError(flag, "is decided by the regime; leave out one or the other")
     regime = None if source is None else load(source)
     tell_remarks(regime.remarks if regime else ())
     with located(source):
@@ -64,10 +68,15 @@ def described(source: str | None, wide: bool, convex: bool, **options: Any) -> I
             if regime is None:
                 yield regime_of_class(**given, wide=wide, convex=convex)
             else:
-                changes = {"M1" if key == "mu" else key: value for key, value in given.items()}
+                changes = {key: value for key, value in given.items() if key not in ("mu", "t")}
+                M1 = chosen_metric(given.get("mu"), given.get("t"))
+                if M1 is not None:
+                    changes["M1"] = M1
                 yield regime.replace(**changes) if changes else regime
         except InputError as error:
-            key = "mu" if error.key == "M1" else error.key
+            key = error.key
+            if key == "M1":
+                key = "t" if "t" in given else "mu"
             if key in given:
                 raise InputError(f"--{key.replace('_', '-')}", error.problem) from None
             raise

@@ -17,6 +17,8 @@ def params(
     r: Annotated[str | None, d.number_option("--r", "Give the constants for this r.")] = None,
     wide: d.Wide = False,
     convex: d.Convex = False,
+    kappa: d.Kappa = None,
+    t: d.Step = None,
     as_json: Json = False,
 ) -> None:
     """Give the least r and the constants, without a run.
@@ -27,7 +29,7 @@ def params(
     from repro.reports.advice import parameters
 
     options = {"algorithm": algorithm, "L": L, "rho": rho, "mu": mu, "lambda_min": lambda_min}
-    with d.described(source, wide, convex, r=r, **options) as regime:
+    with d.described(source, wide, convex, r=r, kappa=kappa, t=t, **options) as regime:
         advice = parameters(regime)
     if as_json:
         print_json(advice.to_json())

@@ -1,6 +1,7 @@
 """Advice on parameters without a run: the least r, the assumptions and the constants."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,12 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.guarantees.catalogue import THRESHOLDS
+from repro.guarantees.certificates.regimes import covered_splittings
+from repro.guarantees.certificates.spectral.splittings import CoveredSplitting
 from repro.guarantees.subject import Cover
 from repro.problems.data import positive_number, rounded
 from repro.problems.losses import Cosine, Quadratic
+from repro.problems.metrics import Splitting
 from repro.problems.operators import Operator
 from repro.problems.penalties import L0
 from repro.regimes.regime import Regime
@@ -34,6 +38,8 @@ class Advice:
     covered: bool
     covers: tuple[Cover, ...] = ()
     convex_case: Assumptions | None = None
+    # Choices of ρ, r and t that cover the full splitting: "fastest", and one with the "same_rho".
+    splittings: dict[str, CoveredSplitting] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -45,6 +51,10 @@ class Advice:
             "assumptions": assumptions_json(self.assumptions, self.convex_case),
             "guarantees": [cover.kind for cover in self.covers],
             "constants": self.constants,
+            "splittings": {
+                key: {name: json_number(value) for name, value in vars(choice).items()}
+                for key, choice in self.splittings.items()
+            },
         }
 
 
@@ -64,10 +74,14 @@ def parameters(regime: Regime) -> Advice:
         regime = regime.replace(r=covered or rounded(fallback / 2, 1))
     r_min = {key: json_number(r) for key, r in least.items()}
     constants = constants_json(Constants(regime.over()))
-    if isinstance(regime.A, _AnyOperator):
+    splittings = {}
+    if isinstance(regime.A, _AnyOperator) and regime.A.kappa is None:
         constants |= dict.fromkeys(_NEED_NORM_A)
+    else:
+        with suppress(Undefined):
+            splittings = covered_splittings(regime)
     covers = regime.covered, regime.covers, regime.convex_case
-    return Advice(r_min, reasons, regime.r, regime.assumptions, constants, *covers)
+    return Advice(r_min, reasons, regime.r, regime.assumptions, constants, *covers, splittings)
 
 
 def regime_of_class(
@@ -80,18 +94,38 @@ def regime_of_class(
     wide: bool = False,
     convex: bool = False,
     r: Any = None,
+    kappa: Any = None,
+    t: Any = None,
 ) -> Regime:
-    """A stand-in for every problem with these constants, and M1 = `mu`·Id. It cannot be run."""
-    A = _AnyOperator(positive_number(lambda_min, "lambda_min"), wide)
+    """A stand-in for every problem with these constants, and M1 = `mu`·Id. It cannot be run.
+
+    `kappa` bounds ‖A‖²/λ_min(AA*). With it, `t` chooses the full splitting M1 = t·Id − rA*A.
+    """
+    if kappa is not None:
+        kappa = positive_number(kappa, "kappa")
+        if kappa < 1:
+            raise InputError("kappa", f"is ‖A‖²/λ_min(AA*), so at least 1, not {float(kappa):g}")
+    A = _AnyOperator(positive_number(lambda_min, "lambda_min"), wide, kappa)
     L = positive_number(L, "L")
     h = (
         Quadratic(Q=(np.eye(A.shape[1], dtype=int).astype(object) * L))
         if convex
         else Cosine(weight=L)
     )
-    M1 = None if mu is None else positive_number(mu, "mu", or_zero=True)
+    if t is not None and kappa is None:
+        raise InputError("t", "needs kappa too, as the full splitting depends on ‖A‖")
+    M1 = chosen_metric(mu, t)
     r = "auto" if r is None else r
     return Regime(A=A, h=h, g=L0(), algorithm=algorithm, rho=rho, M1=M1, r=r)
+
+
+def chosen_metric(mu: Any, t: Any) -> Fraction | Splitting | None:
+    """M1 = mu·Id, or the full splitting with this t. None if neither is given."""
+    if t is None:
+        return None if mu is None else positive_number(mu, "mu", or_zero=True)
+    if mu is not None:
+        raise InputError("t", "and mu both choose M1; leave out one or the other")
+    return Splitting(positive_number(t, "t"))
 
 
 def parameters_of_class(**description: Any) -> Advice:
@@ -100,12 +134,13 @@ def parameters_of_class(**description: Any) -> Advice:
 
 
 class _AnyOperator(Operator):
-    """Known only by λ_min(AA*), and by whether it has a kernel."""
+    """Known only by λ_min(AA*), by whether it has a kernel, and perhaps by κ = ‖A‖²/λ_min."""
 
     lambda_min: Number
+    kappa: Number | None
 
-    def __init__(self, lambda_min: Fraction, wide: bool) -> None:
-        super().__init__(lambda_min=lambda_min, shape=(1, 1 + wide))
+    def __init__(self, lambda_min: Fraction, wide: bool, kappa: Fraction | None) -> None:
+        super().__init__(lambda_min=lambda_min, kappa=kappa, shape=(1, 1 + wide))
 
     def apply(self, x: Array) -> Array:
         raise Undefined("a class of problems has no A to apply")
@@ -116,4 +151,5 @@ class _AnyOperator(Operator):
     @cached_property
     def spectrum(self) -> Spectrum:
         value = Bounded.of(self.lambda_min, self.arithmetic)
-        return Spectrum.of(Extremes(value, value), self.shape)
+        greatest = value if self.kappa is None else value * Bounded.of(self.kappa, self.arithmetic)
+        return Spectrum.of(Extremes(value, greatest), self.shape)

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +14,7 @@ from repro.files.regime_writer import dumps
 from repro.problems.data import exact_number, rounded
 from repro.problems.functions import Loss, Penalty
 from repro.problems.losses import Cosine, Quadratic
+from repro.problems.metrics import Splitting
 from repro.regimes.regime import Regime
 
 _DIGITS = 7
@@ -24,6 +25,7 @@ class RegimeClass:
     """All regimes with this algorithm, ρ and r that obey these bounds, whatever g and M2 are.
 
     ∇h is L-Lipschitz, λ_min(AA*) ≥ a², α·Id ⪯ M1ᵏ ⪯ μ1·Id, and g and h are bounded below.
+    Under the full splitting, M1 = t·Id − rA*A with one of these `ts`, and ‖A‖ ≤ `norm`.
     """
 
     algorithm: int
@@ -35,6 +37,8 @@ class RegimeClass:
     mu1: Fraction = Fraction(0)
     wide: bool = False
     convex: bool = False
+    ts: tuple[Fraction, ...] = ()
+    norm: Fraction = Fraction(1)
 
     @classmethod
     def of(cls, regime: Regime) -> Self:
@@ -46,6 +50,7 @@ class RegimeClass:
             least.append(member if exact else _short(max(known.least.value, 0), ROUND_CEILING))
             greatest.append(member if exact else _short(max(known.greatest.value, 0), ROUND_FLOOR))
         mu1: Any = max(greatest)  # type: ignore[type-var]
+        ts = [M.t for M in regime.M1 if isinstance(M, Splitting)]
         return cls(
             regime.algorithm,
             regime.rho,
@@ -56,13 +61,29 @@ class RegimeClass:
             mu1=mu1,
             wide=not s.A.spectrum.injective,
             convex=s.h.convex,
+            ts=tuple(dict.fromkeys((max(ts), min(ts)))) if len(ts) == len(regime.M1) else (),
+            norm=_short(math.sqrt(s.A.spectrum.norm_squared.value), ROUND_FLOOR),
         )
+
+    def corners(self) -> list[Self]:
+        """Its subclasses with one singular value of A and one constant M1."""
+        if not self.ts:
+            return [replace(self, alpha=M1, mu1=M1) for M1 in dict.fromkeys((self.mu1, self.alpha))]
+        found = []
+        for t in self.ts:
+            for a in dict.fromkeys((self.a, max(self.a, self.norm))):
+                M1 = t - self.r * a**2
+                found.append(replace(self, a=a, norm=a, alpha=M1, mu1=M1, ts=(t,)))
+        return found
 
     def __str__(self) -> str:
         rho, r, L, a, alpha, mu1 = (
             float(value) for value in (self.rho, self.r, self.L, self.a, self.alpha, self.mu1)
         )
         M1 = f"M1 = {mu1:g}" if alpha == mu1 else f"M1 from {alpha:g} to {mu1:g}"
+        if self.ts:
+            t = " or ".join(f"{float(t):g}" for t in self.ts)
+            M1 = f"M1 = t·Id − rA*A with t = {t} and ‖A‖² ≤ {float(self.norm) ** 2:g}"
         return (
             f"Algorithm {self.algorithm}, ρ = {rho:g}, r = {r:g}, L = {L:g}, {M1}, "
             f"{'wide' if self.wide else 'square'} A with λ_min(AA*) = {a * a:g}"
@@ -93,6 +114,11 @@ class Scalar:
     @cached_property
     def mu(self) -> Fraction:
         return self.M1 / self.within.L
+
+    @cached_property
+    def mu_on_kernel(self) -> Fraction:
+        c = self.within
+        return c.ts[0] / c.L if c.ts else self.mu
 
     @cached_property
     def x_step(self) -> tuple[Fraction, Fraction]:
@@ -133,7 +159,7 @@ class Scalar:
             algorithm=c.algorithm,
             r=c.r,
             rho=c.rho,
-            M1=self.M1,
+            M1=Splitting(c.ts[0]) if c.ts else self.M1,
             iterations=iterations,
             x0=[x, second] if c.wide else [x],
             y0=[y * c.L / c.a],

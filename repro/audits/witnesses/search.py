@@ -30,8 +30,8 @@ def undecided(regime: Regime) -> bool:
 
 def find_witness(within: RegimeClass) -> Witness | None:
     """A member of the class that provably fails to converge. None proves nothing."""
-    for M1 in dict.fromkeys((within.mu1, within.alpha)):
-        members = [Scalar(within, M1, q) for q in _CURVATURES if q > 0 or not within.convex]
+    for corner in within.corners():
+        members = [Scalar(corner, corner.mu1, q) for q in _CURVATURES if q > 0 or not within.convex]
         for kind in _KINDS:
             for member in members:
                 # At extreme scales the guess overflows, or a regime cannot hold the numbers.

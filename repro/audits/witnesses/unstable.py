@@ -28,13 +28,14 @@ def no_fixed_point(member: Scalar) -> Witness | None:
 
 def unstable_kernel(member: Scalar) -> Witness | None:
     """On the kernel of A, Algorithm 2 is gradient descent with the step 1/μ."""
-    if not (member.within.wide and member.within.algorithm == 2 and 2 * member.mu <= member.q):
+    mu = member.mu_on_kernel
+    if not (member.within.wide and member.within.algorithm == 2 and 2 * mu <= member.q):
         return None
     regime = member.regime(Zero(), _ZERO, _ZERO, 200, kernel=1)
-    if not member.mu:
+    if not mu:
         proof = "M1 vanishes on the kernel of A, so that the first x-step has no minimiser"
         return Witness("undefined_step", proof, regime)
-    factor = float(1 - member.q / member.mu)
+    factor = float(1 - member.q / mu)
     proof = f"with h quadratic, each step multiplies x on the kernel of A by {factor:.6g}"
     return Witness("linear", proof, regime)
 

@@ -118,7 +118,7 @@ def least_certificate(regime: Subject, *, short: bool = False) -> AnyCertificate
         return min(found, key=lambda candidate: candidate.parameters.r)
     p = at(Fraction(1))
     if regime.largest_r is not None:
-        choices = " or ".join(map(str, covered_splittings(regime).values()))
+        choices = ", or with ".join(map(str, covered_splittings(regime).values()))
         none = "the search finds no certificate for this splitting"
         raise Undefined(f"{none}, but one with {choices}" if choices else none)
     if not p.sigma_min and p.alpha <= (0 if p.convex and p.algorithm == 1 else p.L / 2):
@@ -130,18 +130,15 @@ def covered_splittings(regime: Subject) -> dict[str, CoveredSplitting]:
     """Choices of ρ, r and t that cover the full splitting on the regime's problem.
 
     "fastest" has the longest step 1/t. For a regime that is a splitting, "same_rho" keeps its ρ,
-    if that can be done. There is none if the problem lacks a hypothesis that they cannot mend.
+    if that can be done. `Undefined` if the problem lacks a hypothesis that they cannot mend.
     """
-    try:
-        _check_other_parts(regime)
-        problem = splittings_of(regime)
-    except Undefined:
-        return {}
+    _check_other_parts(regime)
+    problem = splittings_of(regime)
     found = {"fastest": fastest(replace(problem, rho=Fraction(1)))}
     if regime.largest_r is not None:
         found["same_rho"] = least_at_rho(problem, regime.rho)
     choices = {key: CoveredSplitting.of(each) for key, each in found.items() if each is not None}
-    if choices.get("same_rho") == choices.get("fastest"):
+    if "fastest" in choices and choices["fastest"].rho == regime.rho:
         choices.pop("same_rho", None)
     return choices
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from repro.reports.advice import Advice
     from theorems.parameters import Assumptions, Part
 
+_CHOICES = {"fastest": "with the longest step", "same_rho": "with this ρ"}
+
 
 def advice_page(advice: Advice) -> Page:
     page, r = Page(), number(float(advice.r), 10)
@@ -30,6 +32,9 @@ def advice_page(advice: Advice) -> Page:
         (f"by {name}", _rounded_up(advice.r_min[key], advice.reasons.get(key)))
         for key, (name, _) in THRESHOLDS.items()
     )
+    if advice.splittings:
+        page.heading("The full splitting", "M1 = t·Id − rA*A has a certificate")
+        page.table((_CHOICES[key], str(choice)) for key, choice in advice.splittings.items())
     if cover is None or cover.kind == "convex":
         add_convex_case(page, advice.convex_case)
     if cover is None or cover.kind != "convex":
