@@ -68,7 +68,9 @@ def statement(claim):
     place = claim.place.removeprefix("Proof of ")
     if claim.printed and not claim.title.startswith("As printed"):
         place += ", as printed"
-    hypotheses = ", ".join([*claim.needs, *(case.name for case in claim.cases)]) or "none on the regime"
+    hypotheses = (
+        ", ".join([*claim.needs, *(case.name for case in claim.cases)]) or "none on the regime"
+    )
     kind = "statement printed" if claim.printed else "statement"
     return "\n\n".join(
         [

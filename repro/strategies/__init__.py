@@ -9,6 +9,7 @@ from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
 from repro.strategies.numbers import magnitudes, relaxations, vectors
 from repro.strategies.seeded import sample
+from repro.strategies.spectral import just_spectral
 from repro.strategies.starts import starts
 from repro.strategies.structures import structured_regimes
 from repro.strategies.whole import below_threshold, just_certified, regimes
@@ -17,6 +18,7 @@ __all__ = [
     "below_threshold",
     "convex_regimes",
     "just_certified",
+    "just_spectral",
     "losses",
     "magnitudes",
     "metrics",

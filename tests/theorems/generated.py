@@ -14,6 +14,7 @@ from repro.solver.admm import Solver
 from repro.strategies import below_threshold, regimes
 from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
+from repro.strategies.spectral import just_spectral
 from repro.strategies.whole import just_certified
 from theorems.coverage import check_claims
 from theorems.numerics.arithmetic import FLOAT64, multiprecision
@@ -53,6 +54,7 @@ FAMILIES = {
     "splitting": (regimes(assumption=1, M1="splitting"), 12, 4),
     "certified": (below_threshold(rho=_MILD["rho"], max_size=2), 8, 4),
     "closed form": (just_certified(), 16, 4),
+    "spectral": (just_spectral(max_size=3), 10, 3),
     "convex": (convex_regimes(), 64, 10),
     "an h of one's own": (regimes().map(with_an_own_h), 4, 2),
     # Runs that come near their limit.
@@ -60,11 +62,20 @@ FAMILIES = {
     "long, quadratic": (regimes(**_QUADRATIC), 10, 3),
     "long, classical": (regimes(**_QUADRATIC | {"algorithm": 1, "rho": 1, "M1": "zero"}), 4, 2),
     "long, closed form": (just_certified(**_QUADRATIC), 8, 3),
+    "long, spectral": (just_spectral(**_MILD | {"h": "quadratic"}), 4, 2),
     "long, convex": (convex_regimes(max_size=1, iterations=100), 8, 4),
     "long, flat": (regimes(**_MILD, h="power", g="zero"), 10, 6),
 }
 # These are drawn to fail the paper's assumptions, or without regard to them.
-BEYOND_THE_PAPER = {"certified", "closed form", "convex", "long, closed form", "long, convex"}
+BEYOND_THE_PAPER = {
+    "certified",
+    "closed form",
+    "convex",
+    "long, closed form",
+    "long, convex",
+    "spectral",
+    "long, spectral",
+}
 # The paper's results are tried on these all together, in a test of their own.
 FOR_OTHER_CLAIMS = BEYOND_THE_PAPER | {"an h of one's own"}
 
