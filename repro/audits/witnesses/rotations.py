@@ -124,6 +124,6 @@ def goes_round(rotation: Rotation) -> bool:
     X = system.solve(acb_mat([[stiffness * roots[i] * Z[i]] for i in range(2)]), nonstop=True)
     AX = [roots[i] * X[i, 0] for i in range(2)]
     V = [AX[i] + rho * (zeta * AX[i] - Z[i]) / (zeta - 1) for i in range(2)]
-    product = sum(Z[i].conjugate() * V[i] for i in range(2))
+    product = Z[0].conjugate() * V[0] + Z[1].conjugate() * V[1]
     moves = abs(X[0, 0]) + abs(X[1, 0]) > 0
     return bool(moves and abs(product.arg()) < arb.pi() / period)
