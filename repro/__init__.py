@@ -48,18 +48,26 @@ if TYPE_CHECKING:
         L1 as L1,
         MCP as MCP,
         SCAD as SCAD,
+        Affine as Affine,
         Ball as Ball,
         Box as Box,
         CappedL1 as CappedL1,
         FiniteSet as FiniteSet,
+        Hinge as Hinge,
+        HuberPenalty as HuberPenalty,
+        Linear as Linear,
         Log as Log,
+        LogDet as LogDet,
         Lp as Lp,
         QuadraticPenalty as QuadraticPenalty,
+        Simplex as Simplex,
         Sparsity as Sparsity,
         Sphere as Sphere,
         Table as Table,
         Zero as Zero,
     )
+    from repro.problems.penalties.separable import Even as Even, Separable as Separable
+    from repro.problems.pieces import Piece as Piece
     from repro.problems.terms import Term as Term
     from repro.regimes.proof import Proof as Proof
     from repro.regimes.regime import Regime as Regime

@@ -20,7 +20,8 @@ from repro.problems.complex import Complex, is_complex
 from repro.problems.losses import LOSSES
 from repro.problems.metrics import Cycle, Splitting
 from repro.problems.operators import Difference
-from repro.problems.penalties import PENALTIES
+from repro.problems.penalties import PENALTIES, Zero
+from repro.problems.penalties.lifts import Liftable
 from repro.problems.terms import KEYS as TERM_KEYS
 from repro.regimes.regime import Regime
 
@@ -207,10 +208,22 @@ def _argument(key: str, value: Any, fetch: Fetch) -> Any:
 def _kinds_of_h(table: Any) -> Mapping[str, Any]:
     """The losses and the penalties. Of a kind that is both, the keys tell which is meant."""
     keys = {key.lower() for key in table} if isinstance(table, dict) else set()
-    means_a_loss = keys & {"q", "b"} or not keys & {"weight", "center", "delta"}
-    if means_a_loss:
-        return {**LOSSES, **PENALTIES, **LOSSES}  # the losses come first in messages
-    return {**LOSSES, **PENALTIES}
+    kinds: dict[str, Any] = {**LOSSES, **PENALTIES}
+    if "b" in keys:
+        kinds["huber"] = LOSSES["huber"]
+    if keys & {"q", "c"} or not keys & {"weight", "center"}:
+        kinds["quadratic"] = LOSSES["quadratic"]
+    return kinds
+
+
+def _keywords(kind: type) -> dict[str, bool]:
+    """The keys of a kind, and whether each is required."""
+    parameters = list(inspect.signature(kind.__init__).parameters.values())[1:]  # type: ignore[misc]
+    named = (p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
+    keys = {p.name: p.default is p.empty for p in named}
+    if issubclass(kind, Liftable) and not issubclass(kind, Zero):
+        keys |= {"groups": False, "matrix": False}
+    return keys
 
 
 def _metric(key: str, value: Any, fetch: Fetch) -> Any:
@@ -232,14 +245,14 @@ def _build(table: Any, kinds: Mapping[str, Any], convert: Callable[[str, Any], A
     kind = str(typed).strip().lower()
     if kind not in kinds:
         raise InputError("kind", f'"{typed}" is unknown; {suggestion(kind, kinds)}')
-    keys = inspect.signature(kinds[kind]).parameters
+    keys = _keywords(kinds[kind])
     entries = _respelt(table, ["kind", *keys], "")
     arguments = {}
-    for key, parameter in keys.items():
+    for key, is_required in keys.items():
         if key in entries:
             with _within(key):
                 arguments[key] = convert(key, entries[key])
-        elif parameter.default is parameter.empty:
+        elif is_required:
             raise InputError(key, f"is missing; {kind} takes {', '.join(keys)}")
     return kinds[kind](**arguments)
 

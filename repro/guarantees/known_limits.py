@@ -40,7 +40,9 @@ def known_limit(regime: Subject) -> Limit | None:
 
 def _vanishes(regime: Subject) -> bool:
     g = regime.g
-    return isinstance(g, Even | QuadraticPenalty) and not np.any(g.weight)
+    if isinstance(g, Even):
+        return g.vanishes
+    return isinstance(g, QuadraticPenalty) and not np.any(g.weight)
 
 
 def _compliances(c: Constants, doubled: int) -> tuple[Bounded, Bounded]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -10,6 +11,7 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number, positive_number
+from repro.problems.draws import Draws
 from repro.problems.feasibility import LARGEST, Slopes, System, dual_system, entries_of, is_feasible
 from repro.problems.forms import Form
 from repro.problems.operators import Operator
@@ -18,6 +20,8 @@ from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Num
 from theorems.parameters import Lipschitz, ProxRounding
 
 _LARGEST_EXPONENT = 200
+
+KINDS: dict[str, type[Penalty]] = {}  # the catalogue of g, which a class joins by being defined
 _RENAMED = {"bends": "curvature_form", "grows": "growth_form"}
 
 
@@ -62,6 +66,10 @@ def lipschitz_constant(hessian: Extremes, *, sharp: bool = True) -> Lipschitz:
     return Lipschitz(L, hessian.caveats, least if sharp else None)
 
 
+def _is_ours(cls: type) -> bool:
+    return cls.__module__.startswith(("repro.problems.losses", "repro.problems.penalties"))
+
+
 class Function(Exact, ABC):
     """Its constructor's keywords are its keys in a regime file, and are kept in `parameters`."""
 
@@ -81,9 +89,7 @@ class Function(Exact, ABC):
     @property
     def is_catalogued(self) -> bool:
         """Whether its `kind` tells its formula, as that of a user's subclass does not."""
-        return type(self).__module__.startswith(
-            ("repro.problems.losses", "repro.problems.penalties")
-        )
+        return _is_ours(type(self)) or KINDS.get(getattr(self, "kind", "")) is type(self)
 
     @property
     def dimension(self) -> int | None:
@@ -253,6 +259,32 @@ class Penalty(Function):
     """g."""
 
     symbol = "g"
+    drawn_by_default: ClassVar[bool] = True  # whether `example` is bounded below, at any size
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "kind" not in vars(cls) or not cls._is_told_by_its_kind():
+            return
+        if not re.fullmatch("[a-z][a-z0-9_]*", cls.kind):
+            raise TypeError(f"{cls.__name__}.kind must be a name in lower case, not {cls.kind!r}")
+        if cls.kind in KINDS and _is_ours(KINDS[cls.kind]):
+            raise TypeError(f"{cls.__name__}.kind is {cls.kind!r}, which is taken; choose another")
+        KINDS[cls.kind] = cls
+
+    @classmethod
+    def _is_told_by_its_kind(cls) -> bool:
+        return _is_ours(cls)
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        """Random keywords for the constructor, from which `repro.strategies` makes a member.
+
+        Parameters
+        ----------
+        draws
+            The scales of the problem, and the source of random choices.
+        """
+        return {}
 
     @abstractmethod
     def prox(self, v: Array, step: Array, /) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 
 from repro.problems.forms import Form
 from repro.problems.functions import Loss
+from repro.problems.losses.of_penalty import Smooth
 from repro.problems.metrics import prox_weight
 from repro.solver.linear import factor
 from repro.solver.newton import LARGEST, Newton
@@ -27,11 +28,15 @@ def x_step(setting: Any, M1: Form) -> Callable[[Array, Array], Array]:
     return lambda x, pull: minimise(x, pull + M1.apply(x))
 
 
+def _prox(h: Loss, H: Form) -> Callable[[Array, Array], Array]:
+    step = 1 / prox_weight(H)
+    return lambda x, b: h.penalty.prox(b * step, step)
+
+
 def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
     h: Loss = setting.h
     if not h.smooth:
-        step = 1 / prox_weight(H)
-        return lambda x, b: h.penalty.prox(b * step, step)
+        return _prox(h, H)
     with suppress(Undefined):  # a system that is not definite is left to the general method
         if setting.algorithm == 2:
             solve = factor(H)
@@ -41,6 +46,8 @@ def _minimiser(setting: Any, H: Form) -> Callable[[Array, Array], Array]:
             solve = factor(H + Q)
             return lambda x, b: solve(b - c)
 
+    if setting.algorithm == 1 and isinstance(h, Smooth) and h.convex and H.multiple:
+        return _prox(h, H)
     general = Minimiser(H, H.extremes.norm.upper, setting.L.value.upper, h)
     if setting.algorithm == 2:
         return lambda x, b: general(lambda w: (0, 0), b - h.gradient(x), x)

@@ -9,6 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from repro.problems.data import rounded
+from repro.problems.draws import T
 from repro.problems.functions import Loss, Penalty
 from repro.problems.losses import LOSSES
 from repro.problems.penalties import PENALTIES
@@ -54,45 +55,36 @@ def penalties(
     size: int, *, kinds: Kinds = None, curvature: Fraction = ONE, length: Fraction = ONE
 ) -> st.SearchStrategy[Penalty]:
     """g that bends by about `curvature`, and has its kinks and corners about `length` away."""
-    return _penalties(chosen("kinds", kinds, PENALTIES), size, curvature, length)
+    return _penalties(chosen_penalties("kinds", kinds), size, curvature, length)
+
+
+def chosen_penalties(key: str, kinds: Kinds) -> list[str]:
+    """By default, each kind of padmm's own that is bounded below and fits any size."""
+    if kinds is not None:
+        return list(chosen(key, kinds, PENALTIES))
+    ours = (g for g in PENALTIES.values() if g.__module__.startswith("repro."))
+    usual = sorted(g.kind for g in ours if g.drawn_by_default and g.kind != "zero")
+    return ["zero", *usual]  # a failing example shrinks towards the first
+
+
+class _Draws:
+    def __init__(self, draw: st.DrawFn, size: int, curvature: Fraction, length: Fraction) -> None:
+        self._draw, self.size, self.curvature, self.length = draw, size, curvature, length
+        self.slope, self.ratio = curvature * length, draw(between(-1, 1))
+
+    def vector(self, size: int, scale: Fraction) -> list[Fraction]:
+        return vector(self._draw, size, scale)
+
+    def integer(self, least: int, most: int) -> int:
+        return self._draw(st.integers(least, most))
+
+    def pick(self, options: Sequence[T]) -> T:
+        return pick(self._draw, options)
 
 
 @st.composite
 def _penalties(
     draw: st.DrawFn, kinds: Sequence[str], m: int, curvature: Fraction, length: Fraction
 ) -> Penalty:
-    kind, ratio = pick(draw, kinds), draw(between(-1, 1))
-    slope = curvature * length
-    keys: dict[str, Any] = {}
-    match kind:
-        case "l0":
-            keys = {"weight": slope * length}
-        case "l1":
-            keys = {"weight": slope}
-        case "quadratic":
-            keys = {"weight": curvature, "center": vector(draw, m, length)}
-        case "mcp":
-            keys = {"weight": slope, "gamma": rounded(ratio / curvature, 2)}
-        case "scad":  # a must exceed 1 in float64 too
-            keys = {"weight": slope, "a": 1 + rounded(max(ratio / curvature, ONE / 10**12), 2)}
-        case "lp":
-            p = pick(draw, [Fraction(1, 2), Fraction(2, 3), Fraction(1, 10), Fraction(9, 10)])
-            keys = {"weight": rounded(slope * length ** (1 - p), 2), "p": p}
-        case "log":
-            keys = {"weight": slope * length, "epsilon": ratio * length}
-        case "capped_l1":
-            keys = {"weight": slope, "cap": ratio * length}
-        case "box":  # a point, a box, or an orthant
-            lower = vector(draw, m, length)
-            width = pick(draw, [0, ratio * length, None])
-            keys = {"lower": lower, "upper": "inf" if width is None else [v + width for v in lower]}
-        case "finite_set":
-            keys = {"values": vector(draw, draw(st.integers(1, 4)), length)}
-        case "table":
-            values = list(dict.fromkeys(vector(draw, draw(st.integers(1, 4)), length)))
-            keys = {"values": values, "costs": vector(draw, len(values), slope * length)}
-        case "sparsity":
-            keys = {"k": draw(st.integers(0, m))}
-        case "sphere" | "ball":
-            keys = {"radius": ratio * length}
-    return PENALTIES[kind](**keys)
+    kind = PENALTIES[pick(draw, kinds)]
+    return kind(**kind.example(_Draws(draw, m, curvature, length)))

@@ -10,9 +10,9 @@ from repro.errors import InputError, limits
 from repro.guarantees.certificates.regimes import least_certificate
 from repro.problems.data import rounded, whole_number
 from repro.problems.losses import LOSSES
-from repro.problems.penalties import PENALTIES, Zero
+from repro.problems.penalties import Zero
 from repro.regimes.regime import Regime
-from repro.strategies.functions import losses, penalties
+from repro.strategies.functions import chosen_penalties, losses, penalties
 from repro.strategies.matrices import METRICS, metric, operators, with_singular_values
 from repro.strategies.numbers import (
     MAX_DECADES,
@@ -64,7 +64,7 @@ def regimes(
     M1_by_shape = {s: [M for M in M1 if s == "square" or M not in _INVERTIBLE_ONLY] for s in shapes}
     if not any(M1_by_shape.values()):
         raise InputError("M1", f"{' or '.join(M1)} is admissible only where A is square")
-    M2, g = chosen("M2", M2, METRICS), chosen("g", g, PENALTIES)
+    M2, g = chosen("M2", M2, METRICS), chosen_penalties("g", g)
     M2_by_g = {kind: [M for M in M2 if M in _solvable(kind)] for kind in g}
     if not any(M2_by_g.values()):
         raise InputError("M2", f"with {' or '.join(M2)}, the z-step of {g[0]} cannot be solved")

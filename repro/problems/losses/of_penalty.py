@@ -3,14 +3,23 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from repro.errors import InputError
+from repro.problems.data import Data
+from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
-from theorems.numerics import Array, Bounded, Number, Undefined
+from repro.problems.operators import Diagonal
+from repro.problems.penalties.separable import Separable
+from repro.problems.pieces import Outline
+from theorems.numerics import EXACT, FLOAT64, Array, Bounded, Number, Undefined
 from theorems.parameters import Lipschitz, ProxRounding
 
 
 def as_loss(penalty: Penalty, n: int) -> Loss:
     """The same function as an h on ℝⁿ."""
+    if isinstance(penalty, Separable) and penalty.is_catalogued and penalty.smooth:
+        return Smooth(penalty, n)
     if not penalty.convex:
         remedy = "exchange the roles of g and h"
         if penalty.declared:
@@ -82,6 +91,65 @@ class OfPenalty(Loss):
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return self.penalty.level_radius(height, size)
+
+
+class Smooth(OfPenalty):
+    """A separable h whose pieces join without a kink: zero, linear, quadratic or Huber's.
+
+    A `Regime` makes one when it is given such a `Penalty` as h. It is a loss like any other, so
+    the paper's claims apply, and A and M1 are free.
+
+    Parameters
+    ----------
+    penalty : Separable
+        The function.
+    n : int
+        The length of x.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A="identity", h=repro.Linear([1, -1]), g=repro.Box(0, 2), r=1)
+    >>> regime.h.gradient([5, 5])
+    array([ 1., -1.])
+    """
+
+    penalty: Separable
+
+    @property
+    def _outline(self) -> Outline:
+        assert self.penalty.outline is not None
+        return self.penalty.outline
+
+    def gradient(self, x: Array, /) -> Array:
+        x = self._real(x, "x")
+        return np.broadcast_to(self._outline.slope(x), x.shape).copy()
+
+    @cached_property
+    def lipschitz(self) -> Lipschitz:
+        L = self._bounded(self._outline.lipschitz)
+        return Lipschitz(L, least=L)
+
+    @cached_property
+    def magnitudes(self) -> tuple[Number, Number]:
+        zeros, pieces = self.arithmetic.zeros(self.dimension), self._outline.pieces
+        slopes = (zeros + abs(piece.slope) + abs(piece.bend * piece.anchor) for piece in pieces)
+        return self.zero, max(map(self.arithmetic.norm, slopes))
+
+    def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
+        return self.penalty.magnitude_near(points), self.magnitudes[1]
+
+    @cached_property
+    def quadratic(self) -> tuple[Form, Array] | None:
+        piece, *others = self._outline.pieces
+        if others:
+            return None
+        linear = self.gradient(self.arithmetic.zeros(self.dimension))
+        if not np.ndim(piece.bend):
+            return Form(self.dimension, self.arithmetic, piece.bend), linear
+        known = self if self.arithmetic is FLOAT64 else self.over(EXACT)
+        bends = Data.of(known._outline.pieces[0].bend, "weight")
+        return Form.of(Diagonal(bends).over(self.arithmetic)), linear
 
 
 class Nonsmooth(OfPenalty):

@@ -14,6 +14,7 @@ from repro.problems.data import Data, positive_number
 from repro.problems.feasibility import LARGEST, Slopes, entries_of
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
+from repro.problems.inputs import ArrayLike, MatrixLike, RealLike
 from repro.problems.operators import Identity, Operator, as_operator
 from theorems.numerics import FLOAT64, Array, Bounded, Number, Undefined, dot
 from theorems.parameters import Lipschitz
@@ -140,7 +141,7 @@ class LeastSquares(Regression):
     kind = "least_squares"
     steepest = Fraction(1)
 
-    def __init__(self, B: Any, b: Any) -> None:
+    def __init__(self, B: MatrixLike | Operator | Complex, b: ArrayLike | Complex) -> None:
         super().__init__(B, b)
 
     def on_complex(self) -> Loss:
@@ -189,7 +190,7 @@ class Logistic(Regression):
     kind = "logistic"
     steepest = Fraction(1, 4)
 
-    def __init__(self, B: Any, b: Any) -> None:
+    def __init__(self, B: MatrixLike | Operator | Complex, b: ArrayLike | Complex) -> None:
         super().__init__(B, b)
         labels = set(self.b.tolist())
         if not (labels <= {-1, 1} or labels <= {0, 1}):
@@ -241,11 +242,20 @@ class Huber(Regression):
     """Σ ℓ((Bx − b)ᵢ), where ℓ(u) = u²/2 up to |u| = delta, and goes on linearly (Huber, 1964)."""
 
     kind = "huber"
-    steepest = Fraction(1)
     delta: Any
+    weight: Any = 1
 
-    def __init__(self, B: Any, b: Any, delta: Any = 1) -> None:
-        super().__init__(B, b, delta=positive_number(delta, "delta"))
+    def __init__(
+        self,
+        B: MatrixLike | Operator | Complex,
+        b: ArrayLike | Complex,
+        delta: RealLike = 1,
+        weight: RealLike = 1,
+    ) -> None:
+        self.steepest = positive_number(weight, "weight")
+        # A weight of 1 stays out of files, whose text sweeps and proofs compare.
+        scale = {} if self.steepest == 1 else {"weight": self.steepest}
+        super().__init__(B, b, delta=positive_number(delta, "delta"), **scale)
 
     @property
     def convex(self) -> bool:
@@ -264,18 +274,22 @@ class Huber(Regression):
         return self.B.spectrum.surjective or bool((abs(self.b) < self.delta).all())
 
     def _total(self, u: Array) -> Array:
-        slopes = self._slopes(u)
-        return dot(slopes, u - slopes / 2)
+        clipped = self._clipped(u)
+        return dot(clipped, u - clipped / 2) * self.weight
 
     def _largest_misfit(self, height: Bounded) -> Bounded:
         delta = self._bounded(self.delta)
-        return height / delta + delta / 2  # as Σ ℓ(uᵢ) ≥ ℓ(‖u‖) ≥ delta·‖u‖ − delta²/2
+        # Σ ℓ(uᵢ) ≥ ℓ(‖u‖) ≥ delta·‖u‖ − delta²/2
+        return height / (delta * self._bounded(self.weight)) + delta / 2
 
-    def _slopes(self, u: Array) -> Array:
+    def _clipped(self, u: Array) -> Array:
         return np.minimum(np.maximum(u, -self.delta), self.delta)
 
+    def _slopes(self, u: Array) -> Array:
+        return self._clipped(u) * self.weight
+
     def _second_derivatives(self, u: Array) -> Array:
-        return (abs(u) < self.delta) * 1.0
+        return np.where(abs(u) < self.delta, float(self.weight), 0.0)
 
 
 class Cauchy(Regression):
@@ -284,7 +298,7 @@ class Cauchy(Regression):
     kind = "cauchy"
     steepest = Fraction(2)
 
-    def __init__(self, B: Any, b: Any) -> None:
+    def __init__(self, B: MatrixLike | Operator | Complex, b: ArrayLike | Complex) -> None:
         super().__init__(B, b)
 
     @property

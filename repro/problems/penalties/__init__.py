@@ -1,22 +1,27 @@
-"""The catalogue of penalties g, by the `kind` that names each in a regime file."""
+"""The catalogue of penalties g. `PENALTIES` has each by the `kind` that names it in a regime file.
 
-from repro.problems.functions import Penalty
+To add one, put a file with its class in this folder.
+"""
+
+import pkgutil
+from importlib import import_module
+
+from repro.problems.functions import KINDS
+from repro.problems.penalties.affine import Affine
 from repro.problems.penalties.concave import Log, Lp
-from repro.problems.penalties.convex import L1, QuadraticPenalty, Zero
+from repro.problems.penalties.convex import L1, Hinge, HuberPenalty, Linear, QuadraticPenalty, Zero
 from repro.problems.penalties.counting import L0, Sparsity
+from repro.problems.penalties.logdet import LogDet
 from repro.problems.penalties.plateaus import MCP, SCAD, CappedL1
 from repro.problems.penalties.sets import Ball, Box, FiniteSet, Sphere
+from repro.problems.penalties.simplex import Simplex
 from repro.problems.penalties.sums import Sum
 from repro.problems.penalties.table import Table
 
-PENALTIES: dict[str, type[Penalty]] = {
-    penalty.kind: penalty
-    for family in (
-        (Zero, L0, L1, QuadraticPenalty, MCP, SCAD, Lp, Log, CappedL1),
-        (Box, FiniteSet, Table, Sparsity, Sphere, Ball),
-    )
-    for penalty in list[type[Penalty]](family)
-}
+PENALTIES = KINDS
+
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")
 
 __all__ = [
     "L0",
@@ -24,13 +29,19 @@ __all__ = [
     "MCP",
     "PENALTIES",
     "SCAD",
+    "Affine",
     "Ball",
     "Box",
     "CappedL1",
     "FiniteSet",
+    "Hinge",
+    "HuberPenalty",
+    "Linear",
     "Log",
+    "LogDet",
     "Lp",
     "QuadraticPenalty",
+    "Simplex",
     "Sparsity",
     "Sphere",
     "Sum",

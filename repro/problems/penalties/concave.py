@@ -1,27 +1,52 @@
 """Penalties that are strictly concave in |z| and grow without bound."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.problems.data import exact_number, positive_number
+from repro.problems.data import exact_number, positive_number, rounded
+from repro.problems.draws import Draws
 from repro.problems.functions import expm1_above
+from repro.problems.inputs import ArrayLike, RealLike
 from repro.problems.penalties.separable import Even
 from theorems.numerics import Array, Bounded, Number
 
 
 class Lp(Even):
-    """w Σ |zᵢ|^p, for 0 < p < 1."""
+    r"""The penalty :math:`w \sum_i |z_i|^p`, for :math:`0 < p < 1`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    p : number, default 1/2
+        The exponent.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.Lp(1, p="1/2").value([4, -9]))
+    5.0
+    """
 
     kind = "lp"
     p: Number
 
     def __init__(
-        self, weight: Any = 1, p: Any = "1/2", *, groups: Any = None, matrix: Any = None
+        self,
+        weight: ArrayLike = 1,
+        p: RealLike = "1/2",
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
     ) -> None:
         exponent = exact_number(p, "p")
         if float(exponent) == 2 / 3:  # Python's 2 / 3 can mean nothing else
@@ -31,12 +56,17 @@ class Lp(Even):
                 "p", f"must lie between 0 and 1, and 1e-6 from both, not {p}; see l0 and l1"
             )
         super().__init__(weight, p=exponent)
-        self._square_root, self._two_thirds = (
-            exponent == Fraction(1, 2),
-            exponent == Fraction(2, 3),
-        )
+        self._square_root = exponent == Fraction(1, 2)
+        self._two_thirds = exponent == Fraction(2, 3)
         # Newton's method takes longer to come down to a minimiser that is a small part of t.
-        self._descent = 2 + math.ceil(-math.log2(1 - exponent)) * (exponent > Fraction(2, 3))
+        self._descent = 2
+        if exponent > Fraction(2, 3):
+            self._descent += math.ceil(-math.log2(1 - exponent))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        p = draws.pick([Fraction(1, 2), Fraction(2, 3), Fraction(1, 10), Fraction(9, 10)])
+        return {"weight": rounded(draws.slope * draws.length ** (1 - p), 2), "p": p}
 
     @property
     def coercive(self) -> bool:
@@ -70,7 +100,7 @@ class Lp(Even):
             least = self.arithmetic.function("power", pull * 2 * (1 - p), 1 / (2 - p))
             threshold, loss = least * ((2 - p) / (2 * (1 - p))), self._in_logarithms
         larger = np.maximum(t, threshold)
-        lost = loss(threshold / (larger + (larger == 0)))
+        lost = loss(threshold / np.where(larger == 0, self.one, larger))
         return np.where(t <= threshold, self.zero, t - t * lost)
 
     def _in_logarithms(self, ratio: Array) -> Array:
@@ -112,15 +142,42 @@ class Lp(Even):
 
 
 class Log(Even):
-    """w Σ log(1 + |zᵢ|/ε)."""
+    r"""The logarithmic penalty, :math:`w \sum_i \log(1 + |z_i|/\varepsilon)`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    epsilon : number, default 1
+        ε, which is positive.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Log(2, epsilon=1).prox([0.5, 3.5], 1)
+    array([0., 3.])
+    """
 
     kind = "log"
     epsilon: Number
 
     def __init__(
-        self, weight: Any = 1, epsilon: Any = 1, *, groups: Any = None, matrix: Any = None
+        self,
+        weight: ArrayLike = 1,
+        epsilon: RealLike = 1,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
     ) -> None:
         super().__init__(weight, epsilon=positive_number(epsilon, "epsilon"))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope * draws.length, "epsilon": draws.ratio * draws.length}
 
     @property
     def coercive(self) -> bool:

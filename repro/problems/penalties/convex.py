@@ -1,6 +1,7 @@
 """Convex penalties that are finite everywhere."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -8,43 +9,57 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.complex import Complex
 from repro.problems.data import Data, positive_number
+from repro.problems.draws import Draws
 from repro.problems.functions import Penalty, number_or_vector, weights
+from repro.problems.inputs import ArrayLike, RealLike
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Even, Separable
+from repro.problems.pieces import Piece
 from theorems.numerics import Array, Bounded
 
 
 class L1(Even):
-    """w‖z‖₁."""
+    r"""The ℓ₁ norm, :math:`w \sum_i |z_i|`.
+
+    On groups it is the penalty of the group lasso, and on a matrix the nuclear norm.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.L1(1).prox([3, -0.5], 1)
+    array([2., 0.])
+    >>> repro.L1(1, groups=2).prox([3, 4], 2.5)
+    array([1.5, 2. ])
+    """
 
     kind = "l1"
 
-    def __init__(self, weight: Any = 1, *, groups: Any = None, matrix: Any = None) -> None:
+    def __init__(
+        self,
+        weight: ArrayLike = 1,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
+    ) -> None:
         super().__init__(weight)
 
-    @property
-    def convex(self) -> bool:
-        return True
-
-    @property
-    def coercive(self) -> bool:
-        return bool(self._least_weight > 0)
-
-    @property
-    def piecewise_quadratic(self) -> bool:
-        return True
+    def pieces(self) -> list[Piece]:
+        return [Piece(0, inf, slope=self.weight)]
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return height / self._bounded(self._least_weight)
 
     def slope_bounds(self) -> tuple[Array, Array]:
         return -self.weight, self.weight
-
-    def _profile(self, t: Array) -> Array:
-        return t * self.weight
-
-    def _slope(self, t: Array) -> Array:
-        return self.weight
 
     def _prox(self, v: Array, step: Array) -> Array:
         threshold = step * self.weight
@@ -53,31 +68,58 @@ class L1(Even):
     def _shrink(self, t: Array, step: Array) -> Array:
         return self._prox(t, step)
 
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        return (t - step * self._slope(t),)
-
 
 class Zero(L1):
-    """0, whatever the weight."""
+    r"""The function 0, as g or as h.
+
+    Parameters
+    ----------
+    weight : number, optional
+        It has no effect.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Zero().prox([3, -1], 1)
+    array([ 3., -1.])
+    """
 
     kind = "zero"
 
-    def __init__(self, weight: Any = 0) -> None:
+    def __init__(self, weight: RealLike = 0) -> None:
         positive_number(weight, "weight", or_zero=True)
         super().__init__(0)
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {}
 
     def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
         return self
 
 
 class QuadraticPenalty(Separable):
-    """(w/2)‖z − center‖²."""
+    r"""The squared distance :math:`\tfrac12 \sum_i w_i (z_i - \mathrm{center}_i)^2`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0.
+    center : number or vector, default 0
+        The minimiser.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.QuadraticPenalty(1, center=2).prox([0, 4], 1)
+    array([1., 3.])
+    """
 
     kind = "quadratic"
     weight: Array
     center: Array
 
-    def __init__(self, weight: Any = 1, center: Any = 0) -> None:
+    def __init__(self, weight: ArrayLike = 1, center: ArrayLike = 0) -> None:
         weight = weights(weight)
         if given := Complex.if_so(center, "center"):
             self._keep_complex(center=given)
@@ -105,28 +147,12 @@ class QuadraticPenalty(Separable):
             return center
         return len(self.weight) if np.ndim(self.weight) else None
 
-    @property
-    def convex(self) -> bool:
-        return True
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.curvature, "center": draws.vector(draws.size, draws.length)}
 
-    @property
-    def coercive(self) -> bool:
-        return bool(np.min(self.weight) > 0)
-
-    @property
-    def piecewise_quadratic(self) -> bool:
-        return True
-
-    @property
-    def supercoercive(self) -> bool:
-        return self.coercive
-
-    @property
-    def finite(self) -> bool:
-        return True
-
-    def floor(self, size: int, /) -> Bounded:
-        return self._bounded(0)
+    def pieces(self) -> list[Piece]:
+        return [Piece(-inf, inf, bend=self.weight, anchor=self.center)]
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return (
@@ -134,18 +160,125 @@ class QuadraticPenalty(Separable):
             + (2 * height / self._bounded(np.min(self.weight))).sqrt()
         )
 
-    def curvature(self, z: Array, /) -> Array:
-        return np.max(self.weight)
-
-    def _entries(self, z: Array) -> Array:
-        return (z - self.center) ** 2 * (self.weight / 2)
-
-    def _gaps(self, z: Array, v: Array) -> Array:
-        return v - (z - self.center) * self.weight
-
     def _prox(self, v: Array, step: Array) -> Array:
         pull = step * self.weight
         return v / (1 + pull) + self.center * (pull / (1 + pull))
 
-    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
-        return (self.center + (v - self.center) / (1 + step * self.weight),)
+
+class Linear(Separable):
+    r"""The linear function :math:`c^\top z`, as g or as h.
+
+    Parameters
+    ----------
+    c : number or vector
+        The cost of each entry.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.Linear([1, -2]).value([3, 1]))
+    1.0
+    """
+
+    kind = "linear"
+    c: Array
+    drawn_by_default = False
+
+    def __init__(self, c: ArrayLike) -> None:
+        super().__init__(c=number_or_vector(c, "c"))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"c": draws.vector(draws.size, draws.slope)}
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(-inf, inf, slope=self.c)]
+
+    def _prox(self, v: Array, step: Array) -> Array:
+        return v - step * self.c
+
+
+class HuberPenalty(Even):
+    r"""Huber's function of each entry, :math:`w \sum_i \ell(z_i)`.
+
+    :math:`\ell(t) = t^2/2` up to :math:`|t| = \delta`, and :math:`\delta (|t| - \delta/2)` beyond.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    delta : number, default 1
+        δ, which is positive.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.HuberPenalty(delta=1).value([1, -3]))
+    3.0
+    """
+
+    kind = "huber"
+    delta: Any
+
+    def __init__(
+        self,
+        weight: ArrayLike = 1,
+        delta: RealLike = 1,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
+    ) -> None:
+        super().__init__(weight, delta=positive_number(delta, "delta"))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.curvature, "delta": draws.ratio * draws.length}
+
+    def pieces(self) -> list[Piece]:
+        w, delta = self.weight, self.delta
+        beyond = Piece(delta, inf, value=w * delta * delta / 2, slope=w * delta, anchor=delta)
+        return [Piece(0, delta, bend=w), beyond]
+
+    def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        delta = self._bounded(self.delta)  # Σ φ(|zᵢ|) ≥ φ(‖z‖) ≥ w·δ·(‖z‖ − δ/2)
+        return height / (delta * self._bounded(self._least_weight)) + delta / 2
+
+    def _shrink(self, t: Array, step: Array) -> Array:
+        pull = step * self.weight
+        return np.maximum(t / (1 + pull), t - pull * self.delta)
+
+
+class Hinge(Separable):
+    r"""The hinge loss of a support vector machine, :math:`w \sum_i \max(0, 1 - z_i)`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Hinge(1).prox([-2, 0.5, 3], 1)
+    array([-1.,  1.,  3.])
+    """
+
+    kind = "hinge"
+    weight: Array
+
+    def __init__(self, weight: ArrayLike = 1) -> None:
+        super().__init__(weight=weights(weight))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope}
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(-inf, 1, slope=-self.weight, anchor=1), Piece(1, inf)]
+
+    def _prox(self, v: Array, step: Array) -> Array:
+        return np.maximum(v, np.minimum(v + step * self.weight, self.one))

@@ -1,37 +1,61 @@
 """Penalties on the number of nonzero entries."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from repro.problems.data import whole_number
+from repro.problems.draws import Draws
+from repro.problems.inputs import ArrayLike
 from repro.problems.penalties.lifts import Liftable
 from repro.problems.penalties.separable import Even
+from repro.problems.pieces import Piece
 from theorems.numerics import Array, Bounded
 
 MAX_ENUMERATED = 12  # entries, so 4096 supports
 
 
 class L0(Even):
-    """w‖z‖₀."""
+    r"""The number of nonzero entries, times a weight: :math:`w \|z\|_0`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.L0(1).prox([1, -2], 1)
+    array([ 0., -2.])
+    """
 
     kind = "l0"
 
-    def __init__(self, weight: Any = 1, *, groups: Any = None, matrix: Any = None) -> None:
+    def __init__(
+        self,
+        weight: ArrayLike = 1,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
+    ) -> None:
         super().__init__(weight)
 
-    def _profile(self, t: Array) -> Array:
-        return np.where(t == 0, self.zero, self.weight)
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope * draws.length}
 
-    def _slope(self, t: Array) -> Array:
-        return np.where(t == 0, self.infinity, self.zero)
+    def pieces(self) -> list[Piece]:
+        return [Piece(0, 0), Piece(0, inf, value=self.weight)]
 
     def _shrink(self, t: Array, step: Array) -> Array:
         return np.where(self._within_root(t, 2 * step, self.weight), self.zero, t)
-
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        return ()
 
     def rival_in_metric(self, v: Array, metric: Array, /) -> Array | None:
         """By trying every support. Entry by entry, each case splits in two: free, or held at 0."""
@@ -70,13 +94,35 @@ def _eliminated(table: Array, i: int) -> Array:
 
 
 class Sparsity(Liftable):
-    """The indicator of ‖z‖₀ ≤ k."""
+    r"""The indicator of :math:`\|z\|_0 \le k`. On a matrix it bounds the rank.
+
+    Parameters
+    ----------
+    k : int
+        The most entries that may be nonzero.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Sparsity(1).prox([1, -3, 2], 1)
+    array([ 0., -3.,  0.])
+    """
 
     kind = "sparsity"
     k: int
 
-    def __init__(self, k: Any, *, groups: Any = None, matrix: Any = None) -> None:
+    def __init__(
+        self, k: int, *, groups: ArrayLike | None = None, matrix: Sequence[int] | None = None
+    ) -> None:
         super().__init__(k=whole_number(k, "k", 0, 10**9))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"k": draws.integer(0, draws.size)}
 
     @property
     def convex(self) -> bool:

@@ -62,6 +62,15 @@ class Lifted(Penalty):
         return self.base.coercive
 
     @property
+    def supercoercive(self) -> bool:
+        return self.base.supercoercive
+
+    def curvature(self, z: Array, /) -> Array | float:
+        if self.base.is_catalogued:
+            return self.base.curvature(z)  # it is the same everywhere
+        return self.base.curvature(self._sizes(self._real(z, "z")))
+
+    @property
     def takes_vector_step(self) -> bool:
         return False
 
@@ -105,12 +114,16 @@ class OnGroups(Lifted):
 
     @property
     def dimension(self) -> int | None:
-        if isinstance(length := self.parameters["groups"], int) and self._labels is None:
-            return self.base.dimension and self.base.dimension * length
-        return None if self._labels is None else len(self._labels)
+        if self._labels is not None:
+            return len(self._labels)
+        length = self.parameters["groups"]
+        if isinstance(length, int) and self.base.dimension is not None:
+            return self.base.dimension * length
+        return None
 
     def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
-        groups, parts, A = self.parameters["groups"], 1 + is_complex, A.undeclared
+        groups, A = self.parameters["groups"], A.undeclared
+        parts = 2 if is_complex else 1
         if groups == "pixels":
             if not isinstance(A, Difference):
                 raise InputError(
@@ -157,18 +170,21 @@ class OnGroups(Lifted):
         return self.arithmetic.sqrt(self._sums(z * z))
 
     def _resized(self, v: Array, old: Array, new: Array) -> Array:
-        return self._scaled(v, new / (old + (old == 0))) + self.zero  # the sum turns −0 into 0
+        return self._scaled(v, new / np.where(old == 0, self.one, old)) + self.zero  # −0 becomes 0
 
     def prox(self, v: Array, step: Array, /) -> Array:
-        t = self._sizes(v := self._real(v, "v"))
+        v = self._real(v, "v")
+        t = self._sizes(v)
         return self._resized(v, t, self.base.prox(t, self._step(step)))
 
     def rival(self, v: Array, step: Array, /) -> Array:
-        t = self._sizes(v := self._real(v, "v"))
+        v = self._real(v, "v")
+        t = self._sizes(v)
         return self._resized(v, t, self.base.rival(t, self._step(step)))
 
     def snap(self, z: Array, radius: Array, /) -> Array:
-        t = self._sizes(z := self._real(z, "z"))
+        z = self._real(z, "z")
+        t = self._sizes(z)
         small = (t <= np.asarray(radius)[..., None]) & (t != 0)
         return self._scaled(z, ~small) if small.any() else z
 
@@ -179,12 +195,13 @@ class OnGroups(Lifted):
         """∂g is along z in a nonzero group. A short group has a direction that is less certain."""
         z, v, sqrt = self._real(z, "z"), self._real(v, "v"), self.arithmetic.sqrt
         t = self._sizes(z)
-        safe = t + (zero := t == 0)
+        zero = t == 0
+        safe = np.where(zero, self.one, t)
         along = self._sums(v * z) / safe
         across = sqrt(self._sums((v - self._scaled(z, along / safe)) ** 2))
         along = np.where(zero, across, along)
         doubt = abs(along) * np.asarray(radius)[..., None] / safe
-        across = np.maximum(across - doubt, self.zero) * ~zero
+        across = np.where(zero, self.zero, np.maximum(across - doubt, self.zero))
         return self.base.squared_distance(t, along) + dot(across, across)
 
 
@@ -203,7 +220,8 @@ class OnSingularValues(Lifted):
     """Σ φ(σᵢ(Z)), where z is the matrix Z in C order. A σ at the rounding level counts as 0."""
 
     def __init__(self, base: Penalty, matrix: Any) -> None:
-        if len(shape := whole_numbers(matrix, "matrix")) != 2:
+        shape = whole_numbers(matrix, "matrix")
+        if len(shape) != 2:
             raise InputError("matrix", f"must be [rows, columns], not {list(shape)}")
         if base.dimension is not None:
             raise InputError("weight", "must be one number for singular values")
@@ -244,7 +262,8 @@ class OnSingularValues(Lifted):
         return self._composed(W[..., :p, :], best * 2, W[..., p:, :].mT)
 
     def snap(self, z: Array, radius: Array, /) -> Array:
-        U, sigma, Vt = self._decomposed(z := self._real(z, "z"))
+        z = self._real(z, "z")
+        U, sigma, Vt = self._decomposed(z)
         small = (sigma <= np.asarray(radius)[..., None]) & (sigma != 0)
         return np.where(small.any(axis=-1)[..., None], self._composed(U, sigma * ~small, Vt), z)
 

@@ -1,13 +1,18 @@
 """Penalties that start as w|z| and level off: MCP, SCAD and the capped ℓ1 norm."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from fractions import Fraction
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from repro.errors import InputError
-from repro.problems.data import positive_number
+from repro.problems.data import positive_number, rounded
+from repro.problems.draws import Draws
+from repro.problems.inputs import ArrayLike, RealLike
 from repro.problems.penalties.separable import Even
+from repro.problems.pieces import Piece
 from theorems.numerics import Array, Number
 
 
@@ -29,104 +34,158 @@ class Plateau(Even):
         and is that of w·min(t, level) with the same plateau.
         """
         convex = step < span
-        everywhere = convex.all() if isinstance(convex, np.ndarray) else convex
-        gain = step / (span - step if everywhere else np.where(convex, span - step, span))
         soft = np.maximum(t - step * self.weight, self.zero)
-        firm = np.minimum(
-            soft + (np.maximum(soft - start, self.zero) if np.any(start) else soft) * gain, t
-        )
-        if everywhere:
-            return firm
+        on_the_arc = np.maximum(soft - start, self.zero) if np.any(start) else soft
+        if convex.all() if isinstance(convex, np.ndarray) else convex:
+            return np.minimum(soft + on_the_arc * (step / (span - step)), t)
+        firm = np.minimum(soft + on_the_arc * (step / np.where(convex, span - step, span)), t)
         return np.where(convex, firm, self._jump(t, step, start + span * self.weight / 2))
 
 
 class MCP(Plateau):
-    """The minimax concave penalty (Zhang, 2010): φ(t) = wt − t²/(2γ) up to γw, then constant."""
+    r"""The minimax concave penalty of Zhang (2010), :math:`\sum_i \varphi(|z_i|)`.
+
+    :math:`\varphi(t) = wt - t^2/(2\gamma)` up to :math:`t = \gamma w`, and is constant beyond.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    gamma : number, default 3
+        γ, which is positive.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.MCP(1, gamma=3).prox([0.5, 2, 4], 1)
+    array([0. , 1.5, 4. ])
+    """
 
     kind = "mcp"
     gamma: Number
 
     def __init__(
-        self, weight: Any = 1, gamma: Any = 3, *, groups: Any = None, matrix: Any = None
+        self,
+        weight: ArrayLike = 1,
+        gamma: RealLike = 3,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
     ) -> None:
         super().__init__(weight, gamma=positive_number(gamma, "gamma"))
 
-    def _profile(self, t: Array) -> Array:
-        t = np.minimum(t, self.gamma * self.weight)
-        return t * (self.weight - t / (2 * self.gamma))
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope, "gamma": rounded(draws.ratio / draws.curvature, 2)}
 
-    def _slope(self, t: Array) -> Array:
-        return np.maximum(self.weight - t / self.gamma, self.zero)
+    def pieces(self) -> list[Piece]:
+        w, end = self.weight, self.gamma * self.weight
+        return [Piece(0, end, slope=w, bend=-1 / self.gamma), Piece(end, inf, value=end * w / 2)]
 
     def _shrink(self, t: Array, step: Array) -> Array:
         return self._bend(t, step, self.zero, self.gamma)
 
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        w, gamma = self.weight, self.gamma
-        bend = 1 - step / gamma
-        return gamma * w, (t - step * w) / np.where(bend == 0, self.one, bend)
-
 
 class SCAD(Plateau):
-    """Fan and Li (2001): φ′ is w up to w, and falls linearly to 0 at aw."""
+    r"""The SCAD penalty of Fan and Li (2001), :math:`\sum_i \varphi(|z_i|)`.
+
+    :math:`\varphi(0) = 0`. The slope is w up to :math:`t = w`, and falls linearly to 0 at aw.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    a : number, default 3.7
+        Greater than 1.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.SCAD(1, a=3).prox([1.5, 2.5, 4], 1)
+    array([0.5, 2. , 4. ])
+    """
 
     kind = "scad"
     a: Number
 
     def __init__(
-        self, weight: Any = 1, a: Any = "3.7", *, groups: Any = None, matrix: Any = None
+        self,
+        weight: ArrayLike = 1,
+        a: RealLike = "3.7",
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
     ) -> None:
         super().__init__(weight, a=positive_number(a, "a"))
         if not self.a > 1:
             raise InputError("a", f"must be greater than 1, not {a}")
 
-    def _profile(self, t: Array) -> Array:
-        w, a = self.weight, self.a
-        t = np.minimum(t, a * w)
-        return t * w - np.maximum(t - w, self.zero) ** 2 / (2 * (a - 1))
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        span = max(draws.ratio / draws.curvature, Fraction(1, 10**12))  # a > 1 in float64 too
+        return {"weight": draws.slope, "a": 1 + rounded(span, 2)}
 
-    def _slope(self, t: Array) -> Array:
+    def pieces(self) -> list[Piece]:
         w, a = self.weight, self.a
-        return np.minimum(np.maximum((a * w - t) / (a - 1), self.zero), w)
+        return [
+            Piece(0, w, slope=w),
+            Piece(w, a * w, value=w * w, slope=w, bend=-1 / (a - 1), anchor=w),
+            Piece(a * w, inf, value=(a + 1) * w * w / 2),
+        ]
 
     def _shrink(self, t: Array, step: Array) -> Array:
         return self._bend(t, step, self.weight, self.a - 1)
 
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        w, a = self.weight, self.a
-        bend = a - 1 - step
-        on_arc = (t * (a - 1) - step * a * w) / np.where(bend == 0, self.one, bend)
-        return w, a * w, t - step * w, on_arc
-
 
 class CappedL1(Plateau):
-    """w Σ min(|zᵢ|, cap)."""
+    r"""The capped ℓ₁ norm, :math:`w \sum_i \min(|z_i|, \mathrm{cap})`.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        w, which is at least 0. A vector has one for each entry, or for each group.
+    cap : number, default 1
+        Positive.
+    groups : int, list or "pixels", optional
+        Act on the norms of groups: blocks of this length, or the entries that share a label.
+    matrix : [rows, columns], optional
+        Act on the singular values of z, as a matrix in C order.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.CappedL1(2, cap=1).value([0.5, -7]))
+    3.0
+    """
 
     kind = "capped_l1"
     cap: Any
 
     def __init__(
-        self, weight: Any = 1, cap: Any = 1, *, groups: Any = None, matrix: Any = None
+        self,
+        weight: ArrayLike = 1,
+        cap: RealLike = 1,
+        *,
+        groups: ArrayLike | None = None,
+        matrix: Sequence[int] | None = None,
     ) -> None:
         super().__init__(weight, cap=positive_number(cap, "cap"))
 
-    @property
-    def _kinks(self) -> Iterable[Array]:
-        return () if self.vanishes else (-self.cap, self.cap, self.zero)
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope, "cap": draws.ratio * draws.length}
 
-    def _profile(self, t: Array) -> Array:
-        return np.minimum(t, self.cap) * self.weight
-
-    def _slope(self, t: Array) -> Array:
-        return np.where(t <= self.cap, self.weight, self.zero)
-
-    def _gaps(self, z: Array, v: Array) -> Array:
-        # At the cap the limiting subdifferential is the two slopes, and nothing between them.
-        gaps = super()._gaps(z, v)
-        return np.where(abs(z) == self.cap, np.minimum(abs(gaps), abs(v)), gaps)
+    def pieces(self) -> list[Piece]:
+        w, cap = self.weight, self.cap
+        return [Piece(0, cap, slope=w), Piece(cap, inf, value=w * cap)]
 
     def _shrink(self, t: Array, step: Array) -> Array:
         return self._jump(t, step, self.cap)
-
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        return self.cap, t - step * self.weight

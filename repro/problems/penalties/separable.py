@@ -1,66 +1,212 @@
 """Penalties that are a sum over the entries. A subclass describes one entry."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from repro.problems.draws import Draws
 from repro.problems.functions import Penalty, signed, weights
+from repro.problems.inputs import ArrayLike
 from repro.problems.penalties.lifts import Liftable
-from theorems.numerics import Array, Bounded, Number, dot
+from repro.problems.pieces import Outline, Piece
+from theorems.numerics import EXACT, Array, Bounded, Number, Undefined, dot, is_finite
 
-_PIECE = 2**13  # entries
+_CHUNK = 2**13  # entries
+_MOST_EXACT = 200  # entries with their own parameters, up to which properties are found exactly
+# What a subclass may write, and still be the function that its pieces describe.
+_OWN_METHODS = {"kind", "pieces", "example", "drawn_by_default", "_prox", "_shrink", "_abc_impl"}
 
 
 class Separable(Penalty):
-    """g(z) = Σ gᵢ(zᵢ)."""
+    r"""A penalty :math:`g(z) = \sum_i \varphi_i(z_i)`, with :math:`\varphi_i` quadratic in pieces.
+
+    A subclass sets `kind`, its name in files, and writes two methods:
+
+    ``pieces()``
+        The formula of :math:`\varphi`. The value, the subdifferential, the candidates of
+        ``step.z``, convexity and the formulas of proofs all come from it.
+    ``_prox(v, step)``
+        The prox, for the solver. No check calls it.
+
+    Both read the parameters as attributes, and use NumPy's operators. They then run in float64,
+    in high precision and in exact rationals.
+
+    Parameters
+    ----------
+    **parameters
+        The keywords of the subclass, each a `Fraction` or `Data`. They become attributes.
+
+    Examples
+    --------
+    The loss of quantile regression, here for the upper quartile:
+
+    >>> import math
+    >>> import numpy as np
+    >>> from repro import Piece, Separable
+    >>> class Quartile(Separable):
+    ...     def pieces(self):
+    ...         return Piece(-math.inf, 0, slope=-1), Piece(0, math.inf, slope=3)
+    ...     def _prox(self, v, step):
+    ...         return v - np.clip(v, -step, 3 * step)
+    >>> g = Quartile()
+    >>> float(g.value([2, -2])), g.convex, g.rival([5, -5], 1)
+    (8.0, True, array([ 2., -4.]))
+    """
+
+    def pieces(self) -> Sequence[Piece] | None:
+        """The formula of one entry, from left to right. Where no piece lies, it is +∞.
+
+        Neighbours may share an end, and there the lesser value counts.
+        """
+        return None
 
     @abstractmethod
+    def _prox(self, v: Array, step: Any) -> Array:
+        """A minimiser of φ(z) + (z − v)²/(2·step), entry by entry."""
+
+    @classmethod
+    def _is_told_by_its_kind(cls) -> bool:
+        """A user's class is, if it declares its pieces and overrides nothing that they give."""
+        if super()._is_told_by_its_kind():
+            return True
+        own = [base for base in cls.__mro__ if not base.__module__.startswith("repro.problems.")]
+        written = {name for base in own for name in vars(base) if not name.startswith("__")}
+        return "pieces" in written and not any(hasattr(Even, n) for n in written - _OWN_METHODS)
+
+    # What follows from the pieces
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        """One entry on the whole line. None for a subclass that declares no pieces."""
+        return self._declared
+
+    @cached_property
+    def _declared(self) -> Outline | None:
+        pieces = self.pieces()
+        if pieces is None:
+            return None
+        outline = Outline(pieces, self.arithmetic)
+        if not outline.is_ordered:
+            name = type(self).__name__
+            raise TypeError(f"{name}.pieces() must run from left to right, and not overlap")
+        return outline
+
+    @property
+    def _known(self) -> Outline:
+        if self.outline is None:
+            raise TypeError(f"{type(self).__name__} must define pieces()")
+        return self.outline
+
+    def _has(self, name: str) -> bool:
+        """A property of the outline. Floats could take a slight corner for none."""
+        if self._declared is None:
+            return False
+        if len(self._declared.pieces) > 1 and (self.dimension or 1) <= _MOST_EXACT:
+            with suppress(Undefined):
+                return bool(getattr(self.over(EXACT).outline, name))
+        return bool(getattr(self.outline, name))
+
+    @property
+    def dimension(self) -> int | None:
+        return None if self._declared is None else self._declared.dimension
+
+    @property
+    def convex(self) -> bool:
+        return self._has("convex")
+
+    @property
+    def smooth(self) -> bool:
+        """Whether it has a Lipschitz gradient."""
+        return self._has("smooth")
+
+    @property
+    def bounded_below(self) -> bool:
+        return self.outline is None or self.outline.bounded_below
+
+    @property
+    def coercive(self) -> bool:
+        return self.outline is not None and self.outline.coercive
+
+    @property
+    def supercoercive(self) -> bool:
+        return self.outline is not None and self.outline.supercoercive
+
+    @property
+    def finite(self) -> bool:
+        return self.outline is not None and self.outline.finite
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return self.outline is not None
+
+    def floor(self, size: int, /) -> Bounded:
+        if self.outline is None:
+            return super().floor(size)
+        if not self.bounded_below:
+            raise Undefined(f"{self.kind} has no lower bound")
+        if np.ndim(self.outline.floor):
+            return self._bounded(self.outline.floor).cumsum()[-1]
+        return self._bounded(self.outline.floor) * size
+
+    def curvature(self, z: Array, /) -> Any:
+        return 0 if self._declared is None else self._declared.greatest_bend
+
+    def magnitude_near(self, points: Array, /) -> Number:
+        if self.outline is None or not self.outline.may_cancel:
+            return 0
+        return np.max(self.outline.term_sizes(self._real(points, "z")).sum(axis=-1))
+
     def _entries(self, z: Array) -> Array:
-        """gᵢ(zᵢ)."""
+        """φᵢ(zᵢ)."""
+        return self._known.value(z)
 
-    @abstractmethod
     def _gaps(self, z: Array, v: Array) -> Array:
-        """±dist(vᵢ, ∂gᵢ(zᵢ))."""
+        """±dist(vᵢ, ∂φᵢ(zᵢ))."""
+        return self._known.gaps(z, v)
 
-    @abstractmethod
-    def _prox(self, v: Array, step: Array) -> Array: ...
-
-    @abstractmethod
-    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+    def _candidates(self, v: Array, step: Any) -> Iterable[Array]:
         """The breakpoints and stationary points of the prox problem. Spare ones do no harm."""
+        for end in self._known.ends:
+            yield np.where(is_finite(end), end, v) if np.ndim(end) else end
+        yield from self._known.stationary_points(v, step)
 
     @property
     def _kinks(self) -> Iterable[Array]:
-        """Where gᵢ or its slope jumps."""
-        return ()
+        """Where φᵢ or its slope jumps."""
+        return () if self.outline is None else self.outline.kinks
+
+    # The whole vector
 
     def value(self, points: Array, /) -> Array:
-        return self._entries(self._real(points, "z")).sum(axis=-1)
+        return self._in_chunks(self._entries, self._real(points, "z")).sum(axis=-1)
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._prox(self._real(v, "v"), self._step(step))
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         with np.errstate(over="ignore"):  # a slope past the range of float64 is infinitely far
-            gaps = self._in_pieces(self._gaps, self._real(z, "z"), self._real(v, "v"))
+            gaps = self._in_chunks(self._gaps, self._real(z, "z"), self._real(v, "v"))
             return dot(gaps, gaps)
 
     def rival(self, v: Array, step: Array, /) -> Array:
         v, step = self._real(v, "v"), self._step(step)
         if np.ndim(step):
             return self._rival(v, step)
-        return self._in_pieces(lambda piece: self._rival(piece, step), v)
+        return self._in_chunks(lambda chunk: self._rival(chunk, step), v)
 
-    def _in_pieces(self, function: Callable[..., Array], *arrays: Array) -> Array:
+    def _in_chunks(self, function: Callable[..., Array], *arrays: Array) -> Array:
         """An entrywise function, with temporaries that are small enough to stay in the cache."""
         size, shapes = arrays[0].size, {array.shape for array in arrays}
-        if size <= _PIECE or len(shapes) > 1 or self.dimension or not self.is_catalogued:
+        if size <= _CHUNK or len(shapes) > 1 or self.dimension or not self.is_catalogued:
             return function(*arrays)
         flat, result = [array.ravel() for array in arrays], np.empty(size, arrays[0].dtype)
-        for piece in (slice(i, i + _PIECE) for i in range(0, size, _PIECE)):
-            result[piece] = function(*(array[piece] for array in flat))
+        for start in range(0, size, _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            result[chunk] = function(*(array[chunk] for array in flat))
         return result.reshape(arrays[0].shape)
 
     def _rival(self, v: Array, step: Array) -> Array:
@@ -79,79 +225,168 @@ class Separable(Penalty):
         snapped = z = self._real(z, "z")
         reach = np.asarray(radius)[..., None]
         for kink in self._kinks:
-            away = abs(z - kink)
+            away = abs(z - kink) if np.any(kink) else abs(z)
             near = away <= reach
             snapped, reach = np.where(near, kink, snapped), np.where(near, away, reach)
         return snapped
 
 
 class Even(Separable, Liftable):
-    """g(z) = Σ φ(|zᵢ|), where φ rises from φ(0) = 0, and vanishes if the weight does."""
+    r"""A penalty :math:`g(z) = \sum_i \varphi(|z_i|)`, where :math:`\varphi` rises from 0 at 0.
+
+    It also acts on the norms of `groups`, on the singular values of a `matrix`, and on the moduli
+    of complex numbers. A subclass sets `kind`, its name in files, and writes two methods:
+
+    ``pieces()``
+        The formula of :math:`\varphi` from :math:`t = 0` on, as for `Separable`.
+    ``_shrink(t, step)``
+        The prox at :math:`t \ge 0`, for the solver. No check calls it.
+
+    If :math:`\varphi` is not quadratic in pieces, the subclass writes these in place of `pieces`.
+    :math:`\varphi` must then be finite, and vanish if the weight does.
+
+    ``_profile(t)``
+        :math:`\varphi(t)`.
+    ``_slope(t)``
+        :math:`\varphi'(t)`, from the right at 0, where it may be :math:`+\infty`.
+    ``_stationary(t, step)``
+        The points, other than 0 and t, among which the prox lies.
+
+    Parameters
+    ----------
+    weight : number or vector, default 1
+        At least 0. A vector has one weight for each entry, or for each group.
+    **shape
+        The further keywords of the subclass, each a `Fraction` or `Data`.
+
+    Examples
+    --------
+    The elastic net:
+
+    >>> import math
+    >>> import numpy as np
+    >>> from repro import Even, Piece
+    >>> class ElasticNet(Even):
+    ...     def pieces(self):
+    ...         return [Piece(0, math.inf, slope=self.weight, bend=self.weight)]
+    ...     def _shrink(self, t, step):
+    ...         return np.maximum(t - step * self.weight, 0) / (1 + step * self.weight)
+    >>> ElasticNet(1).prox([3, -0.5], 1)
+    array([1., 0.])
+    """
 
     weight: Array
 
-    def __init__(self, weight: Any = 1, **shape: Any) -> None:
+    def __init__(self, weight: ArrayLike = 1, **shape: Any) -> None:
         super().__init__(weight=weights(weight), **shape)
-        self.vanishes = not np.any(self.weight)
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"weight": draws.slope}
+
+    @abstractmethod
+    def _shrink(self, t: Array, step: Any) -> Array:
+        """The prox at t ≥ 0, for a φ that does not vanish."""
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        half = self._declared
+        if half is None:
+            return None
+        if not _rises_from_zero(half):
+            name = type(self).__name__
+            raise TypeError(f"{name}.pieces() must rise from 0 at t = 0; derive it from Separable")
+        return half.mirrored()
+
+    @cached_property
+    def vanishes(self) -> bool:
+        """Whether it is 0 everywhere."""
+        return not np.any(self.weight) if self._declared is None else self._declared.vanishes
 
     @property
     def dimension(self) -> int | None:
-        return len(self.weight) if np.ndim(self.weight) else None
+        return len(self.weight) if np.ndim(self.weight) else super().dimension
 
     @property
     def _least_weight(self) -> Number:
         return np.min(self.weight)
 
-    @abstractmethod
-    def _profile(self, t: Array) -> Array:
-        """φ(t)."""
-
-    @abstractmethod
-    def _slope(self, t: Array) -> Array:
-        """φ′(t), from the right at 0, where it may be +∞."""
-
-    @abstractmethod
-    def _shrink(self, t: Array, step: Array) -> Array:
-        """The prox at t ≥ 0, for a positive weight."""
-
-    @abstractmethod
-    def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
-        """The candidates at t ≥ 0, other than 0 and t."""
-
     @property
     def convex(self) -> bool:
-        return self.vanishes
-
-    @property
-    def _kinks(self) -> Iterable[Array]:
-        return () if self.vanishes else (self.zero,)
-
-    @property
-    def piecewise_quadratic(self) -> bool:
-        return self.vanishes
+        return self.vanishes or self._has("convex")
 
     @property
     def finite(self) -> bool:
-        return True
+        return self.outline is None or self.outline.finite
+
+    @property
+    def piecewise_quadratic(self) -> bool:
+        return self.vanishes or self.outline is not None
 
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)
 
+    def magnitude_near(self, points: Array, /) -> Number:
+        return 0  # no term is negative
+
+    @property
+    def _kinks(self) -> Iterable[Array]:
+        if self.outline is None:
+            return () if self.vanishes else (self.zero,)
+        return self.outline.kinks
+
+    @property
+    def _half(self) -> Outline:
+        if self._declared is None:
+            raise TypeError(f"{type(self).__name__} must define pieces()")
+        return self._declared
+
+    def _profile(self, t: Array) -> Array:
+        """φ(t)."""
+        half = self._half
+        if not self.finite:
+            return half.value(t)
+        return half.value_by_rises(t) if half.continuous else half.value_from_the_left(t)
+
+    def _slope(self, t: Array) -> Array:
+        """φ′(t), from the right at 0, where it may be +∞."""
+        slope = self._half.slope(t)
+        if self._half.continuous:
+            return slope
+        return np.where(t == 0, self._slope_at_zero, slope)
+
+    @cached_property
+    def _slope_at_zero(self) -> Any:
+        return self._half.one_sided_slopes(np.asarray(self.zero))[1]
+
+    def _stationary(self, t: Array, step: Any) -> Iterable[Array]:
+        """The candidates at t ≥ 0, other than 0 and t."""
+        for end in self._half.ends[1:]:
+            yield np.where(is_finite(end), end, t) if np.ndim(end) else end
+        yield from self._half.stationary_points(t, step)
+
     def _entries(self, z: Array) -> Array:
-        return self._profile(abs(z))
+        return self._profile(np.asarray(abs(z)))
+
+    @cached_property
+    def _outer_kinks(self) -> list[Array]:
+        return [] if self.outline is None else [k for k in self.outline.kinks if np.any(k > 0)]
 
     def _gaps(self, z: Array, v: Array) -> Array:
         if self.vanishes:
             return v
-        slope = self._slope(abs(z))  # ∂gᵢ is {±slope}, and at 0 all that lies between
-        if self.dimension:
+        t = abs(z)
+        if not self.finite or any((t == kink).any() for kink in self._outer_kinks):
+            return self._known.gaps(z, v)
+        slope = self._slope(t)  # ∂φ is {±slope}, and at 0 all that lies between
+        if self.dimension and self.outline is None:
             slope = np.where(self.weight == 0, self.zero, slope)
         return v - np.minimum(np.maximum(v, _sign(z > 0) * slope), -_sign(z < 0) * slope)
 
-    def _prox(self, v: Array, step: Array) -> Array:
+    def _prox(self, v: Array, step: Any) -> Array:
         return v.copy() if self.vanishes else signed(self._shrink(abs(v), step), v)
 
-    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
+    def _candidates(self, v: Array, step: Any) -> Iterable[Array]:
         yield self.zero
         for t in self._stationary(abs(v), step):
             yield _sign(v >= 0) * t
@@ -161,6 +396,19 @@ class Even(Separable, Liftable):
         if self.arithmetic.is_exact:
             return t * t <= a * b
         return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)
+
+
+def _rises_from_zero(half: Outline) -> bool:
+    first = half.pieces[0]
+    if half.has_holes or np.any(first.low) or np.any(first.at(first.low)):
+        return False
+    for piece in half.pieces:
+        end = np.where(is_finite(piece.high), piece.high, piece.low)
+        rounding = abs(piece.bend * end) * half.arithmetic.accumulated(1)
+        if np.any(np.minimum(piece.slope_at(piece.low), piece.slope_at(end)) < -rounding):
+            return False
+    falls_at_last = np.any(~is_finite(half.pieces[-1].high) & (half.pieces[-1].bend < 0))
+    return not falls_at_last and all(np.all(joint.jump >= 0) for joint in half.joints)
 
 
 def _sign(positive: Array) -> Array:

@@ -1,7 +1,7 @@
 """Indicators of a box, a finite set, a sphere and a ball: 0 inside, and +∞ outside."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -11,10 +11,13 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
+from repro.problems.draws import Draws
 from repro.problems.feasibility import LARGEST, System, entries_of, is_feasible
 from repro.problems.functions import Penalty, number_or_vector
+from repro.problems.inputs import ArrayLike, RealLike
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Separable
+from repro.problems.pieces import Piece
 from theorems.numerics import Arithmetic, Array, Bounded, dot, is_finite
 
 
@@ -34,25 +37,36 @@ def _bound(value: Any, key: str, infinity: str) -> Fraction | Data | str | list[
         _is_unbounded(e, infinity) for e in entries
     ):
         return number_or_vector(value, key)
-    read = Fraction if getattr(value, "dtype", None) == np.float64 else None  # as `Data` does
-    return [
-        infinity
-        if _is_unbounded(e, infinity)
-        else read(e)
-        if read and math.isfinite(e)
-        else exact_number(e, key)
-        for e in entries
-    ]
+    is_binary = getattr(value, "dtype", None) == np.float64  # as `Data` takes it
+
+    def read(entry: Any) -> Fraction | str:
+        if _is_unbounded(entry, infinity):
+            return infinity
+        return Fraction(entry) if is_binary and math.isfinite(entry) else exact_number(entry, key)
+
+    return list(map(read, entries))
 
 
 class Box(Separable):
-    """The indicator of lower ≤ z ≤ upper. A bound may be infinite."""
+    r"""The indicator of :math:`\mathrm{lower} \le z \le \mathrm{upper}`.
+
+    Parameters
+    ----------
+    lower, upper : number or vector
+        The bounds, which may be infinite, as they are by default.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Box(lower=0).prox([-1, 2], 1)
+    array([0., 2.])
+    """
 
     kind = "box"
     lower: Any
     upper: Any
 
-    def __init__(self, lower: Any = "-inf", upper: Any = "inf") -> None:
+    def __init__(self, lower: ArrayLike = "-inf", upper: ArrayLike = "inf") -> None:
         super().__init__(lower=_bound(lower, "lower", "-inf"), upper=_bound(upper, "upper", "inf"))
         low, high = self._kinks
         if np.ndim(low) and np.ndim(high) and len(low) != len(high):
@@ -71,25 +85,15 @@ class Box(Separable):
 
         return numbers(self.lower), numbers(self.upper)
 
-    @property
-    def dimension(self) -> int | None:
-        return next((len(bound) for bound in self._kinks if np.ndim(bound)), None)
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        """A point, a box, or an orthant."""
+        lower = draws.vector(draws.size, draws.length)
+        width = draws.pick([0, draws.ratio * draws.length, None])
+        return {"lower": lower, "upper": "inf" if width is None else [v + width for v in lower]}
 
-    @property
-    def convex(self) -> bool:
-        return True
-
-    @property
-    def coercive(self) -> bool:
-        return all(is_finite(bound).all() for bound in self._kinks)
-
-    @property
-    def piecewise_quadratic(self) -> bool:
-        return True
-
-    @property
-    def supercoercive(self) -> bool:
-        return self.coercive
+    def pieces(self) -> list[Piece]:
+        return [Piece(*self._kinks)]
 
     def is_reached_by(self, A: Operator, /) -> bool:
         lower, upper = (np.broadcast_to(bound, A.shape[0]) for bound in self._kinks)
@@ -108,38 +112,42 @@ class Box(Separable):
         least = np.where(is_finite(lower), -self.infinity, self.zero)
         return least, np.where(is_finite(upper), self.infinity, self.zero)
 
-    def floor(self, size: int, /) -> Bounded:
-        return self._bounded(0)
-
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         lower, upper = self._kinks
         return self._length(np.maximum(abs(lower), abs(upper)), size)
-
-    def _entries(self, z: Array) -> Array:
-        lower, upper = self._kinks
-        return np.where((lower <= z) & (z <= upper), self.zero, self.infinity)
-
-    def _gaps(self, z: Array, v: Array) -> Array:
-        lower, upper = self._kinks
-        normal = np.where(v > 0, z == upper, z == lower)
-        return np.where(normal, self.zero, v) + self._entries(z)
 
     def _prox(self, v: Array, step: Array) -> Array:
         lower, upper = self._kinks
         return np.minimum(np.maximum(v, lower), upper)
 
-    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
-        return (np.where(is_finite(bound), bound, v) for bound in self._kinks)
-
 
 class FiniteSet(Separable):
-    """The indicator of the vectors whose entries are all among `values`."""
+    r"""The indicator of the vectors whose entries are all among `values`.
+
+    Parameters
+    ----------
+    values : vector
+        The allowed numbers.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.FiniteSet([-1, 1]).prox([-0.2, 3], 1)
+    array([-1.,  1.])
+    """
 
     kind = "finite_set"
     values: Array
 
-    def __init__(self, values: Any) -> None:
+    def __init__(self, values: ArrayLike) -> None:
         super().__init__(values=Data.of(values, "values", ndim=1))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"values": draws.vector(draws.integer(1, 4), draws.length)}
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(value, value) for value in self._kinks]
 
     @cached_property
     def _kinks(self) -> Array:
@@ -153,15 +161,10 @@ class FiniteSet(Separable):
     def convex(self) -> bool:
         return len(set(self.parameters["values"].fractions)) == 1
 
-    @property
-    def coercive(self) -> bool:
-        return True
-
-    def floor(self, size: int, /) -> Bounded:
-        return self._bounded(0)
-
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return self._length(abs(self.values).max(), size)
+
+    # There may be thousands of pieces, so these two look a point up, and do not try each.
 
     def _entries(self, z: Array) -> Array:
         return np.where(np.isin(z, self._kinks), self.zero, self.infinity)
@@ -172,18 +175,31 @@ class FiniteSet(Separable):
     def _prox(self, v: Array, step: Array) -> Array:
         return self._kinks[self._midpoints.searchsorted(v)]
 
-    def _candidates(self, v: Array, step: Array) -> Iterable[Array]:
-        return list(self.values)
-
 
 class Sphere(Penalty):
-    """The indicator of ‖z‖ = radius, to within the rounding of a norm."""
+    r"""The indicator of :math:`\|z\| = \mathrm{radius}`, to within the rounding of a norm.
+
+    Parameters
+    ----------
+    radius : number, default 1
+        Positive.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Sphere(10).prox([3, 4], 1)
+    array([6., 8.])
+    """
 
     kind = "sphere"
     radius: Any
 
-    def __init__(self, radius: Any = 1) -> None:
+    def __init__(self, radius: RealLike = 1) -> None:
         super().__init__(radius=positive_number(radius, "radius"))
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        return {"radius": draws.ratio * draws.length}
 
     @property
     def coercive(self) -> bool:
@@ -209,8 +225,8 @@ class Sphere(Penalty):
         top = abs(v).max(axis=-1, keepdims=True)
         if not top.all():  # from the centre, every point is nearest: take the first axis
             v = v.copy()
-            v[..., :1] += top == 0
-            top = top + (top == 0)
+            v[..., :1] = np.where(top == 0, self.one, v[..., :1])
+            top = np.where(top == 0, self.one, top)
         v = v / top  # so that the squares neither overflow nor underflow
         return v * (self.radius / self.arithmetic.sqrt((v * v).sum(axis=-1, keepdims=True)))
 
@@ -248,7 +264,19 @@ class Sphere(Penalty):
 
 
 class Ball(Sphere):
-    """The indicator of ‖z‖ ≤ radius, to within the rounding of a norm."""
+    r"""The indicator of :math:`\|z\| \le \mathrm{radius}`, to within the rounding of a norm.
+
+    Parameters
+    ----------
+    radius : number, default 1
+        Positive.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Ball(5).prox([6, 8], 1)
+    array([3., 4.])
+    """
 
     kind = "ball"
 

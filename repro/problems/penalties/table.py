@@ -7,17 +7,34 @@ import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import Data
+from repro.problems.draws import Draws
+from repro.problems.inputs import ArrayLike
 from repro.problems.penalties.sets import FiniteSet
-from theorems.numerics import Array, Bounded
+from repro.problems.pieces import Piece
+from theorems.numerics import Array
 
 
 class Table(FiniteSet):
-    """Σ φ(zᵢ), where φ(values[j]) = costs[j], and φ is +∞ elsewhere."""
+    r"""A cost for each allowed value, :math:`\sum_i \varphi(z_i)`.
+
+    ``values[j]`` costs ``costs[j]``, and :math:`\varphi` is :math:`+\infty` at any other point.
+
+    Parameters
+    ----------
+    values, costs : vector
+        Of one length. No value may be listed twice.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Table([0, 1], costs=[0, 1]).prox([1, 2], 1)
+    array([0., 1.])
+    """
 
     kind = "table"
     costs: Array
 
-    def __init__(self, values: Any, costs: Any) -> None:
+    def __init__(self, values: ArrayLike, costs: ArrayLike) -> None:
         values, costs = Data.of(values, "values", ndim=1), Data.of(costs, "costs", ndim=1)
         super(FiniteSet, self).__init__(values=values, costs=costs)
         if len(self.costs) != len(self.values):
@@ -30,8 +47,13 @@ class Table(FiniteSet):
     def _sorted_costs(self) -> Array:
         return self.costs[self.values.argsort()]
 
-    def floor(self, size: int, /) -> Bounded:
-        return self._bounded(self.costs.min()) * size
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        values = list(dict.fromkeys(draws.vector(draws.integer(1, 4), draws.length)))
+        return {"values": values, "costs": draws.vector(len(values), draws.slope * draws.length)}
+
+    def pieces(self) -> list[Piece]:
+        return list(map(Piece, self._kinks, self._kinks, self._sorted_costs))
 
     def _entries(self, z: Array) -> Array:
         j = self._midpoints.searchsorted(z)

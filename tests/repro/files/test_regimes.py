@@ -143,10 +143,13 @@ def test_every_kind_is_written_and_read(read):
         "finite_set": {"values": [0, "1/3"]},
         "table": {"values": [0, "1/3"], "costs": [0.5, -1]},
         "sparsity": {"k": 1},
+        "linear": {"c": [1, "1/3"]},
+        "affine": {"B": [[1, "1/3"]], "b": 2},
     }
     data = {"B": np.eye(3), "b": [1, -1, 1]}
     keys = {"quadratic": {"Q": np.eye(3)}, "power": {"p": 4}, "cosine": {}}
-    changes = [{"g": g(**given.get(kind, {}))} for kind, g in PENALTIES.items()]
+    changes = [{"g": g(**given.get(kind, {}))} for kind, g in PENALTIES.items() if kind != "logdet"]
+    changes += [{"A": np.eye(4, 3), "g": PENALTIES["logdet"]([[2, "1/3"], ["1/3", 1]]), "r": 1}]
     changes += [{"h": h(**keys.get(kind, data))} for kind, h in LOSSES.items()]
     for change in changes:
         regime = read().replace(**change)

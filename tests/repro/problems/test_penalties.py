@@ -17,6 +17,8 @@ from repro.problems.penalties import (
     Box,
     CappedL1,
     FiniteSet,
+    Hinge,
+    HuberPenalty,
     Log,
     Lp,
     QuadraticPenalty,
@@ -50,6 +52,8 @@ SEPARABLE = {
     "log": (Log(0.7, 0.1), lambda z: 0.7 * np.log1p(10 * abs(z))),
     "wide log": (Log(0.7, 5), lambda z: 0.7 * np.log1p(abs(z) / 5)),
     "capped_l1": (CappedL1(0.7, 1), lambda z: 0.7 * np.minimum(abs(z), 1)),
+    "huber": (HuberPenalty(0.7, 2), lambda z: 0.7 * np.where(abs(z) < 2, z**2 / 2, 2 * abs(z) - 2)),
+    "hinge": (Hinge(0.7), lambda z: 0.7 * np.maximum(0, 1 - z)),
     "box": (Box(-1, 2), lambda z: np.where((z >= -1) & (z <= 2), 0, INF)),
     "half-line": (Box(0, "inf"), lambda z: np.where(z >= 0, 0, INF)),
     "finite_set": (FiniteSet([2, -1, 0, 2]), lambda z: np.where(np.isin(z, [-1, 0, 2]), 0, INF)),
@@ -69,7 +73,8 @@ def sample(*shape):
 
 
 def test_every_kind_is_tested():
-    assert {g.kind: type(g) for g in ALL.values()} == PENALTIES
+    in_test_convex_kinds = {"linear", "simplex", "affine", "logdet"}
+    assert {g.kind for g in ALL.values()} | in_test_convex_kinds == set(PENALTIES)
 
 
 @pytest.mark.parametrize("name", SEPARABLE)
@@ -309,14 +314,17 @@ def test_properties():
         "zero",
         "l1",
         "quadratic",
+        "huber",
+        "hinge",
         "box",
         "half-line",
         "ball",
     }
-    flat = {"zero", "l0", "mcp", "scad", "capped_l1", "half-line", "sparsity"}
+    flat = {"zero", "l0", "mcp", "scad", "capped_l1", "half-line", "sparsity", "hinge"}
     assert {n for n, g in ALL.items() if not g.coercive} == flat
     assert {n: g.curvature(np.ones(2)) for n, g in ALL.items() if g.curvature(np.ones(2))} == {
-        "quadratic": 2
+        "quadratic": 2,
+        "huber": 0.7,
     }
     assert (QuadraticPenalty(1, [1, 2]).dimension, Box(0, [1, INF]).dimension) == (2, 2)
 

@@ -56,7 +56,7 @@ def test_it_reaches(case):
 
 def test_it_reaches_the_whole_catalogue():
     assert {regime.h.kind for regime, _ in drawn()} == set(LOSSES)
-    assert {regime.g.kind for regime, _ in drawn()} == set(PENALTIES)
+    assert {regime.g.kind for regime, _ in drawn()} == set(PENALTIES) - {"linear", "logdet"}
 
 
 def test_every_regime_is_admissible():

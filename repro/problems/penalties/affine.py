@@ -1,0 +1,224 @@
+"""The indicator of the solutions of linear equations."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from repro.errors import InputError
+from repro.problems.data import Data
+from repro.problems.draws import Draws
+from repro.problems.feasibility import fraction_matrix
+from repro.problems.functions import Penalty
+from repro.problems.inputs import ArrayLike, MatrixLike
+from repro.problems.operators import Dense, Operator, Sparse, as_operator
+from repro.problems.row_space import RowSpace
+from theorems.numerics import EXACT, FLOAT64, Array, Bounded, dot
+from theorems.parameters import ProxRounding
+
+_DISAGREEMENT = 100  # times the rounding, from which equations contradict each other
+_SIMPLE = 10**4  # the largest denominator in a combination of rows that is guessed
+_MOST_GUESSED = 10**6  # entries of B, times the number of its dependent rows
+_MOST_ELIMINATED = 10**5  # entries of B
+
+
+class Affine(Penalty):
+    r"""The indicator of :math:`Bz = b`, to within the rounding of the product.
+
+    Equations that follow from the others are allowed. If they follow only to within rounding,
+    they are left out, and a report says so.
+
+    Parameters
+    ----------
+    B : matrix
+        Dense or sparse.
+    b : vector or number
+        The right-hand side.
+
+    Raises
+    ------
+    InputError
+        If the equations have no solution. The message gives the combination that shows it.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Affine([[1, 1], [2, 2]], [1, 2]).prox([2, 1], 1).round(12) + 0
+    array([1., 0.])
+    """
+
+    kind = "affine"
+    B: Operator
+    b: Array
+
+    convex = piecewise_quadratic = True
+    takes_vector_step = False
+
+    def __init__(self, B: MatrixLike, b: ArrayLike) -> None:
+        operator = None if isinstance(B, str) and B.isalpha() else as_operator(B, "B")
+        if not isinstance(operator, Dense | Sparse):
+            remedy = "state Bx = b as a term with A = B, offset = b and a box from 0 to 0"
+            raise InputError("B", f"must be a matrix that is given by its entries; or {remedy}")
+        height, sides = operator.shape[0], Data.of(b, "b")
+        sides = Data.of(sides, "b", ndim=1) if sides.shape else sides.reshaped(1).tiled(height)
+        if sides.shape[0] != height:
+            raise InputError("b", f"has {sides.shape[0]} entries, but B has {height} rows")
+        super().__init__(B=operator, b=sides)
+        self._space = RowSpace(operator.explicit)
+        self._dropped = np.setdiff1d(np.arange(height), self._space.rows)
+        if not len(self._space.rows):
+            raise InputError("B", "is zero, so it states no equation")
+        self._refuse_a_contradiction()
+
+    @classmethod
+    def example(cls, draws: Draws) -> dict[str, Any]:
+        height = draws.integer(1, draws.size)
+        B = np.array([[draws.integer(-2, 2) for _ in range(draws.size)] for _ in range(height)])
+        B[0, 0] = 1
+        return {"B": B.tolist(), "b": (B @ draws.vector(draws.size, draws.length)).tolist()}
+
+    @property
+    def dimension(self) -> int:
+        return self.B.shape[1]
+
+    @property
+    def prox_rounding(self) -> ProxRounding:
+        return ProxRounding(factor=self.arithmetic.number(self._space.condition))
+
+    def floor(self, size: int, /) -> Bounded:
+        return self._bounded(0)
+
+    def partition(self, size: int, /) -> dict[int, list[int]]:
+        return {0: list(range(size))}
+
+    def value(self, points: Array, /) -> Array:
+        z = self._real(points, "z")
+        slack = 2 * self.arithmetic.accumulated(self.dimension) * self.arithmetic.norm(z)
+        inside = abs(self._apply(z) - self._sides).max(axis=-1) <= slack
+        return np.where(inside, self.zero, self.infinity)[()]
+
+    def prox(self, v: Array, step: Array, /) -> Array:
+        self._step(step)
+        return self._projected(self._real(v, "v"))
+
+    def rival(self, v: Array, step: Array, /) -> Array:
+        """A solution, plus the part of v along the set."""
+        self._step(step)
+        return self._projected(self._shortest + self._along(self._real(v, "v")))
+
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        """The normal vectors are the combinations of the rows."""
+        along = self._along(self._real(v, "v"))
+        return dot(along, along) + self.value(z)
+
+    def snap(self, z: Array, radius: Array, /) -> Array:
+        z = self._real(z, "z")
+        nearest = self._projected(z)
+        near = np.asarray(self.arithmetic.norm(nearest - z) <= radius)
+        return np.where(near[..., None], nearest, z)
+
+    # The independent equations, with rows of about length 1, are Nz = sides. The checks use the
+    # solve only to find a combination of the rows, so a wrong solve cannot make them pass.
+
+    @cached_property
+    def _scales(self) -> Array:
+        return self.arithmetic.array(self._space.scales[self._space.rows])
+
+    @cached_property
+    def _sides(self) -> Array:
+        return self.b[self._space.rows] * self._scales
+
+    def _apply(self, z: Array) -> Array:
+        return self.B.apply(z)[..., self._space.rows] * self._scales
+
+    def _adjoint(self, weights: Array) -> Array:
+        spread = self.arithmetic.zeros(*weights.shape[:-1], len(self.b))
+        spread[..., self._space.rows] = weights * self._scales
+        return self.B.adjoint(spread)
+
+    @cached_property
+    def _solve(self) -> Callable[[Array], Array]:
+        """The inverse of NN*."""
+        if self.arithmetic is FLOAT64:
+            return self._space.solve
+        identity = self.arithmetic.array(np.eye(len(self._sides)))
+        return self.arithmetic.solver(self._apply(self._adjoint(identity)))
+
+    def _refined(self, z: Array, sides: Any) -> Array:
+        """z, moved along the rows until Nz = sides. Each pass mends the rounding of the last."""
+        passes = 2 if self._space.condition < 1000 else 4
+        for _ in range(1 if self.arithmetic.is_exact else passes):
+            z = z - self._adjoint(self._solve(self._apply(z) - sides))
+        return z
+
+    def _along(self, v: Array) -> Array:
+        return self._refined(v, self.zero)
+
+    def _projected(self, v: Array) -> Array:
+        z, norm = self._refined(v, self._sides), self.arithmetic.norm
+        if self._sides.any():
+            return z
+        is_noise = np.asarray(norm(z) <= norm(v) * self.arithmetic.unit)  # it has no direction
+        return np.where(is_noise[..., None], self.zero, z)
+
+    @cached_property
+    def _shortest(self) -> Array:
+        return self._projected(self.arithmetic.zeros(self.dimension))
+
+    # The other equations
+
+    def _combination(self, row: int) -> Array:
+        """Weights for the equations, in which this one cancels against the independent ones."""
+        weights = np.zeros(len(self.b))
+        weights[row] = 1
+        for _ in range(2):
+            weights[self._space.rows] -= self._solve(self._apply(self.B.adjoint(weights))) * (
+                self._scales
+            )
+        return weights
+
+    def _refuse_a_contradiction(self) -> None:
+        if not len(self._dropped):
+            return
+        misses = abs(self.B.apply(self._shortest) - self.b) * self._space.scales
+        rounding = FLOAT64.accumulated(self.dimension) * self._space.condition
+        if misses.max() <= _DISAGREEMENT * rounding * np.linalg.norm(self._shortest):
+            return
+        weights = self._combination(int(misses.argmax()))
+        rows = np.flatnonzero(abs(weights) > 1e-9 * abs(weights).max())
+        shown = " ".join(f"{weights[i]:+.4g}·(row {i + 1})" for i in rows[:6])
+        if len(rows) > 6:
+            shown += f" and {len(rows) - 6:,} more"
+        raise InputError(
+            "b",
+            f"Bz = b has no solution, so the problem is infeasible: the combination {shown} "
+            f"reads 0 = {weights @ self.b:.4g}. Mend b, or drop one of these equations",
+        )
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        if self.over(FLOAT64)._drops_nothing:
+            return super().caveats
+        count = f"{len(self._dropped):,} of the equations Bz = b"
+        return (*super().caveats, f"leaving out {count} as following from the rest to rounding")
+
+    @cached_property
+    def _drops_nothing(self) -> bool:
+        """Whether the other equations are known to follow exactly from the independent ones."""
+        if not len(self._dropped):
+            return True
+        exact, stored = self.over(EXACT), self.B.explicit.size
+        if stored * len(self._dropped) <= _MOST_GUESSED and all(map(self._follows, self._dropped)):
+            return True
+        if len(self.b) * self.dimension > _MOST_ELIMINATED:
+            return False
+        table = np.column_stack([exact.B.explicit, exact.b])
+        return bool(fraction_matrix(table).rank() == len(self._space.rows))
+
+    def _follows(self, row: int) -> bool:
+        """Whether it is a combination with simple weights, as in a network."""
+        guess = EXACT.array(self._combination(row))
+        weights = np.array([weight.limit_denominator(_SIMPLE) for weight in guess])
+        exact = self.over(EXACT)
+        return not exact.B.adjoint(weights).any() and weights @ exact.b == 0
