@@ -64,10 +64,12 @@ class Study(ABC):
         return line(against[late], np.log(errors))[0] if errors.any() else None
 
     @abstractmethod
-    def predicted(self, quantity: str) -> float: ...
+    def predicted(self, quantity: str) -> float:
+        """The factor or the slope that theory gives, for the `quantity` F, x, y or z."""
 
     @abstractmethod
-    def measured(self, quantity: str) -> float | None: ...
+    def measured(self, quantity: str) -> float | None:
+        """The same as fitted to the run, or None if that `quantity` has reached its limit."""
 
     def entry(self, quantity: str, theta: float, tolerance: float, beaten: bool = False) -> Entry:
         regime, linear = self.regime, theta == 0.5
@@ -97,10 +99,32 @@ def guaranteed_factor(limit: FixedPoint) -> float:
 
 @dataclass(frozen=True)
 class Linear(Study):
-    """θ = 1/2."""
+    """A linear rate, which θ = 1/2 gives: the distance from the limit falls like qᵏ.
+
+    Make one with `of`. The prediction for q is the spectral radius of the linearised iteration.
+
+    Examples
+    --------
+    With g = 0 and h = x²/2 + x, each step shrinks the error by r/(r + 1).
+
+    >>> import repro
+    >>> from repro.figures.convergence import Linear
+    >>> h = repro.Quadratic([[1]], [1])
+    >>> study = Linear.of(repro.Regime(A=[[1]], h=h, g=repro.Zero(), r=4, iterations=100))
+    >>> round(study.measured("x"), 9), round(study.predicted("x"), 9)
+    (0.8, 0.8)
+    """
 
     @classmethod
     def of(cls, regime: Regime) -> Linear:
+        """Run a regime with 230 digits, until it is within 1e-100 of its limit.
+
+        Parameters
+        ----------
+        regime
+            It must meet Assumption 2, or Assumption 1 with ρ = 1. Its own float64 run must end
+            near the limit.
+        """
         limit = FixedPoint.refined(regime, _DIGITS + 20)
         steps = math.ceil((DEPTH + 3) / -math.log10(limit.spectral_radius))
         trace = solve(regime.replace(iterations=steps, tolerance=None), digits=_DIGITS)
@@ -137,13 +161,37 @@ class Linear(Study):
 
 @dataclass(frozen=True)
 class Sublinear(Study):
-    """θ > 1/2, at the KKT point 0. The quantities in `beats` are expected to beat their bound."""
+    """A sublinear rate, which θ > 1/2 gives: the distance from the limit falls like a power of k.
+
+    Make one with `of`. The predictions are the exponents of Theorems 18(iii) and 20(iii).
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> import repro
+    >>> from repro.figures.convergence import Sublinear
+    >>> regime = repro.Regime(A=[[1]], h=repro.Power(4), g=repro.Zero(), x0=[1], algorithm=2)
+    >>> study = Sublinear.of(regime, theta=Fraction(3, 4), beats="y")
+    >>> round(study.measured("x"), 1), study.predicted("x")
+    (-0.5, -0.5)
+    """
 
     theta: Fraction
     beats: str
 
     @classmethod
     def of(cls, regime: Regime, theta: Fraction, beats: str = "") -> Sublinear:
+        """Run a regime in float64, for its number of iterations.
+
+        Parameters
+        ----------
+        regime
+            It must meet Assumption 2, or Assumption 1 with ρ = 1. Its limit must be 0.
+        theta
+            Its Łojasiewicz exponent.
+        beats
+            Those of F, x, y and z that should fall faster than their bound, such as ``"yz"``.
+        """
         limit, trace = FixedPoint.origin(regime), solve(regime)
         k = spread(trace.iterations, log=True)
         return cls(limit, k, distances(trace, limit, k), theta, beats)
@@ -162,4 +210,5 @@ class Sublinear(Study):
 
 
 def entries(studies: Iterable[Linear | Sublinear]) -> list[Entry]:
+    """The rates of all these `studies`, as `publish` takes them."""
     return [entry for study in studies for entry in study.entries]

@@ -44,7 +44,8 @@ def diabetes_run(study: Linear) -> Figure:
     colours = iter(style.COLOURS)
     for name, path in zip(_NAMES, trace.z[1:].T, strict=True):
         if path[-1]:
-            paths.plot(steps, path, color=(colour := next(colours)), zorder=3)
+            colour = next(colours)
+            paths.plot(steps, path, color=colour, zorder=3)
             style.tag(paths, name, steps[-1], path[-1], color=colour)
         else:
             paths.plot(steps, path, color=style.GREY, linewidth=0.8)

@@ -15,6 +15,7 @@ class NotBorneOut(Exception):
 
 
 def require(condition: object, failure: str) -> None:
+    """Raise `NotBorneOut`, with the message `failure`, unless `condition` is true."""
     if not condition:
         raise NotBorneOut(failure)
 
@@ -54,6 +55,7 @@ class Entry:
 
 
 def check(entries: Iterable[Entry]) -> None:
+    """Raise `NotBorneOut` if one of the measured rates is outside its tolerance."""
     missed = [str(entry) for entry in entries if not entry.borne_out]
     require(not missed, "; ".join(missed))
 

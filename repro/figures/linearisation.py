@@ -32,7 +32,15 @@ class FixedPoint:
 
     @classmethod
     def refined(cls, regime: Regime, digits: int) -> FixedPoint:
-        """The end of the float64 run, taken to so many digits by Newton's method on T(u) = u."""
+        """The limit of a run, by Newton's method on T(u) = u from the last iterate.
+
+        Parameters
+        ----------
+        regime
+            Its float64 run must end within about 1e-6 of the limit.
+        digits
+            The number of digits to which the limit is found.
+        """
         trace, arithmetic = solve(regime), multiprecision(digits)
         start = cls(regime, np.concatenate([trace.x[-1], trace.z[-1], trace.y[-1]]))
         # One Jacobian serves for all rounds, each of which gains about as many digits as it has.

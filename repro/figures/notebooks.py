@@ -58,8 +58,11 @@ def execute(path: Path) -> Any:
 
 def _with_fewer_colours(png: str) -> str:
     picture = Image.open(BytesIO(b64decode(png))).convert("RGB")
+    reduced = picture.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    # Averaging has made the white background a faint grey.
+    reduced.putpalette([255 if level > 250 else level for level in reduced.getpalette() or ()])
     stream = BytesIO()
-    picture.quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(stream, "png")
+    reduced.save(stream, "png")
     return b64encode(stream.getvalue()).decode()
 
 

@@ -121,7 +121,8 @@ def power_laws(studies: Sequence[Sublinear]) -> Figure:
         for study in studies:
             _power_law(axes, study, q)
             slope = f"$-{Fraction(-study.predicted(q)).limit_denominator(100)}$"
-            tag(axes, slope, study.k[-1], study.errors[q][-1], (3, 3 * (study is studies[-1])))
+            lift = 3 if study is studies[-1] else 0  # the last two curves end close together
+            tag(axes, slope, study.k[-1], study.errors[q][-1], (3, lift))
         axes.set(xlabel=STEP, ylabel=LABELS[q], xlim=(1, studies[0].k[-1]))
     legend_below(figure)
     return figure
