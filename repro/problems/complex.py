@@ -28,18 +28,48 @@ TEXT = re.compile(rf"\(?(?:([-+]?{_PART})(?=[-+]))?([-+]?{_PART})[ij]\)?", re.IG
 
 @dataclass(frozen=True, eq=False)
 class Complex:
-    """An array by its two parts, which keep every digit. A NumPy complex array serves as well."""
+    r"""A complex array by its two parts, which keep every digit. A NumPy array serves as well.
+
+    Parameters
+    ----------
+    real, imag : array or sparse matrix
+        Of one shape.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", repro.Complex([3], [4]))
+    >>> repro.solve(repro.Regime(A="identity", h=h, g=repro.L1(1))).x[-1].round(6)
+    array([2.4+3.2j])
+    """
 
     real: Any
     imag: Any
 
     @classmethod
     def if_so(cls, value: Any, key: str) -> Complex | None:
+        """As `of`, but None for real data.
+
+        Parameters
+        ----------
+        value
+            Any array.
+        key
+            Its name in messages.
+        """
         return cls.of(value, key) if is_complex(value) else None
 
     @classmethod
     def of(cls, value: Any, key: str) -> Complex:
-        """From any array, real or complex. The parts become `Data`, or stay sparse."""
+        """From any array, real or complex. The parts become `Data`, or stay sparse.
+
+        Parameters
+        ----------
+        value
+            The array.
+        key
+            Its name in messages.
+        """
         if isinstance(value, Data):
             value = Complex(value, np.zeros(value.shape))
         elif isinstance(value, Sparse):
@@ -65,6 +95,13 @@ class Complex:
 
     @classmethod
     def from_pairs(cls, pairs: Array) -> Complex:
+        """From the real form of a vector.
+
+        Parameters
+        ----------
+        pairs
+            The real and the imaginary part of each entry in turn.
+        """
         return cls(pairs[::2], pairs[1::2])
 
     def _stacked(self, arrange: Any) -> Data:
@@ -75,10 +112,17 @@ class Complex:
         return Data(arrange(re.floats, im.floats), exact)
 
     def pairs(self) -> Data:
+        """The real form of a vector: the real and the imaginary part of each entry in turn."""
         return self._stacked(lambda re, im: np.stack([re, im], axis=-1).ravel())
 
     def operator(self, key: str) -> Operator:
-        """Each entry a + bi becomes the block [[a, −b], [b, a]]."""
+        """The real form of a matrix, in which a + bi is the block [[a, −b], [b, a]].
+
+        Parameters
+        ----------
+        key
+            Its name in messages.
+        """
         if isinstance(self.real, Data) and isinstance(self.imag, Data):
             both = Complex(Data.of(self.real, key, ndim=2), Data.of(self.imag, key, ndim=2))
             return Dense(both._stacked(lambda a, b: np.kron(a, _ONE) + np.kron(b, _I)))

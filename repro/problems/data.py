@@ -187,6 +187,13 @@ class Exact:
             setattr(self, name, value)
 
     def over(self, arithmetic: Arithmetic) -> Self:
+        """Its twin in another arithmetic, whose parameters are rounded once from the exact ones.
+
+        Parameters
+        ----------
+        arithmetic
+            float64, a high precision, or exact rationals.
+        """
         if arithmetic not in self._twins:
             twin = copy.copy(self)
             twin._bind(arithmetic)

@@ -98,18 +98,22 @@ class Function(Exact, ABC):
 
     @property
     def bounded_below(self) -> bool:
+        """Whether it is known to have a lower bound."""
         return True
 
     @property
     def coercive(self) -> bool:
+        """Whether it is known to tend to +∞ as its argument grows."""
         return False
 
     @property
     def supercoercive(self) -> bool:
+        """Whether it is known to outgrow every linear function."""
         return False
 
     @property
     def convex(self) -> bool:
+        """Whether it is known to be convex."""
         return False
 
     @property
@@ -119,10 +123,12 @@ class Function(Exact, ABC):
 
     @property
     def prox_rounding(self) -> ProxRounding:
+        """How many digits its prox may lose, beyond those of any short formula."""
         return ProxRounding()
 
     @property
     def tame(self) -> bool:
+        """Whether it is definable in an o-minimal structure, which gives the KL property."""
         return True
 
     @property
@@ -132,6 +138,7 @@ class Function(Exact, ABC):
 
     @property
     def caveats(self) -> tuple[str, ...]:
+        """The declarations and estimates on which its properties rest."""
         return (f"the declared properties of {self.symbol}",) if self.declared else ()
 
     @property
@@ -141,15 +148,39 @@ class Function(Exact, ABC):
 
     @property
     def piecewise_quadratic(self) -> bool:
+        """Whether it is quadratic on each of finitely many polyhedra, and +∞ elsewhere."""
         return False
 
     @abstractmethod
-    def value(self, points: Array, /) -> Array: ...
+    def value(self, points: Array, /) -> Array:
+        """Its value, which is +∞ outside its domain.
+
+        Parameters
+        ----------
+        points
+            One vector, or an array with one in each row.
+        """
 
     def floor(self, size: int, /) -> Bounded:
+        """A lower bound on its values. `Undefined` if none is known.
+
+        Parameters
+        ----------
+        size
+            The length of its argument.
+        """
         raise Undefined("no lower bound is known for a function of your own")
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
+        """For a coercive function, a bound on the norm of the points of a level set.
+
+        Parameters
+        ----------
+        height
+            The level, above the `floor`.
+        size
+            The length of its argument.
+        """
         raise Undefined("no bound on the level sets is known for a function of your own")
 
     def _bounded(self, number: Number) -> Bounded:
@@ -178,7 +209,37 @@ class Function(Exact, ABC):
 
 
 class Loss(Function):
-    """h."""
+    r"""The base class of a smooth h. For one study, a `CustomLoss` is less work.
+
+    A subclass writes `value`, `gradient`, `lipschitz` and `magnitudes`. It overrides properties
+    such as `convex` and `coercive` where they hold, and a report says that it relies on them.
+
+    Parameters
+    ----------
+    **parameters
+        The keywords of the subclass, each a `Fraction`, `Data` or `Operator`. They become
+        attributes, in the arithmetic of the run.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from theorems.numerics import Bounded
+    >>> from theorems.parameters import Lipschitz
+    >>> class HalfSquare(repro.Loss):
+    ...     def value(self, points):
+    ...         return (points * points).sum(axis=-1) / 2
+    ...     def gradient(self, x):
+    ...         return x
+    ...     @property
+    ...     def lipschitz(self):
+    ...         return Lipschitz(Bounded.of(1, self.arithmetic))
+    ...     @property
+    ...     def magnitudes(self):
+    ...         return 0, 0
+    >>> regime = repro.Regime(A="identity", h=HalfSquare(), g=repro.Box(1, 2), x0=[5])
+    >>> repro.solve(regime).x[-1].round(6)
+    array([1.])
+    """
 
     symbol = "h"
     grid: tuple[int, ...] = ()  # the shape in which its data were given
@@ -194,9 +255,23 @@ class Loss(Function):
         keep_old_names(cls, _RENAMED)
 
     @abstractmethod
-    def gradient(self, x: Array, /) -> Array: ...
+    def gradient(self, x: Array, /) -> Array:
+        """∇h(x).
+
+        Parameters
+        ----------
+        x
+            One vector, or an array with one in each row.
+        """
 
     def value_and_gradient(self, x: Array, /) -> tuple[Array, Array]:
+        """h(x) and ∇h(x), which may share some work.
+
+        Parameters
+        ----------
+        x
+            One vector, or an array with one in each row.
+        """
         return self.value(x), self.gradient(x)
 
     def on_complex(self) -> Loss:
@@ -204,11 +279,23 @@ class Loss(Function):
         raise InputError("h", "must be least_squares or quadratic for complex data")
 
     def hessian(self, x: Array, /) -> Array | None:
-        """As a dense matrix in float64, for a convex h that has it cheaply."""
+        """∇²h(x) as a dense matrix in float64, for a convex h that has it cheaply.
+
+        Parameters
+        ----------
+        x
+            One vector.
+        """
         return None
 
     def sized(self, n: int, /) -> Loss:
-        """The same loss on ℝⁿ, for one that needs to know n."""
+        """The same loss on ℝⁿ, for one that needs to know n.
+
+        Parameters
+        ----------
+        n
+            The length of x.
+        """
         return self
 
     @property
@@ -223,9 +310,21 @@ class Loss(Function):
 
     @property
     @abstractmethod
-    def magnitudes(self) -> tuple[Number, Number]: ...
+    def magnitudes(self) -> tuple[Number, Number]:
+        """(h₀, h₁), the sizes of the terms that may cancel in h(x) and in ∇h(x).
+
+        The checks allow h(x) a rounding error in proportion to |h(x)| + h₀ + h₁‖x‖ + L‖x‖², and
+        ∇h(x) one in proportion to ‖∇h(x)‖ + h₁ + L‖x‖. If nothing cancels, both are 0.
+        """
 
     def magnitudes_near(self, points: Array, /) -> tuple[Number, Number]:
+        """The `magnitudes`, for a loss in which they depend on x.
+
+        Parameters
+        ----------
+        points
+            One x in each row.
+        """
         return self.magnitudes
 
     @property
@@ -239,10 +338,12 @@ class Loss(Function):
 
     @property
     def curvature_form(self) -> Form | None:
+        """A form such that h is strictly convex on each line that is not in its kernel."""
         return None if self.quadratic is None else self.quadratic[0]
 
     @property
     def growth_form(self) -> Form | None:
+        """A form such that h tends to +∞ wherever the form does."""
         if self.quadratic is not None and self.bounded_below:
             return self.curvature_form
         return None
@@ -256,7 +357,34 @@ keep_old_names(Loss, _RENAMED)
 
 
 class Penalty(Function):
-    """g."""
+    r"""The base class of g. A `CustomPenalty`, or a subclass of `Separable`, is less work.
+
+    A subclass writes `value`, `prox`, `rival` and `squared_distance`. It overrides properties such
+    as `convex` and `coercive` where they hold, and a report says that it relies on them.
+
+    Parameters
+    ----------
+    **parameters
+        The keywords of the subclass, each a `Fraction`, `Data` or `Operator`. They become
+        attributes, in the arithmetic of the run.
+
+    Examples
+    --------
+    >>> import repro
+    >>> import numpy as np
+    >>> class Origin(repro.Penalty):  # the indicator of z = 0
+    ...     def value(self, points):
+    ...         return np.where(np.any(points, axis=-1), np.inf, 0)
+    ...     def prox(self, v, step):
+    ...         return 0 * v
+    ...     def rival(self, v, step):
+    ...         return np.zeros_like(v)
+    ...     def squared_distance(self, z, v):
+    ...         return self.value(z)
+    >>> h = repro.LeastSquares("identity", [3, 1])
+    >>> repro.solve(repro.Regime(A=[[1, -1]], h=h, g=Origin())).x[-1].round(6)
+    array([2., 2.])
+    """
 
     symbol = "g"
     drawn_by_default: ClassVar[bool] = True  # whether `example` is bounded below, at any size
@@ -288,16 +416,43 @@ class Penalty(Function):
 
     @abstractmethod
     def prox(self, v: Array, step: Array, /) -> Array:
-        """A global minimiser of g(z) + Σ (zᵢ − vᵢ)²/(2·stepᵢ); `step` may be one number."""
+        """A global minimiser of g(z) + Σ (zᵢ − vᵢ)²/(2·stepᵢ). The solver alone calls it.
+
+        Parameters
+        ----------
+        v
+            One vector, or an array with one in each row.
+        step
+            Positive: one number, or one for each entry.
+        """
 
     @abstractmethod
-    def squared_distance(self, z: Array, v: Array, /) -> Array: ...
+    def squared_distance(self, z: Array, v: Array, /) -> Array:
+        """dist(v, ∂g(z))² for the limiting subdifferential, and +∞ where that is empty.
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        v
+            A vector of the same shape.
+        """
 
     @abstractmethod
-    def rival(self, v: Array, step: Array, /) -> Array: ...
+    def rival(self, v: Array, step: Array, /) -> Array:
+        """The minimiser that `prox` seeks, by another route. `step.z` compares the two.
+
+        Parameters
+        ----------
+        v
+            One vector, or an array with one in each row.
+        step
+            Positive: one number, or one for each entry.
+        """
 
     @property
     def exhaustive(self) -> bool:
+        """Whether `rival` is sure to find a global minimiser."""
         return True
 
     @property
@@ -306,16 +461,41 @@ class Penalty(Function):
         return True
 
     def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
-        """The penalty on the rows of this A, in which a complex number is a pair of rows."""
+        """The penalty as it acts on the rows of an operator.
+
+        Parameters
+        ----------
+        A
+            The operator.
+        is_complex
+            Whether each pair of rows is one complex number.
+        """
         if is_complex:
             raise InputError("kind", "is not defined for complex data; choose a g of the moduli")
         return self
 
     def partition(self, size: int, /) -> dict[int, list[int]]:
-        """The entries of each term, for a g that is a sum of terms."""
+        """The entries of z in each summand of g.
+
+        Parameters
+        ----------
+        size
+            The length of z.
+        """
         return {i: [i] for i in range(size)}
 
     def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
+        """The `squared_distance`, less what an uncertain direction of a group may explain.
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        v
+            A vector of the same shape.
+        radius
+            How far each z may be from the true point.
+        """
         return self.squared_distance(z, v)
 
     def is_reached_by(self, A: Operator, /) -> bool:
@@ -346,22 +526,69 @@ class Penalty(Function):
         return is_feasible(system_in, on_boundary=on_boundary)
 
     def distance(self, z: Array, v: Array, /) -> Array:
-        """dist(v, ∂g(z))."""
+        """dist(v, ∂g(z)).
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        v
+            A vector of the same shape.
+        """
         return self.arithmetic.root(self.squared_distance(z, v))[0]
 
     def snap(self, z: Array, radius: Array, /) -> Array:
+        """z, moved onto a kink or into the domain wherever rounding may have moved it off.
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        radius
+            How far each z may be from the true point.
+        """
         return z
 
     def curvature(self, z: Array, /) -> Array | float:
+        """A bound on the positive curvature of g, by which ∂g grows as z is rounded.
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        """
         return 0
 
     def turning(self, z: Array, /) -> Array | float:
+        """How fast ∂g turns as z is rounded: 1/radius on a sphere, and 0 for a separable g.
+
+        Parameters
+        ----------
+        z
+            A point, or an array with one in each row.
+        """
         return 0
 
     def magnitude_near(self, points: Array, /) -> Number:
+        """The size of the terms that may cancel in g(z).
+
+        Parameters
+        ----------
+        points
+            One z in each row.
+        """
         return 0
 
     def rival_in_metric(self, v: Array, metric: Array, /) -> Array | None:
+        """A global minimiser of g(z) + ½(z − v)ᵀ·metric·(z − v), or None if none is at hand.
+
+        Parameters
+        ----------
+        v
+            One vector.
+        metric
+            A dense positive definite matrix.
+        """
         return None
 
     def _step(self, step: Any) -> Any:

@@ -12,24 +12,52 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
 from repro.problems.forms import Form
+from repro.problems.inputs import RealLike
 from repro.problems.operators import Diagonal, Operator, as_symmetric, is_sparse
 from theorems.numerics import Array, Number
 
 
 @dataclass(frozen=True)
 class Splitting:
-    """M1 = t·Id − rA*A, which turns the x-step into a prox or a gradient step.
+    r"""The metric :math:`M_1 = t\,\mathrm{Id} - rA^*A` of linearized ADMM.
 
-    The step 1/t is too long if t < r‖A‖². That is refused, unless `allow_too_long` is set.
+    It turns the x-step into a prox of h, or into a gradient step, of length 1/t.
+
+    Parameters
+    ----------
+    t : number
+        At least r‖A‖², so that the metric is positive semidefinite.
+    allow_too_long : bool, default False
+        Run with a smaller t all the same. No guarantee then applies.
+
+    Examples
+    --------
+    >>> import repro
+    >>> keys = dict(A=[[1, 2]], offset=[2], h=repro.L1(1), g=repro.Box(0, 0), r=1)
+    >>> repro.solve(repro.Regime(**keys, M1=repro.Splitting(6))).x[-1].round(6) + 0
+    array([0., 1.])
     """
 
-    t: Any
+    t: RealLike
     allow_too_long: bool = False
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """Mᵏ = values[k mod len(values)]."""
+    r"""A metric that goes through its values in turn, one for each step.
+
+    Parameters
+    ----------
+    values : list
+        Numbers, diagonals, matrices or splittings.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", [3, 1])
+    >>> repro.Regime(A="identity", h=h, g=repro.L0(1), M1=repro.Cycle([1, 2])).M1
+    (Fraction(1, 1), Fraction(2, 1))
+    """
 
     values: Sequence[Any]
 

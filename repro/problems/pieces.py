@@ -55,7 +55,13 @@ class Piece:
     anchor: Any = 0
 
     def at(self, t: Any) -> Any:
-        """The formula at t, even off the interval. A constant piece returns its `value` alone."""
+        """The formula, even off the interval. A constant piece returns its `value` alone.
+
+        Parameters
+        ----------
+        t
+            A number, or an array.
+        """
         if not (self.has_slope or self.has_bend):
             return self.value
         u = self._from_anchor(t)
@@ -68,7 +74,13 @@ class Piece:
         return rise + self.value if self.has_value else rise
 
     def slope_at(self, t: Any) -> Any:
-        """The derivative of the formula at t."""
+        """The derivative of the formula.
+
+        Parameters
+        ----------
+        t
+            A number, or an array.
+        """
         if not self.has_bend:
             return self.slope
         rise = self._from_anchor(t) * self.bend

@@ -13,9 +13,33 @@ from theorems.parameters import Lipschitz
 
 
 class CustomLoss(Custom, Loss):
-    """h, from `value(x)` and `gradient(x)`. `L` is a Lipschitz constant of the gradient.
+    r"""Your own smooth h, from two functions of one vector.
 
-    With `multiprecision`, both also take arrays of mpmath numbers, and keep their precision.
+    Parameters
+    ----------
+    value, gradient : callable
+        ``value(x)`` is h(x), and ``gradient(x)`` is ∇h(x).
+    L : number, optional
+        A Lipschitz constant of the gradient. Without it, the regime must give one.
+    dimension : int, optional
+        The length of x, if nothing else in the regime fixes it.
+    bounded_below, coercive, convex : bool, default False
+        Your word for these properties. A report says when a guarantee relies on it.
+    tame : bool, default False
+        Whether it is definable in an o-minimal structure, as a formula in powers, exp, log, max
+        and min is. That gives the KL property, which the paper's Theorem 14 needs.
+    multiprecision : bool, default False
+        Whether the functions also take arrays of mpmath numbers, and keep their precision.
+
+    Examples
+    --------
+    >>> import repro
+    >>> import numpy as np
+    >>> h = repro.CustomLoss(
+    ...     value=lambda x: np.log(np.cosh(x - 2)).sum(), gradient=lambda x: np.tanh(x - 2), L=1
+    ... )
+    >>> repro.solve(repro.Regime(A=[[1]], h=h, g=repro.Zero(), r=1, iterations=50)).x[-1].round(6)
+    array([2.])
     """
 
     symbol = "h"

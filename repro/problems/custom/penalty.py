@@ -12,11 +12,38 @@ from theorems.numerics import Array, Number, Undefined, is_finite
 
 
 class CustomPenalty(Custom, Penalty):
-    """g, from `value(z)`, `prox(v, step)` and, if known, `distance(z, v)` = dist(v, ∂g(z)).
+    r"""Your own g, from its value and its prox. If it is convex, it may also be h.
 
-    If g is `separable`, a sum over the entries, `prox` may be given a step for each entry.
-    It is `finite` if it is never +∞.
-    With `multiprecision`, all also take arrays of mpmath numbers, and keep their precision.
+    Parameters
+    ----------
+    value : callable
+        ``value(z)`` is g(z), and +∞ outside the domain.
+    prox : callable
+        ``prox(v, step)`` minimises g(z) + ‖z − v‖²/(2·step). The checks look for a better point
+        by the values alone.
+    distance : callable, optional
+        ``distance(z, v)`` is dist(v, ∂g(z)). With it the checks see far smaller errors.
+    separable : bool, default False
+        Whether g is a sum over the entries. `prox` may then be given a step for each entry.
+    bounded_below, coercive, convex : bool, default False
+        Your word for these properties. A report says when a guarantee relies on it.
+    tame : bool, default False
+        Whether it is definable in an o-minimal structure, as a formula in powers, exp, log, max
+        and min is. That gives the KL property, which the paper's Theorem 14 needs.
+    multiprecision : bool, default False
+        Whether the functions also take arrays of mpmath numbers, and keep their precision.
+    finite : bool, default False
+        Whether g is never +∞.
+
+    Examples
+    --------
+    >>> import repro
+    >>> import numpy as np
+    >>> g = repro.CustomPenalty(
+    ...     value=lambda z: np.maximum(z, 0).sum(), prox=lambda v, step: v - np.clip(v, 0, step)
+    ... )
+    >>> g.prox([3, -1], 1)
+    array([ 2., -1.])
     """
 
     symbol = "g"

@@ -18,7 +18,22 @@ from theorems.parameters import Lipschitz
 
 
 class Quadratic(Loss):
-    """½xᵀQx + cᵀx."""
+    r"""The quadratic :math:`\tfrac12 x^\top Q x + c^\top x`, which need not be convex.
+
+    Parameters
+    ----------
+    Q : matrix
+        Symmetric, or Hermitian if it is complex.
+    c : vector or number, default 0
+        The linear term.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h = repro.Quadratic([[2, 0], [0, -1]], c=[1, 1])
+    >>> h.gradient([1, 1]), h.convex
+    (array([3., 0.]), False)
+    """
 
     kind = "quadratic"
     Q: Operator
@@ -26,7 +41,8 @@ class Quadratic(Loss):
 
     def __init__(self, Q: Any, c: Any = 0) -> None:
         if is_complex(Q) or is_complex(c):  # ½x*Qx + Re c*x, for a Hermitian Q
-            self._keep_complex(Q=Q, c=(given := Complex.of(c, "c")))
+            given = Complex.of(c, "c")
+            self._keep_complex(Q=Q, c=given)
             Q, c = on_pairs(Q, "Q"), given.pairs()
             c = c if given.real.shape else np.tile(c.fractions, Q.shape[0] // 2)
         super().__init__(Q=as_symmetric(Q, "Q"), c=number_or_vector(c, "c"))

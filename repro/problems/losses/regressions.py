@@ -37,7 +37,8 @@ class Regression(Loss):
                 raise InputError(
                     "B" if is_complex(B) else "b", "is complex, so h must be least_squares"
                 )
-            self._keep_complex(B=B, b=(given := Complex.of(b, "b")))
+            given = Complex.of(b, "b")
+            self._keep_complex(B=B, b=given)
             self.grid, b, parts = given.real.shape, given.pairs(), 2
             B = B if isinstance(B, str) else on_pairs(B, "B")
         else:
@@ -136,7 +137,21 @@ class Regression(Loss):
 
 
 class LeastSquares(Regression):
-    """½‖Bx − b‖²."""
+    r"""The least-squares loss, :math:`\tfrac12 \|Bx - b\|^2`.
+
+    Parameters
+    ----------
+    B : matrix or "identity"
+        Dense, sparse or matrix-free.
+    b : vector
+        The data. It may be complex, as B may, and with the identity it may be an image.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.LeastSquares([[1, 2]], [1]).gradient([1, 1])
+    array([2., 4.])
+    """
 
     kind = "least_squares"
     steepest = Fraction(1)
@@ -145,11 +160,9 @@ class LeastSquares(Regression):
         super().__init__(B, b)
 
     def on_complex(self) -> Loss:
-        return (
-            self
-            if self.is_complex
-            else LeastSquares(self.B, Complex.of(self.parameters["b"].reshaped(*self.grid), "b"))
-        )
+        if self.is_complex:
+            return self
+        return LeastSquares(self.B, Complex.of(self.parameters["b"].reshaped(*self.grid), "b"))
 
     @property
     def convex(self) -> bool:
@@ -164,7 +177,8 @@ class LeastSquares(Regression):
         if self.arithmetic is FLOAT64 or rows <= 2 * n or np.size(x) <= n * n:
             return super().value_and_gradient(x)
         value, slope, bend = self._expansion  # with more digits, a tall B is dear
-        change = bend(x := self._real(x, "x"))
+        x = self._real(x, "x")
+        change = bend(x)
         return value + dot(x, slope + change / 2), slope + change
 
     @cached_property
@@ -185,7 +199,21 @@ class LeastSquares(Regression):
 
 
 class Logistic(Regression):
-    """Σ log(1 + exp(−bᵢ(Bx)ᵢ)), for labels ±1. A label 0 stands for −1."""
+    r"""The logistic loss, :math:`\sum_i \log(1 + \exp(-b_i (Bx)_i))`.
+
+    Parameters
+    ----------
+    B : matrix or "identity"
+        Dense, sparse or matrix-free.
+    b : vector
+        The labels: all ±1, or all 0 and 1, where 0 stands for −1.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Logistic([[1, 2]], [1]).gradient([0, 0])
+    array([-0.5, -1. ])
+    """
 
     kind = "logistic"
     steepest = Fraction(1, 4)
@@ -239,7 +267,28 @@ class Logistic(Regression):
 
 
 class Huber(Regression):
-    """Σ ℓ((Bx − b)ᵢ), where ℓ(u) = u²/2 up to |u| = delta, and goes on linearly (Huber, 1964)."""
+    r"""Huber's loss (1964), :math:`w \sum_i \ell((Bx - b)_i)`.
+
+    :math:`\ell(t) = t^2/2` up to :math:`|t| = \delta`, and :math:`\delta (|t| - \delta/2)` beyond.
+    As g, it is `HuberPenalty`.
+
+    Parameters
+    ----------
+    B : matrix or "identity"
+        Dense, sparse or matrix-free.
+    b : vector
+        The data.
+    delta : number, default 1
+        δ, which is positive.
+    weight : number, default 1
+        w, which is positive.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.Huber("identity", [0, 0], weight=2).value([1, -3]))
+    6.0
+    """
 
     kind = "huber"
     delta: Any
@@ -293,7 +342,21 @@ class Huber(Regression):
 
 
 class Cauchy(Regression):
-    """Σ log(1 + (Bx − b)ᵢ²)."""
+    r"""The Cauchy loss, :math:`\sum_i \log(1 + (Bx - b)_i^2)`, which is not convex.
+
+    Parameters
+    ----------
+    B : matrix or "identity"
+        Dense, sparse or matrix-free.
+    b : vector
+        The data.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Cauchy("identity", [0, 0]).gradient([1, 3])
+    array([1. , 0.6])
+    """
 
     kind = "cauchy"
     steepest = Fraction(2)

@@ -1,13 +1,13 @@
 """Two sums over the entries of x: one flat at 0, and one periodic."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from repro.errors import InputError
 from repro.problems.data import exact_number
 from repro.problems.functions import Loss, signed
+from repro.problems.inputs import RealLike
 from theorems.numerics import Array, Bounded, Number
 from theorems.parameters import Lipschitz
 
@@ -15,12 +15,26 @@ MAX_POWER = 1000
 
 
 class Power(Loss):
-    """Σ |xᵢ|^p / (p(p − 1)) on [−1, 1], continued with second derivative 1."""
+    r"""A loss that is flat at 0: :math:`\sum_i |x_i|^p / (p(p - 1))` on :math:`[-1, 1]`.
+
+    Outside, it goes on with the second derivative 1, so L = 1. Its Łojasiewicz exponent is 1 − 1/p.
+
+    Parameters
+    ----------
+    p : number
+        From 2 to 1000.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.Power(3).gradient([0.5, 2])
+    array([0.125, 1.5  ])
+    """
 
     kind = "power"
     p: Number
 
-    def __init__(self, p: Any) -> None:
+    def __init__(self, p: RealLike) -> None:
         super().__init__(p=exact_number(p, "p"))
         if not 2 <= self.parameters["p"] <= MAX_POWER:
             raise InputError("p", f"must be from 2 to {MAX_POWER}, not {p}")
@@ -68,12 +82,24 @@ class Power(Loss):
 
 
 class Cosine(Loss):
-    """w Σ cos xᵢ."""
+    r"""A periodic loss, :math:`w \sum_i \cos x_i`.
+
+    Parameters
+    ----------
+    weight : number, default 1
+        w, of either sign.
+
+    Examples
+    --------
+    >>> import repro
+    >>> float(repro.Cosine(2).value([0, 0]))
+    4.0
+    """
 
     kind = "cosine"
     weight: Number
 
-    def __init__(self, weight: Any = 1) -> None:
+    def __init__(self, weight: RealLike = 1) -> None:
         super().__init__(weight=exact_number(weight, "weight"))
 
     @property

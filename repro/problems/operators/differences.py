@@ -14,10 +14,23 @@ from theorems.numerics import FLOAT64, Array, Bounded, Extremes, Number, Spectru
 
 
 class Difference(Operator):
-    """xᵢ₊₁ − xᵢ along each axis of x, which has that `shape` in C order.
+    r"""The forward differences :math:`x_{i+1} - x_i` of a signal, an image or a volume.
 
     Ax holds all those along the first axis, in C order, then those along the second, and so on.
-    The last of each line wraps round if it is `periodic`, and is left out if not.
+
+    Parameters
+    ----------
+    shape : int or list of int
+        The shape of x, whose entries are taken in C order.
+    periodic : bool, default False
+        Whether the last difference of each line wraps round. If not, it is left out.
+
+    Examples
+    --------
+    >>> import repro
+    >>> import numpy as np
+    >>> repro.Difference([2, 2]).apply(np.array([0.0, 1.0, 4.0, 9.0]))
+    array([4., 8., 1., 5.])
     """
 
     kind = "difference"
@@ -40,13 +53,14 @@ class Difference(Operator):
             raise InputError("periodic", f"must be true or false, not {periodic}")
         self._axes = [axis for axis, side in enumerate(grid) if side > 1]
         self._blocks = [
-            tuple(side - (i == axis and not periodic) for i, side in enumerate(grid))
+            tuple(side - 1 if i == axis and not periodic else side for i, side in enumerate(grid))
             for axis in self._axes
         ]
         size = sum(map(math.prod, self._blocks)) * self.parts, math.prod(grid) * self.parts
         super().__init__(grid=grid, periodic=bool(periodic), shape=size)
 
     def on_complex(self) -> "Difference":
+        """The same differences of complex numbers, each of which is a pair of entries."""
         return _ComplexDifference(self.grid, self.periodic)
 
     def _lines(self, x: Array, z: Array) -> Iterator[tuple[Array, Array]]:
@@ -94,7 +108,7 @@ class Difference(Operator):
         from scipy.sparse import eye_array, kron, vstack
 
         def along(axis: int) -> Any:
-            side, rows = self.grid[axis], self.grid[axis] - (not self.periodic)
+            side, rows = self.grid[axis], self.grid[axis] if self.periodic else self.grid[axis] - 1
             line = eye_array(rows, side, k=1) - eye_array(rows, side)
             line = line + eye_array(side, k=1 - side) if self.periodic else line
             before, after = (
@@ -108,7 +122,8 @@ class Difference(Operator):
     def _eigenvalue(self, side: int, j: Array | int) -> Any:
         """Of A*A along one axis: 4·sin²(jπ/2p), or 4·sin²(jπ/p) if periodic, for j < p."""
         arithmetic = self.arithmetic
-        angle = arithmetic.function("acos", arithmetic.number(0)) * (1 + self.periodic) / side
+        half_pi = arithmetic.function("acos", arithmetic.number(0))
+        angle = half_pi * (2 if self.periodic else 1) / side
         return 4 * arithmetic.function("sin", angle * j) ** 2
 
     @cached_property
@@ -118,12 +133,20 @@ class Difference(Operator):
         if arithmetic.is_exact:
             return super().spectrum
         greatest = sum(self._eigenvalue(p, p // 2 if self.periodic else p - 1) for p in self.grid)
-        least = self._eigenvalue(max(self.grid), int(m < n))
+        least = self._eigenvalue(max(self.grid), 1 if m < n else 0)
         ends = (Bounded(v, v * arithmetic.accumulated(1), arithmetic) for v in (least, greatest))
         return Spectrum.of(Extremes(next(ends), next(ends)), self.shape)
 
     def solver(self, shift: Number, factor: Number) -> Callable[[Array], Array] | None:
-        """b ↦ (shift·Id + factor·A*A)⁻¹b by the FFT or the DCT, unless A*A is tridiagonal."""
+        """The map b ↦ (shift·Id + factor·A*A)⁻¹b, by the FFT or the DCT. None if there is none.
+
+        Parameters
+        ----------
+        shift
+            The weight of the identity.
+        factor
+            The weight of A*A.
+        """
         if self.arithmetic is not FLOAT64 or not shift > 0 < factor:
             return None
         if self.shape[0] < self.shape[1]:

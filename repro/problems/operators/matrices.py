@@ -32,10 +32,24 @@ class Operator(Exact, ABC):
     shape: tuple[int, int]
 
     @abstractmethod
-    def apply(self, x: Array) -> Array: ...
+    def apply(self, x: Array) -> Array:
+        """Ax.
+
+        Parameters
+        ----------
+        x
+            One vector, or an array with one in each row.
+        """
 
     @abstractmethod
-    def adjoint(self, y: Array) -> Array: ...
+    def adjoint(self, y: Array) -> Array:
+        """A*y.
+
+        Parameters
+        ----------
+        y
+            One vector, or an array with one in each row.
+        """
 
     @property
     def explicit(self) -> Any:
@@ -56,10 +70,12 @@ class Operator(Exact, ABC):
 
     @cached_property
     def gram(self) -> Operator:
+        """A*A, as an operator."""
         return Gram(self.over(FLOAT64)).over(self.arithmetic)
 
     @cached_property
     def spectrum(self) -> Spectrum:
+        """The norm of A, and the least eigenvalues of AA* and of A*A."""
         m, n = self.shape
         first, second = (self.adjoint, self.apply) if m <= n else (self.apply, self.adjoint)
         if self.arithmetic is not FLOAT64:
@@ -219,7 +235,7 @@ class MatrixFree(Operator):
 
     def __init__(self, action: Any, key: str, pairs: bool = False) -> None:
         """With `pairs` it acts on complex vectors, whose entries are pairs of reals."""
-        shape = tuple(int(side) * (1 + pairs) for side in action.shape)
+        shape = tuple(int(side) * (2 if pairs else 1) for side in action.shape)
         super().__init__(action=action, shape=shape, pairs=pairs)
         random = random_for(self.apply, shape[1])
         y, x = (random.standard_normal(size) for size in self.shape)

@@ -121,7 +121,8 @@ class QuadraticPenalty(Separable):
 
     def __init__(self, weight: ArrayLike = 1, center: ArrayLike = 0) -> None:
         weight = weights(weight)
-        if given := Complex.if_so(center, "center"):
+        given = Complex.if_so(center, "center")
+        if given is not None:
             self._keep_complex(center=given)
             center = given.pairs()
         super().__init__(weight=weight, center=number_or_vector(center, "center"))
@@ -142,7 +143,7 @@ class QuadraticPenalty(Separable):
 
     @property
     def dimension(self) -> int | None:
-        center = np.size(self.center) // (1 + self.is_complex)  # in complex entries
+        center = np.size(self.center) // (2 if self.is_complex else 1)  # in complex entries
         if np.ndim(self.center) and (center > 1 or not self.is_complex):
             return center
         return len(self.weight) if np.ndim(self.weight) else None

@@ -75,7 +75,10 @@ class Separable(Penalty):
             return True
         own = [base for base in cls.__mro__ if not base.__module__.startswith("repro.problems.")]
         written = {name for base in own for name in vars(base) if not name.startswith("__")}
-        return "pieces" in written and not any(hasattr(Even, n) for n in written - _OWN_METHODS)
+        overrides = any(hasattr(Even, name) for name in written - _OWN_METHODS)
+        # A kind of ours has further formulas of its own, which other pieces would not fit.
+        extends_a_kind = any("kind" in vars(base) for base in cls.__mro__ if base not in own)
+        return "pieces" in written and not (overrides or extends_a_kind)
 
     # What follows from the pieces
 
