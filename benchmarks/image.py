@@ -20,7 +20,8 @@ def picture():
 def audit():
     h, g = repro.LeastSquares("identity", picture()), repro.L1(WEIGHT, groups="pixels")
     regime = repro.Regime(A=repro.Difference([SIDE, SIDE]), h=h, g=g, r=R, M1=0, iterations=STEPS)
-    if (report := repro.audit(regime)).status != "pass":
+    report = repro.audit(regime)
+    if report.status != "pass":
         raise SystemExit(report.conclusion)
 
 

@@ -38,8 +38,11 @@ def costs(contenders, steps, repeats, pause=0):
 
 
 def duration(value):
-    unit, size = ("µs", 1e-6) if value < 1e-3 else ("ms", 1e-3) if value < 1 else ("s", 1)
-    return f"{value / size:.3g} {unit}"
+    if value < 1e-3:
+        return f"{value / 1e-6:.3g} µs"
+    if value < 1:
+        return f"{value / 1e-3:.3g} ms"
+    return f"{value:.3g} s"
 
 
 def agreement(ours, others, tolerance):

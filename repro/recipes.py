@@ -147,6 +147,7 @@ def _choose_r(regime: Regime, r: Any, least: Bounded, assumption: int) -> Fracti
 def _shortest(low: Fraction, high: Fraction) -> Fraction:
     """A short decimal in the interval, near its middle."""
     for digits in range(2, _DIGITS):
-        if low <= (t := rounded((low + high) / 2, digits, ROUND_HALF_EVEN)) <= high:
+        t = rounded((low + high) / 2, digits, ROUND_HALF_EVEN)
+        if low <= t <= high:
             return t
     raise Undefined("the range of t is a point, to rounding; raise r")

@@ -94,7 +94,9 @@ def check_claims(
         caveats = (
             () if missing else (convex if result_of(claim) == CONVEX_THEORY else paper).caveats
         )
-        missing += unmet + ["the paper’s method"] * (not claim.any_method and other_method)
+        missing += unmet
+        if other_method and not claim.any_method:
+            missing.append("the paper’s method")
         result = result_of(claim)
         if result in _OF_THE_RUN:
             if baseless and finding.verdict is not Verdict.NOT_APPLICABLE:

@@ -35,8 +35,11 @@ def at_other_precisions(
         return at_other_precisions(
             reading, trace, *_again(reading, run, reading.precision, outcomes)
         )
-    if failed == ["step.x"] and (again := _if_inverted(reading, run, outcomes)):
-        (run, outcomes), failed = again, []
+    if failed == ["step.x"]:
+        again = _if_inverted(reading, run, outcomes)
+        if again:
+            run, outcomes = again
+            failed = []
     if failed:
         return run, _if_rounded(reading, trace, run, outcomes)
     return run, _sharpened(reading, run, outcomes) if run.premises.precision.lossy else outcomes

@@ -123,7 +123,8 @@ def _write(report: Report, html: Path | None, witness: Path | None) -> list[str]
         write_text(html, report.to_html())
         messages.append(f"wrote the report to {html}")
     if witness is not None:
-        if (found := report.note("witness")) and found.data.get("regime"):
+        found = report.note("witness")
+        if found and found.data.get("regime"):
             write_text(witness, found.data["regime"])
             messages.append(f"wrote the witness to {witness}; replay it with padmm audit {witness}")
         else:

@@ -57,7 +57,8 @@ def sweep(
     if bare := [entry for entry in vary if "=" not in entry]:
         raise InputError("--vary", f"{bare[0]!r} needs a name and values, as in rho=0.5,1,1.5")
     picture = _check_files(out, picture, inputs, overwrite)
-    replaced = [str(path) for path in (out, picture)[not overwrite :] if path.exists()]
+    rewritten = (out, picture) if overwrite else (picture,)  # otherwise the table is resumed
+    replaced = [str(path) for path in rewritten if path.exists()]
     try:
         with progress_bar("Sweeping") as progress:
             result = sweeping.sweep(
@@ -76,7 +77,7 @@ def sweep(
             raise InputError(f"--{error.key}", error.problem) from None
         raise
     except KeyboardInterrupt:
-        again = "without --overwrite " * overwrite
+        again = "without --overwrite " if overwrite else ""
         tell("note", f"the finished cells are in {out}; the same command {again}resumes")
         raise
 
@@ -88,7 +89,8 @@ def sweep(
         print_json({"out": str(out), "map": str(picture), "replaced": replaced} | result.to_json())
     else:
         summary_page(result, out, picture, replaced).show()
-    raise typer.Exit(int(any(cell.status == "fail" for cell in result.cells)))
+    failed = any(cell.status == "fail" for cell in result.cells)
+    raise typer.Exit(1 if failed else 0)
 
 
 def _check_files(out: Path, picture: Path | None, inputs: list[Path], overwrite: bool) -> Path:

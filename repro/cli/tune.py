@@ -51,8 +51,10 @@ def tune(
     tell_remarks(regime.remarks)
     check_picture("--plot", plot)
     check_outputs({"--out": out, "--plot": plot}, inputs)
-    if out and not plot and out != (beside := out.with_suffix(".png")) and not beside.exists():
-        plot = beside
+    if out and not plot:
+        beside = out.with_suffix(".png")
+        if beside != out and not beside.exists():
+            plot = beside
     with located(source), progress_bar("Tuning") as progress:
         result = tune(regime, workers=workers, progress=progress)
     try:

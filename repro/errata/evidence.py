@@ -53,7 +53,11 @@ def compare(role: Role, statement: str, relation: Relation) -> Check:
     slack = relation.slack
     if slack.arithmetic is not EXACT:
         raise TypeError("an erratum needs exact arithmetic")
-    holds = True if slack.lower >= 0 else False if slack.upper < 0 else None
+    holds = None  # the enclosure of a root may leave it undecided
+    if slack.lower >= 0:
+        holds = True
+    elif slack.upper < 0:
+        holds = False
     return Check(role, statement, holds, (relation.lhs, relation.rhs))
 
 

@@ -80,8 +80,12 @@ def written(value: Exact) -> str:
 
 
 def _square(weight: Exact, of: str) -> str:
-    factor = "" if weight == 1 else f"({weight})·" if "/" in str(weight) else f"{written(weight)}·"
-    return f"{factor}{of}²/2" if weight else "0"
+    if not weight:
+        return "0"
+    if weight == 1:
+        return f"{of}²/2"
+    factor = f"({weight})" if "/" in str(weight) else written(weight)
+    return f"{factor}·{of}²/2"
 
 
 def premises(regime: Regime, limit: Limit | None = None) -> Premises:

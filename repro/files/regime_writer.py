@@ -49,6 +49,13 @@ def save_regime(regime: Regime, path: str | Path) -> None:
         It may hold no Python code, such as a custom loss.
     path
         The file to write.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.save_regime(repro.load("wide").replace(r="61/15"), "mine.toml")
+    >>> repro.load("mine.toml").r
+    Fraction(61, 15)
     """
     save_beside_files(regime, Path(path), [])
 
@@ -255,6 +262,7 @@ def _number(value: Fraction | float) -> str:
     p, q = value.as_integer_ratio()
     if q == 1 and abs(p) < 2**63:
         return str(p)
-    if Fraction(short := repr(p / q)) == value:
+    short = repr(p / q)
+    if Fraction(short) == value:
         return short
     return f'"{Decimal(p):f}/{Decimal(q):f}"'  # str() refuses very long integers

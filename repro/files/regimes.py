@@ -52,7 +52,29 @@ class DataFile(NamedTuple):
 
 
 def load(source: str | Path) -> Regime:
-    """The regime in a TOML file, or the shipped example of that name."""
+    """Read a regime from a TOML file, or take one of the examples that come with padmm.
+
+    Parameters
+    ----------
+    source : str or Path
+        The file, or the name of an example, such as ``"diabetes"``. The data files that it names
+        are read relative to it.
+
+    Returns
+    -------
+    Regime
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or a key is wrong. The message names both.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.load("diabetes").n
+    10
+    """
     return load_with_files(source)[0]
 
 
@@ -130,7 +152,8 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
     if not isinstance(arguments["name"], str | None):
         raise InputError("name", "must be text in quotes")
     for table, keys in TABLES.items():
-        if not isinstance(entries := document.get(table, {}), dict):
+        entries = document.get(table, {})
+        if not isinstance(entries, dict):
             raise InputError(table, f"must be one table, headed [{table}]")
         arguments |= _respelt(entries, keys, f"{table}.")
     if "terms" in arguments and "h" not in arguments:

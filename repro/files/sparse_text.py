@@ -28,22 +28,34 @@ def matrix_market(text: str) -> Data | Sparse:
         raise InputError(
             None, "holds complex numbers; save its two parts, and write { real = …, imag = … }"
         )
-    listed, (m, n), mirror = "array" not in banner, map(int, size[:2]), _MIRRORS.get(banner[-1])
-    if mirror is None or (mirror and m != n) or len(size) != 2 + listed:
+    listed = "array" not in banner  # whether each entry comes with its row and column
+    m, n = map(int, size[:2])
+    mirror = _MIRRORS.get(banner[-1])
+    if mirror is None or (mirror and m != n) or len(size) != (3 if listed else 2):
         raise InputError("line 1", "does not fit the sizes below it, or names no known symmetry")
-    width = 2 if "pattern" in banner else 3 if listed else 1
+    width = 3 if listed else 1
+    if "pattern" in banner:  # a row and a column, and no value
+        width = 2
     for k, words in body:
         if len(words) != width or not all(map(DECIMAL.fullmatch, words)):
             raise InputError(f"line {k}", f"must hold {width} finite numbers, with decimal points")
-    stored = int(size[2]) if listed else m * (m + mirror) // 2 if mirror else m * n
+    if listed:
+        stored = int(size[2])
+    elif mirror:
+        stored = m * (m + mirror) // 2
+    else:
+        stored = m * n
     check_size((m, n), stored if listed else None)
     if stored != len(body):
         raise InputError(None, f"announces {stored} entries but has {len(body)}; save it again")
-    places: Iterable[tuple[int, int]] = (
-        ((int(words[0]) - 1, int(words[1]) - 1) for _, words in body)
-        if listed
-        else ((i, j) for j in range(n) for i in range(j + (mirror < 0) if mirror else 0, m))
-    )
+    places: Iterable[tuple[int, int]]
+    if listed:
+        places = ((int(words[0]) - 1, int(words[1]) - 1) for _, words in body)
+    elif mirror:
+        below_diagonal = 1 if mirror < 0 else 0  # a skew-symmetric matrix stores no diagonal
+        places = ((i, j) for j in range(n) for i in range(j + below_diagonal, m))
+    else:
+        places = ((i, j) for j in range(n) for i in range(m))
     numbers = ("1" if width == 2 else words[-1].replace("d", "e") for _, words in body)
     entries = [(i, j, number) for (i, j), number in zip(places, numbers, strict=True)]
     entries += [

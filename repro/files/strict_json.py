@@ -61,7 +61,7 @@ def as_floats(value: Any, key: str, ndim: int | None = None) -> Array:
         floats = entries.astype(float)
         if np.isfinite(floats).all():
             return floats
-    wanted = "an array" if ndim is None else ("a number", "a vector", "a matrix")[ndim]
+    wanted = {None: "an array", 0: "a number", 1: "a vector", 2: "a matrix"}[ndim]
     raise InputError(key, f"must be {wanted}, finite and in float64")
 
 

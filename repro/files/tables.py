@@ -105,7 +105,8 @@ def parse_table(
     above = [Row(k, _split(s, delimiter)) for k, s in comments if k < rows[0].line] + rows[:start]
     header_cells, data = _without_labels(above[-1].cells if above else [], rows[start:], delimiter)
     names, data = _columns(header_cells, data, strict=wanted is None)
-    mention_lines([k for k, _ in comments] + [row.line for row in rows[: start - bool(wanted)]])
+    unused = rows[: start - 1] if wanted else rows[:start]  # a header that chose columns was used
+    mention_lines([k for k, _ in comments] + [row.line for row in unused])
     _doubt_column_numbers(names, data)
     cells = np.array([row.cells for row in data], dtype=object)
     read = [j for j in range(cells.shape[1]) if not (wanted and names) or wanted(names[j])]
@@ -138,7 +139,9 @@ def mention_lines(skipped: list[int]) -> None:
     if len(skipped) == 1:
         mention(f"line {skipped[0]} is a title, a header or a comment, and was left out")
     elif skipped:
-        first = ", ".join(map(str, sorted(skipped)[:5])) + ", …" * (len(skipped) > 5)
+        first = ", ".join(map(str, sorted(skipped)[:5]))
+        if len(skipped) > 5:
+            first += ", …"
         mention(f"lines {first} are titles, a header or comments, and were left out")
 
 

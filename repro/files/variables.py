@@ -23,7 +23,9 @@ def find(variables: Variables, name: str) -> str | None:
     """The variable of that name or, failing that, the only such field."""
     own = [key for key in (name, name + SEQUENCE) if key in variables]
     fields = [key for key in variables if key.removesuffix(SEQUENCE).endswith(f".{name}")]
-    return own[0] if own else fields[0] if len(fields) == 1 else None
+    if own:
+        return own[0]
+    return fields[0] if len(fields) == 1 else None
 
 
 def stacked(name: str, cells: Sequence[Any]) -> Array:

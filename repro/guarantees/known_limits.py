@@ -61,9 +61,13 @@ def _limit(point: list[Array], theta: Fraction, C_L: float, radius: float = math
 
 
 def _quadratic(regime: Subject) -> Limit | None:
-    if regime.h.quadratic is None or (penalty := _as_quadratic(regime)) is None:
+    if regime.h.quadratic is None:
         return None
-    (weight, centre), (Q, linear) = penalty, regime.h.over(EXACT).quadratic or regime.h.quadratic
+    penalty = _as_quadratic(regime)
+    if penalty is None:
+        return None
+    weight, centre = penalty
+    Q, linear = regime.h.over(EXACT).quadratic or regime.h.quadratic
     model = QuadraticModel(regime, Q.dense(), [weight] * regime.m)
     A, r, n, offset = model.A, regime.r, regime.n, _offset(regime)
     centre = centre + offset  # the same problem, in the variable z + offset
@@ -146,7 +150,8 @@ def _inverse(matrix: Array) -> Array:
     size = len(matrix)
     work = np.frompyfunc(mpq, 1, 1)(np.hstack([matrix, np.eye(size, dtype=object)]))
     for i in range(size):
-        if not len(pivots := np.flatnonzero(work[i:, i])):
+        pivots = np.flatnonzero(work[i:, i])
+        if not len(pivots):
             raise Undefined("the KKT point is not unique")
         work[[i, i + pivots[0]]] = work[[i + pivots[0], i]]
         row = work[i] / work[i, i]

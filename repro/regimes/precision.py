@@ -142,7 +142,9 @@ class _Sample:
             return None
         digits, last = int(self.widths.max()), int(self.places.min())
         floating, fixed = (self.widths == digits).sum(), (self.places == last).sum()
-        enough = max(least, len(self.values) / 3, _MANY * (digits <= _SHORT))
+        enough = max(least, len(self.values) / 3)
+        if digits <= _SHORT:
+            enough = max(enough, _MANY)
         # Where both are about as often full, the values lie in one decade, and either may be so.
         is_floating = floating >= enough and floating + 3 > fixed and digits < _LONG
         is_fixed = fixed >= enough and fixed + 3 > floating

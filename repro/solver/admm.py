@@ -62,7 +62,9 @@ class Solver:
         block = Iterates(*(v.over(arithmetic)[None] for v in (regime.x0, regime.z0, regime.y0)))
         yield Iterates(*(v.copy() for v in block))
         take, reach = self._taker(), Reach(regime, self._needed)
-        entries = 2**15 if arithmetic is FLOAT64 else 2**8 if arithmetic.digits else 1
+        entries = 1  # in a block. Exact numbers grow, so their steps come one at a time
+        if not arithmetic.is_exact:
+            entries = 2**15 if arithmetic is FLOAT64 else 2**8
         largest, converged = max(1, min(256, entries // regime.n)), False
         while self.done < regime.iterations and not (self.stopped or converged):
             if self.done >= self.room:
@@ -174,7 +176,42 @@ def solve(
     exact: bool = False,
     progress: Progress | None = None,
 ) -> Trace:
-    """Run the regime in float64, with so many `digits`, or in `exact` rationals."""
+    """Run the regime's algorithm, and keep every iterate. `Regime` gives the three updates.
+
+    Parameters
+    ----------
+    regime : Regime
+        The problem, the method, the start and the number of steps.
+    digits : int, optional
+        Compute with so many decimal digits. By default the run is in float64.
+    exact : bool, default False
+        Compute in exact rationals. This needs updates that are rational functions.
+    progress : callable, optional
+        Called now and then with the number of steps done, and the number to do.
+
+    Returns
+    -------
+    Trace
+        Row k of its ``x``, ``z`` and ``y`` is iterate k, and row 0 is the start. If the run
+        diverged, ``stopped`` says so.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C, with the trace of the steps so far.
+
+    Examples
+    --------
+    The minimiser of ½(x − 3)² + |x| is 2.
+
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", [3])
+    >>> regime = repro.Regime(A="identity", h=h, g=repro.L1(1), r=1, iterations=60)
+    >>> repro.solve(regime).x[-1]
+    array([2.])
+    >>> repro.solve(regime, exact=True).x[1, 0]
+    Fraction(3, 2)
+    """
     arithmetic = choose_arithmetic(regime, digits, exact)
     entries = limits.most_entries(0 if arithmetic.is_exact else arithmetic.digits)
     most = entries // (regime.n + 2 * regime.m)
@@ -204,9 +241,34 @@ def solve(
 def iterates(
     regime: Regime, *, digits: int | None = None, exact: bool = False
 ) -> Iterator[Iterates]:
-    """As `solve`, but one (x, z, y) at a time from the start on, and none is stored.
+    """Run the regime as `solve` does, but yield one iterate at a time and store none.
 
-    A run that diverges, or whose step has no solution, ends with an `ArithmeticError`.
+    Parameters
+    ----------
+    regime : Regime
+        The problem, the method, the start and the number of steps.
+    digits : int, optional
+        Compute with so many decimal digits. By default the run is in float64.
+    exact : bool, default False
+        Compute in exact rationals.
+
+    Yields
+    ------
+    x, z, y : ndarray
+        From the start on. The arrays are read-only.
+
+    Raises
+    ------
+    ArithmeticError
+        If the run diverges, or a step has no solution.
+
+    Examples
+    --------
+    >>> import repro
+    >>> h = repro.LeastSquares("identity", [3])
+    >>> regime = repro.Regime(A="identity", h=h, g=repro.L1(1), r=1, iterations=2)
+    >>> [float(x[0]) for x, z, y in repro.iterates(regime, exact=True)]
+    [0.0, 1.5, 1.75]
     """
     solver = Solver(regime, choose_arithmetic(regime, digits, exact))
     for block in solver:

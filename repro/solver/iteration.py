@@ -39,7 +39,8 @@ def iterate(
     x, z, y = (start.over(arithmetic) for start in (regime.x0, regime.z0, regime.y0))
     Ax, relaxed = s.image(x), alpha != 1  # here Ax stands for Ax − offset
     for k in range(regime.iterations):
-        z_update, x_update, rho_r = updates(s.M1.at(k), s.M2.at(k), r := s.r_at(k))
+        r = s.r_at(k)
+        z_update, x_update, rho_r = updates(s.M1.at(k), s.M2.at(k), r)
         if z_first:
             z = z_update(Ax + y / r, z)  # (12a)
             w = z * alpha + Ax * (1 - alpha) if relaxed else z

@@ -22,7 +22,8 @@ def factor(H: Form) -> Callable[[Array], Array]:
     if len(H.terms) == 1:
         [(term, weight)] = H.terms.items()
         A = term.factor.undeclared if isinstance(term, Gram) else None
-        if isinstance(A, Difference) and (solve := A.solver(H.shift, weight)):
+        solve = A.solver(H.shift, weight) if isinstance(A, Difference) else None
+        if solve:
             return solve
     if (diagonal := H.diagonal) is not None:
         if not np.all(diagonal > 0):
@@ -73,7 +74,8 @@ def _iterative(H: Form, matrix: Any) -> Callable[[Array], Array] | None:
         return None
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
     banded = matrix[order][:, order]
-    if not (counts := np.diff(banded.indptr)).all():
+    counts = np.diff(banded.indptr)
+    if not counts.all():
         return None
     widths = np.arange(H.n) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
     # The envelope bounds the fill. A mesh has a narrow one, and a better ordering does far better.

@@ -43,7 +43,8 @@ class Newton:
                 break
             new = x - self.solve(force - b)
             new_force = self._force(new)
-            if not (left := _norm(new_force - b)) <= max(size * _STALE, rounding):
+            left = _norm(new_force - b)
+            if not left <= max(size * _STALE, rounding):
                 self.solve = None
             if left < size:
                 x, force, size = new, new_force, left

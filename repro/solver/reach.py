@@ -31,7 +31,10 @@ class Reach:
             return
         asked = self.regime.arguments["iterations"] is not None
         most = self._most(_BUDGET * (_WHEN_ASKED if asked else 1))
-        if most < self.regime.iterations and most < (needed := self.needed()):
+        if most >= self.regime.iterations:
+            return
+        needed = self.needed()
+        if most < needed:
             raise InputError(
                 "iterations",
                 f"exact numbers grow with each step, here to {self.bits[-1] * 3 // 10:,} digits"
@@ -49,6 +52,9 @@ class Reach:
         factor = bits / b if b > 1.6 * a and bits > 1.6 * b else 1
         growth = max(0, bits - self.bits[done // 2 - 1]) / (done - done // 2)
         size = float(bits)
-        while done < self.regime.iterations and (budget := budget - self._work(size)) > 0:
+        while done < self.regime.iterations:
+            budget -= self._work(size)
+            if not budget > 0:
+                break
             done, size = done + 1, max(size * factor, size + growth)
         return done

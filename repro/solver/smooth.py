@@ -60,7 +60,8 @@ class Minimiser:
                 excess = new_value - value + (gradient @ direction) / 10**4
                 if excess > (abs(value) + forces * norm(x)) * gamma:
                     h0, h1 = rounding()
-                if excess <= (noise := (abs(value) + h0 + forces * norm(x)) * gamma):
+                noise = (abs(value) + h0 + forces * norm(x)) * gamma
+                if excess <= noise:
                     break
                 direction = direction / 4
             else:

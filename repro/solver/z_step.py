@@ -41,11 +41,12 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
     elif isinstance(g, L0) and H.n <= LARGEST_ENUMERATION:
         minimise = _enumeration(g, H)
     else:
+        or_diagonal = "or diagonal, " if g.takes_vector_step else ""
         raise InputError(
             "M2",
             "couples the entries of z, so the z-step is no prox. That is solved for convex g, and "
             f"for l0 with up to {LARGEST_ENUMERATION} entries: make M2 a multiple of the identity "
-            f"{'or diagonal, ' * g.takes_vector_step}or pass your own `z_step` from Python",
+            f"{or_diagonal}or pass your own `z_step` from Python",
         )
     return lambda v, z: minimise(v * r + M2.apply(z), z)
 

@@ -24,13 +24,35 @@ _RELAXATIONS = (
 def convex_regimes(
     draw: st.DrawFn, *, max_size: int = 4, decades: int = 4, iterations: int = 12
 ) -> Regime:
-    """Up to the borders: ρ to 1.618, α to 0.01 and 1.99, and for Algorithm 2, M1 to 1.001·L/2."""
+    """Regimes that the convex guarantee covers: any r, any shape of A, and either order.
+
+    They reach the borders of that guarantee: ρ up to 1.618, α from 0.01 to 1.99, and for
+    Algorithm 2, M1 down to 1.001·L/2.
+
+    Parameters
+    ----------
+    max_size : int, default 4
+        The most entries of x.
+    decades : int, default 4
+        L ranges over about 10^±decades.
+    iterations : int, default 12
+        The number of steps.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [regime] = strategies.sample(strategies.convex_regimes(), 1)
+    >>> regime.g.convex, regime.covered
+    (True, True)
+    """
     m, n = draw(st.integers(1, max_size + 1)), draw(st.integers(1, max_size))
     entries = st.lists(st.integers(-3, 3), min_size=n, max_size=n)
     A = np.array(draw(st.lists(entries, min_size=m, max_size=m)))
-    A[0, 0] += not A.any()
+    if not A.any():
+        A[0, 0] = 1
     B = np.array(draw(st.lists(entries, min_size=1, max_size=n + 1)))
-    B[0, 0] += not B.any()
+    if not B.any():
+        B[0, 0] = 1
     scale = draw(powers_of_ten(decades // 2))
     b = [scale * draw(st.integers(-9, 9)) for _ in B]
     h, curvature = LeastSquares((B * scale).tolist(), b), scale**2

@@ -21,7 +21,26 @@ from repro.strategies.options import Kinds, chosen, pick
 def losses(
     size: int, *, kinds: Kinds = None, curvature: Fraction = ONE, length: Fraction = ONE
 ) -> st.SearchStrategy[Loss]:
-    """h with L near `curvature` (but L = 1 for `power`), and minimisers about `length` away."""
+    """Smooth functions h from the catalogue that are bounded below.
+
+    Parameters
+    ----------
+    size : int
+        The number of entries of x.
+    kinds : str or list of str, optional
+        Their kinds, as a regime file names them. All by default.
+    curvature : Fraction, default 1
+        The Lipschitz constant L of ∇h is near this. For "power" it is always 1.
+    length : Fraction, default 1
+        The minimisers are about this far from 0.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [h] = strategies.sample(strategies.losses(3, kinds="logistic"), 1)
+    >>> h.kind, h.dimension
+    ('logistic', 3)
+    """
     return _losses(chosen("kinds", kinds, LOSSES), size, curvature, length)
 
 
@@ -54,7 +73,25 @@ def _losses(
 def penalties(
     size: int, *, kinds: Kinds = None, curvature: Fraction = ONE, length: Fraction = ONE
 ) -> st.SearchStrategy[Penalty]:
-    """g that bends by about `curvature`, and has its kinks and corners about `length` away."""
+    """Functions g from the catalogue, sized so that a run meets their kinks.
+
+    Parameters
+    ----------
+    size : int
+        The number of entries of z.
+    kinds : str or list of str, optional
+        Their kinds, as a regime file names them. All by default.
+    curvature : Fraction, default 1
+        The slope of g changes by about ``curvature * length`` over that length.
+    length : Fraction, default 1
+        Its kinks and corners are about this far from 0.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> {g.kind for g in strategies.sample(strategies.penalties(2, kinds="scad"), 3)}
+    {'scad'}
+    """
     return _penalties(chosen_penalties("kinds", kinds), size, curvature, length)
 
 

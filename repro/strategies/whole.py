@@ -49,12 +49,42 @@ def regimes(
     decades: int = 8,
     iterations: int = 12,
 ) -> st.SearchStrategy[Regime]:
-    """Regimes that meet the `assumption`. An option that is None ranges over all its values.
+    """Regimes that meet one of the paper's assumptions.
 
-    `rho` is a number or a strategy, and `shape` is "square" or "wide". `h` and `g` name kinds of
-    the catalogue. `M1` and `M2` name "zero", "scalar", "diagonal", "dense", "cycle" or, for M1,
-    "splitting". With `boundary`, r is the least that is admitted. x has at most `max_size`
-    entries. L, ‖A‖² and ‖x⁰‖² each range over about 10^±decades.
+    An option that is None ranges over all its values.
+
+    Parameters
+    ----------
+    assumption : {1, 2}, default 2
+        The assumption that every regime meets.
+    algorithm : {1, 2}, optional
+        The algorithm.
+    rho : number or strategy, optional
+        The relaxation ρ of the dual step.
+    shape : {"square", "wide"}, optional
+        The shape of A, which is always surjective.
+    h, g : str or list of str, optional
+        Kinds from the catalogue, as a regime file names them.
+    M1, M2 : str or list of str, optional
+        Any of "zero", "scalar", "diagonal", "dense", "cycle" and, for M1, "splitting".
+    boundary : bool, optional
+        Whether r is the least that the assumption admits.
+    max_size : int, default 4
+        The most entries of x.
+    decades : int, default 8
+        L, ‖A‖² and ‖x⁰‖² each range over about 10^±decades.
+    iterations : int, default 12
+        The number of steps.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from repro import strategies
+    >>> @settings(max_examples=5)
+    ... @given(strategies.regimes(g="mcp", algorithm=2))
+    ... def test_it_is_admissible(regime):
+    ...     assert regime.assumptions.assumption2
+    >>> test_it_is_admissible()
     """
     max_size = whole_number(max_size, "max_size", 1, _MAX_SIZE)
     shapes = [s for s in chosen("shape", shape, _SHAPES) if s == "square" or max_size > 1]
@@ -89,6 +119,18 @@ def below_threshold(**options: Any) -> st.SearchStrategy[Regime]:
     """As `regimes`, but with 50% to 99% of the least r that Assumption 1 admits.
 
     Only a certificate can cover these, and only its search can tell which.
+
+    Parameters
+    ----------
+    **options
+        The keywords of `regimes`, except `assumption` and `boundary`.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [regime] = strategies.sample(strategies.below_threshold(max_size=2), 1)
+    >>> regime.assumptions.assumption1
+    False
     """
     least = regimes(assumption=1, boundary=True, **options)
     shares = st.integers(1, 50).map(lambda i: 1 - Fraction(i, 100))
@@ -96,7 +138,22 @@ def below_threshold(**options: Any) -> st.SearchStrategy[Regime]:
 
 
 def just_certified(**options: Any) -> st.SearchStrategy[Regime]:
-    """With a square A and M1 = 0, and r above the sharp threshold by 10⁻⁹ to a third of it."""
+    """Regimes with a square A and M1 = 0, and an r just above the least that is certified.
+
+    The excess is between about 10⁻⁹ and a third of that r.
+
+    Parameters
+    ----------
+    **options
+        The keywords of `regimes`, except `assumption`, `shape`, `M1` and `boundary`.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [regime] = strategies.sample(strategies.just_certified(max_size=1), 1)
+    >>> regime.certificate is not None
+    True
+    """
 
     def lowered(regime: Regime, excess: Fraction) -> Regime:
         return regime.replace(
@@ -110,7 +167,9 @@ def just_certified(**options: Any) -> st.SearchStrategy[Regime]:
 def _solvable(g: str) -> list[str]:
     """The kinds of M2 in which the solver has a z-step for this g."""
     refused = [] if g in ("zero", "quadratic", "l0", *_ITERATED) else ["dense"]
-    return [kind for kind in METRICS if kind not in refused + ["diagonal"] * (g == "sphere")]
+    if g == "sphere":
+        refused.append("diagonal")
+    return [kind for kind in METRICS if kind not in refused]
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +205,7 @@ def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
     keys = {"algorithm": draw(family.algorithm), "rho": draw(family.rho), "g": Zero(), "r": 1}
     shape = pick(draw, list(family.M1_by_shape))
     kind, wide = pick(draw, family.M1_by_shape[shape]), shape == "wide"
-    n = draw(st.integers(1 + wide, family.max_size))
+    n = draw(st.integers(2 if wide else 1, family.max_size))
     m = draw(st.integers(1, n - 1)) if wide else n
     boundary, excess = draw(family.boundary), draw(_EXCESS)
 
@@ -161,9 +220,10 @@ def _method(draw: st.DrawFn, family: _Family, length: Fraction) -> Regime:
     if kind == "splitting":
         regime = _split(draw, family, Regime(A="identity", M1=0, **keys), excess)
     else:
-        names = ["identity"] if not wide else ["difference"] * (m == n - 1)
-        named = names and n > 1 and draw(st.integers(0, 3)) == 3
-        A = names[0] if named else draw(operators(m, n, decades=family.decades // 2))
+        name = "difference" if wide else "identity"
+        fits_the_name = n > 1 and m >= n - 1
+        named = fits_the_name and draw(st.integers(0, 3)) == 3
+        A = name if named else draw(operators(m, n, decades=family.decades // 2))
         # On the kernel of A, (15) needs M1 > L/2.
         floor = rounded(L / 2 * (1 + draw(between(-3, 1))), 4) if wide else ZERO
         M1 = metric(draw, [kind], n, rounded(L, 1), floor)

@@ -53,7 +53,8 @@ def run_tasks(
 
         return on_cluster(function, tasks, scheduler)
     count = min(workers or usable_cores(), len(tasks))
-    if count > 1 and (pickled := _pickled(function)):
+    pickled = _pickled(function) if count > 1 else None
+    if pickled:
         return _on_cores(function, pickled, tasks, count)
     return ((i, on_one_thread(function, task)) for i, task in enumerate(tasks))
 

@@ -18,7 +18,8 @@ def logarithms(values: Array) -> Array:
 def logarithm(value: Number) -> float:
     if value == 0 or value != value or abs(value) == math.inf:
         return -math.inf if value == 0 else abs(float(value))
-    if 1e-300 < (size := abs(as_float(value))) < 0.5:
+    size = abs(as_float(value))
+    if 1e-300 < size < 0.5:
         return math.log(size)
     if hasattr(value, "_mpf_"):
         _, mantissa, exponent, bits = value._mpf_

@@ -129,7 +129,8 @@ class _Floats(Quick):
         mantissa, exponent = value.as_mantissa_exp()
         zeros = mantissa.bit_scan1()
         odd = abs(mantissa) >> zeros
-        return self._make((int(mantissa < 0), odd, int(exponent) + zeros, odd.bit_length()))
+        sign = 1 if mantissa < 0 else 0
+        return self._make((sign, odd, int(exponent) + zeros, odd.bit_length()))
 
     def function(self, name: str, *values: Number) -> Any:
         function = getattr(self.context, "pow" if name == "power" else name)

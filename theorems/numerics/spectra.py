@@ -113,8 +113,10 @@ def _greatest(matrix: Array, arithmetic: Arithmetic) -> Number:
         times = arithmetic.multiplier(matrix)
         for _ in range(3 + (arithmetic.digits or 0) // 4):
             X = X + (X - (X @ X.T) @ X) / 2  # back to orthonormal rows
-            small = (image := times(X)) @ X.T
-            scale = abs(residual := (image - small @ X) / size).max()
+            image = times(X)
+            small = image @ X.T
+            residual = (image - small @ X) / size
+            scale = abs(residual).max()
             if scale <= arithmetic.accumulated(matrix.size) / 4:
                 return max(arithmetic.eigenvalues((small + small.T) / 2))
             step = FLOAT64.array(residual / scale) @ rest / (values[cut:, None] - values[:cut])

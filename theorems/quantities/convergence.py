@@ -76,7 +76,8 @@ def whole(s: Run) -> Index:
 
 @once
 def require_numbers(s: Run) -> None:
-    if not (finite := is_finite(s.magnitude[s.index].value)).all():
+    finite = is_finite(s.magnitude[s.index].value)
+    if not finite.all():
         raise Unsettled(f"overflow or NaN at k = {finite.argmin()}; audit the steps before it")
 
 

@@ -53,9 +53,8 @@ def windows(premises: Premises, blocks: Iterable[Iterates]) -> Iterator[Window]:
     steps = BLOCK_ENTRIES // max(s.A.shape)
     size = overlap + max(2, steps, min(2 * steps, 64))  # each window has a fixed cost
     if s.arithmetic.dtype is object:  # a window is checked whole, so Ctrl-C waits for it
-        size = min(
-            size, max(8 * overlap, _SLOW_ENTRIES // max(s.A.shape) * bool(s.arithmetic.digits))
-        )
+        affordable = _SLOW_ENTRIES // max(s.A.shape) if s.arithmetic.digits else 0
+        size = min(size, max(8 * overlap, affordable))
     pending: list[Iterates] = []
     first, rows = 0, 0
     for block in blocks:

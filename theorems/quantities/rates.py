@@ -65,7 +65,8 @@ def estimate_rate(run: Run) -> Rate:
     remedy = "run longer" if last > 0.98 * len(size) else "use more digits"
     # A dip of an oscillation may reach the rounding level early, and is cut off there.
     size, error = size[:last], error[:last]
-    if 3 * last < 4 * FEWEST or np.isneginf(size := np.maximum(size, error)).any():
+    size = np.maximum(size, error)
+    if 3 * last < 4 * FEWEST or np.isneginf(size).any():
         return _undetermined(f"too few steps above the rounding level; {remedy}")
     noise = np.exp(error - size) + abs(size) * 2**-48
     return classify(Decay(np.arange(1.0, last + 1), size, noise), remedy)

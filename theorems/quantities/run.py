@@ -30,7 +30,8 @@ class Run(Span):
         self.premises, self.constants = premises, premises.constants.at(premises.limit)
         self.setting = premises.constants.setting
         self._tally = Tally()
-        self.window = next(stream := windows(premises, blocks))
+        stream = windows(premises, blocks)
+        self.window = next(stream)
         with np.errstate(all="ignore"):  # an overflow becomes NaN, which no verdict accepts
             for following in stream:
                 for measurement in MEASUREMENTS:

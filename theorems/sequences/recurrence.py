@@ -94,7 +94,7 @@ class Recurrence:
     @property
     def first(self) -> int:
         """The least k that `bound` speaks of."""
-        return self.k0 + self.l0 * (self.theta > HALF)
+        return self.k0 + self.l0 if self.theta > HALF else self.k0
 
     def bound(self, e: Series[Bounded], k: Index) -> Bounded:
         """The explicit bound on e[k] in the case of θ. It reads e up to k0.
@@ -292,7 +292,8 @@ def _solve(previous: Number, C_e: Number, exponent: Fraction, arithmetic: Arithm
 
 
 def _e0(e: Series[Bounded]) -> Bounded:
-    if not (e0 := e[e.index.first]).lower > 0:
+    e0 = e[e.index.first]
+    if not e0.lower > 0:
         raise Undefined("the sequence starts at 0")
     return e0
 

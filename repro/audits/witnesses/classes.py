@@ -84,10 +84,11 @@ class RegimeClass:
         if self.ts:
             t = " or ".join(f"{float(t):g}" for t in self.ts)
             M1 = f"M1 = t·Id − rA*A with t = {t} and ‖A‖² ≤ {float(self.norm) ** 2:g}"
+        convexity = ", convex h" if self.convex else ""
         return (
             f"Algorithm {self.algorithm}, ρ = {rho:g}, r = {r:g}, L = {L:g}, {M1}, "
             f"{'wide' if self.wide else 'square'} A with λ_min(AA*) = {a * a:g}"
-            f"{', convex h' * self.convex}, any g and M2"
+            f"{convexity}, any g and M2"
         )
 
 
@@ -142,7 +143,7 @@ class Scalar:
     @property
     def h(self) -> Loss:
         weight = self.within.L * abs(self.q)
-        identity = np.eye(1 + self.within.wide, dtype=object)
+        identity = np.eye(2 if self.within.wide else 1, dtype=object)
         return Cosine(weight) if self.q < 0 else Quadratic((identity * weight).tolist())
 
     def regime(

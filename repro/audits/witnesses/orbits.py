@@ -33,7 +33,8 @@ def traps(member: Scalar, orbit: Orbit) -> bool:
     So |e| ≤ 6·gain·δ, which must be too little to change the next choice.
     """
     near = replace(member, q=orbit.curvature)
-    if not member.well_posed or (gain := frozen_gain(near)) is None:
+    gain = frozen_gain(near) if member.well_posed else None
+    if gain is None:
         return False
     r, (D, N), x, y = member.r, near.x_step, orbit.x, orbit.y
     slopes, curvatures = zip(*(_derivatives(member.q, point) for point in x), strict=True)
@@ -49,10 +50,13 @@ def traps(member: Scalar, orbit: Orbit) -> bool:
     table = zip(orbit.values, orbit.costs, strict=True)
     ties = [(z + Z) / 2 + (C - c) / (r * (Z - z)) for (z, c), (Z, C) in pairwise(table)]
     edges: list[Fraction | float] = [-math.inf, *ties, math.inf]  # of the prox's steps
-    return ties == sorted(ties) and all(
-        edges[j] < (v := x[k] + y[k] / r) - v_radius and v + v_radius < edges[j + 1]
-        for k, j in enumerate(orbit.choices)
-    )
+    if ties != sorted(ties):
+        return False
+    for k, j in enumerate(orbit.choices):
+        v = x[k] + y[k] / r
+        if not (edges[j] < v - v_radius and v + v_radius < edges[j + 1]):
+            return False
+    return True
 
 
 def frozen_gain(member: Scalar) -> Fraction | None:

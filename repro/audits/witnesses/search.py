@@ -36,6 +36,7 @@ def find_witness(within: RegimeClass) -> Witness | None:
             for member in members:
                 # At extreme scales the guess overflows, or a regime cannot hold the numbers.
                 with suppress(OverflowError, InputError), np.errstate(all="ignore"):
-                    if member.well_posed and (witness := kind(member)):
+                    witness = kind(member) if member.well_posed else None
+                    if witness:
                         return witness
     return None

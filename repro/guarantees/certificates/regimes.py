@@ -55,6 +55,17 @@ def certify(regime: Subject) -> AnyCertificate:
     ------
     Undefined
         If none is found. The message says why.
+
+    Examples
+    --------
+    The paper needs r ≥ 4 for this problem. A certificate covers r = 3.
+
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), r=3)
+    >>> regime.assumptions.assumption1
+    False
+    >>> repro.certify(regime).parameters.r
+    Fraction(3, 1)
     """
     _check_other_parts(regime)
     found = _general(regime) or _spectral(regime)
@@ -102,6 +113,13 @@ def least_certificate(regime: Subject, *, short: bool = False) -> AnyCertificate
     ------
     Undefined
         If none is found. For a full splitting, the message names a ρ, r and t that have one.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> round(float(repro.least_certificate(regime).parameters.r), 3), float(regime.r)
+    (2.0, 4.0)
     """
     _check_other_parts(regime)
     at = family(regime)

@@ -63,8 +63,10 @@ class Chart:
     def line(self, k: Array, heights: Array, colour: str, *, dashed: bool = False) -> None:
         """Broken at each NaN. A point that has no neighbour is a dot."""
         x, y = self._points(k, heights)
-        width = 2 if dashed else 0.7 if colour == "muted" else 1.3
-        self._draw(x, y, colour, linewidth=width, linestyle=(0, (2, 2.5)) if dashed else "-")
+        if dashed:
+            self._draw(x, y, colour, linewidth=2, linestyle=(0, (2, 2.5)))
+        else:
+            self._draw(x, y, colour, linewidth=0.7 if colour == "muted" else 1.3, linestyle="-")
         seen = np.pad(~np.isnan(y), 1)
         alone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
         self._draw(x[alone], y[alone], colour, marker="o", markersize=2.6, markeredgewidth=0)

@@ -91,8 +91,10 @@ def label(outcome: Outcome) -> str:
 def tone(outcome: Outcome) -> str:
     """Red is kept for a broken promise, and green for a kept one."""
     match outcome.verdict:
+        case Verdict.VIOLATED if outcome.claim.printed:
+            return "erratum"
         case Verdict.VIOLATED:
-            return "erratum" if outcome.claim.printed else "bad" if outcome.covered else "warn"
+            return "bad" if outcome.covered else "warn"
         case Verdict.HOLDS | Verdict.CONSISTENT if not outcome.covered or outcome.claim.printed:
             return "plain"
         case Verdict.HOLDS:

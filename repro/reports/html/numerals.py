@@ -14,8 +14,10 @@ def power_of_ten(exponent: int) -> str:
 def numeral(value: Number | None, digits: int = 4) -> str:
     if value is None:
         return "undefined"
+    if value != value:
+        return "NaN"
     if not is_finite(value):
-        return "NaN" if value != value else "∞" if value > 0 else "-∞"
+        return "∞" if value > 0 else "-∞"
     if isinstance(value, float) or value == 0 or 1e-300 < abs(as_float(value)) < 1e300:
         return f"{as_float(value) + 0.0:.{digits}g}"
     wide = multiprecision(30)

@@ -39,12 +39,12 @@ def pictures(report: ReportData) -> list[Picture]:
     shares = {k: ((v - low) / (high - low or 1)).reshape(grid).squeeze() for k, v in found.items()}
     span = f"{numeral(low, 3)} to {numeral(high, 3)}"
     if len(grid) - grid.count(1) <= 1:
-        lines = tuple(
-            zip(("muted", "data")[-len(shares) :], map(_points, shares.values()), strict=True)
-        )
-        grey = " The data are in grey." * (len(lines) > 1)
+        has_data = len(shares) > 1
+        colours = ("muted", "data") if has_data else ("data",)
+        lines = tuple(zip(colours, map(_points, shares.values()), strict=True))
+        grey = " The data are in grey." if has_data else ""
         return [Picture([*found][-1], f"From {span}.{grey}", lines=lines)]
-    cut = " The middle slice." * (len(grid) - grid.count(1) > 2)
+    cut = " The middle slice." if len(grid) - grid.count(1) > 2 else ""
     return [Picture(k, f"Black to white is {span}.{cut}", _image(v)) for k, v in shares.items()]
 
 

@@ -76,4 +76,6 @@ def entries(values: Sequence[Any]) -> str:
         for v in values[:SHOWN_ENTRIES]
     ]
     more = len(values) - SHOWN_ENTRIES
-    return ", ".join(shown) + f", … {more:,} more" * (more > 0)
+    if more > 0:
+        shown.append(f"… {more:,} more")
+    return ", ".join(shown)

@@ -83,7 +83,8 @@ def _violates(claim: Claim, regime: Regime, harvest: Harvest) -> bool:
         return False
     harvest.covered += 1
     verdict = trial.finding.verdict
-    harvest.decided += verdict not in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE)
+    if verdict not in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE):
+        harvest.decided += 1
     if verdict is Verdict.VIOLATED:
         second = precisely(claim, regime)
         if second.covered and second.verdict is Verdict.VIOLATED:

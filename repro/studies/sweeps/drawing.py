@@ -123,7 +123,12 @@ def _edges(centres: Array) -> Array:
 
 
 def _plain_log_ticks(ruler: Any, span: float) -> None:
-    subs = (1,) if span > 300 else (1, 2, 5) if span > 8 else range(1, 10)
+    if span > 300:
+        subs = [1]
+    elif span > 8:
+        subs = [1, 2, 5]
+    else:
+        subs = list(range(1, 10))
     ruler.set_major_locator(LogLocator(subs=subs))
     ruler.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     ruler.set_minor_formatter(NullFormatter())

@@ -93,11 +93,14 @@ def tune(regime: Regime, *, workers: int | None = None, progress: Progress | Non
     total = sum(count * len(rho) for (count, _), rho in zip(_STAGES, _RHO, strict=True))
     cells: list[Cell] = []
     tolerance = float(regime.tolerance or 0)
-    r, rho = (
-        (float(regime.lipschitz().value) or 1) / (float(regime.A.spectrum.norm_squared) or 1),
-        1.0,
-    )
-    advance = progress and (lambda done, _: progress(len(cells) + done, total))
+    L = float(regime.lipschitz().value) or 1
+    norm_squared = float(regime.A.spectrum.norm_squared) or 1
+    r, rho = L / norm_squared, 1.0  # the centre of the first grid
+
+    def advance(done: int, _: int) -> None:
+        if progress:
+            progress(len(cells) + done, total)
+
     for (count, decades), shifts in zip(_STAGES, _RHO, strict=True):
         grid = {
             "r": _short(r * np.logspace(-decades, decades, count)),

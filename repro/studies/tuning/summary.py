@@ -40,6 +40,9 @@ def _row(choice: Choice | None) -> tuple[str, ...]:
         return "none", "", "", "", ""
     cell = choice.cell
     steps = f"{cell.iterations:,}" if cell.iterations else f"over {choice.regime.iterations:,}"
-    reasons = ["proved to converge"] * (choice.outcome == "converges")
-    reasons += [MEANINGS[cell.zone]] * (cell.zone in GUARANTEED)
+    reasons = []
+    if choice.outcome == "converges":
+        reasons.append("proved to converge")
+    if cell.zone in GUARANTEED:
+        reasons.append(MEANINGS[cell.zone])
     return number(cell.r), number(cell.rho), steps, number(cell.objective, 8), ", ".join(reasons)

@@ -36,8 +36,9 @@ def envelope(s: Run) -> Series[Bounded]:
 def of_its_case(s: Run, linear: bool, check: Callable[[Approach], Finding]) -> Finding:
     a = section3(s)
     if linear != (a.theta == Fraction(1, 2)):
-        known = "estimated to be " * (a.limit is None)
-        raise Undefined(f"θ is {known}{'above ' * linear}1/2, which is the other case")
+        estimated = "estimated to be " if a.limit is None else ""
+        value = "above 1/2" if linear else "1/2"
+        raise Undefined(f"θ is {estimated}{value}, which is the other case")
     return a.report(check(a)).noting(repair(s)).of_a_limit()
 
 
