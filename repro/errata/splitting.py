@@ -12,11 +12,13 @@ from repro.errata.evidence import (
     proved,
 )
 from repro.errata.runs import Exact, premises
-from repro.problems.losses import Quadratic
+from repro.guarantees.certificates.spectral.classes import spectral_family
+from repro.problems.losses import Cosine, Quadratic
 from repro.problems.metrics import Splitting
 from repro.problems.penalties import Zero
 from repro.regimes.regime import Regime
 from theorems.claims.section2_1_algorithms.remark2_recipes import printed_recipe, splitting_t
+from theorems.guarantees import repaired_splitting, spectral
 from theorems.numerics import EXACT, Bounded
 from theorems.parameters import Constants, metric_condition
 from theorems.parameters.recipes import FullSplitting, printed_range
@@ -71,6 +73,21 @@ def _conditioning() -> Example:
     return Example("A = diag(1, 6/5), L = ρ = 1 and r = 100.", checks)
 
 
+def _repair() -> Example:
+    A, M1 = [[1, 0, 0], [0, 10, 0]], Splitting(201)
+    wide = Regime(A=A, h=Cosine(1), g=Zero(), rho="1/200", r="2.01", M1=M1)
+    checks = [given("(15) fails", not wide.assumptions["eq15"].holds)]
+    for algorithm in (1, 2):
+        regime = wide.replace(algorithm=algorithm)
+        written = repaired_splitting.certificate(spectral_family(regime)(regime.r))
+        is_proof = written is not None and spectral.flaw(written) is None
+        checks.append(fact(f"the certificate for Algorithm {algorithm} is valid", is_proof))
+    for_all = repaired_splitting.holds_for_all_parameters()
+    checks.append(fact("so is the one for every κ and every such r", for_all))
+    setup = "A wide A with λ_min(AA*) = L = 1 and κ = 100, with ρ = 1/200, r = 2.01 and t = 201."
+    return Example(setup, checks)
+
+
 def _agree(a: Bounded, b: Bounded) -> bool:
     return proved(abs(a - b) * 10**100 <= 1)
 
@@ -84,9 +101,13 @@ REMARK_2 = Erratum(
     right="The quadratic ends in +Lr, so Δ contains −22·T0·L·r. Also μ1 must lie between both "
     "roots, and t ≥ r‖A‖². Such a t exists, for large r, only if A is invertible and "
     "κ(A*A) < (21 + √41)/20. For Assumption 2 the limit is (37 + √73)/36. Both limits are those "
-    "of ρ = 1, and are lower for any other ρ.",
+    "of ρ = 1, and are lower for any other ρ. The remark's aim can still be met, with another "
+    "Lyapunov function in place of (14) and (15). For every surjective A, let "
+    "κ = ‖A‖²/λ_min(AA*), ρ = 1/(2κ), r ≥ (2 + 1/κ)·L/λ_min(AA*) and t = r‖A‖². Then the "
+    "conclusions of Theorems 6 and 14 hold, under their other hypotheses.",
     why="Multiplying (15) by −r turns its −L into +Lr. M1 ⪰ 0 needs t ≥ r‖A‖², and at that t the "
     "terms in r² leave room only if 10·(κ − 1)² < κ, or 18·(κ − 1)² < κ for Assumption 2. Near "
-    "these limits a larger t does worse.",
-    examples=(_sign, _conditioning),
+    "these limits a larger t does worse. The manual's page on the full splitting proves the "
+    "last statement.",
+    examples=(_sign, _conditioning, _repair),
 )
