@@ -11,6 +11,7 @@ from repro.errors import InputError
 from repro.guarantees.certificates.regimes import covered_splittings
 from repro.guarantees.paper import admits
 from repro.problems.data import positive_number, rounded, whole_number
+from repro.problems.inputs import RealLike
 from repro.problems.metrics import Splitting
 from repro.regimes.regime import Regime
 from theorems.numerics import FLOAT64, Bounded, Undefined, as_fraction, multiprecision
@@ -21,17 +22,67 @@ _DIGITS = 50
 
 @dataclass(frozen=True)
 class Recipe:
-    """`regime` is covered by a guarantee. `span` is the freedom that its r leaves to M1."""
+    """The parameters that a recipe chose.
+
+    Attributes
+    ----------
+    regime : Regime
+        The regime with its new r and M1. A guarantee covers it.
+    least_r : float
+        The least r that the recipe admits.
+    span : tuple of float
+        The freedom that this r leaves to M1. Each recipe says what it bounds.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro import recipes
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> recipe = recipes.large_penalty(regime, r=10)
+    >>> recipe.regime.r, recipe.least_r
+    (Fraction(10, 1), 4.0)
+    """
 
     regime: Regime
     least_r: float
     span: tuple[float, float]
 
 
-def large_metric(regime: Regime, *, mu1: Any = None, r: Any = None, assumption: int = 1) -> Recipe:
-    """Remark 2(a), for any surjective A: M1 = μ1·Id, by default the one that admits the least r.
+def large_metric(
+    regime: Regime, *, mu1: RealLike | None = None, r: RealLike | None = None, assumption: int = 1
+) -> Recipe:
+    r"""Remark 2(a), for any surjective A: M1 = μ1·Id with μ1 > L/2, and
 
-    Every M1ᵏ with its eigenvalues in `span` = (α1, μ1) is admissible too.
+    .. math:: r \ge \max\left\{4 T_0 L,\ \frac{C_M}{2\mu_1 - L}\right\}.
+
+    Parameters
+    ----------
+    regime : Regime
+        Its problem, algorithm, ρ and run are kept.
+    mu1 : number, optional
+        μ1. By default it is the one that admits the least r.
+    r : number, optional
+        The penalty parameter. By default it is the least that the recipe admits, to 4 digits.
+    assumption : {1, 2}, default 1
+        The assumption to meet. For Assumption 2, C_M′ stands in place of C_M.
+
+    Returns
+    -------
+    Recipe
+        Every M1ᵏ with its eigenvalues in ``span`` = (α1, μ1) is admissible too.
+
+    Raises
+    ------
+    InputError
+        If the recipe has no parameters for this problem. The message says why.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro import recipes
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> recipes.large_metric(regime, mu1=1).regime.r
+    Fraction(22, 1)
     """
     with _explained("a", assumption):
         if mu1 is None:
@@ -46,10 +97,40 @@ def large_metric(regime: Regime, *, mu1: Any = None, r: Any = None, assumption: 
         )
 
 
-def large_penalty(regime: Regime, *, r: Any = None, assumption: int = 1) -> Recipe:
-    """Remark 2(b), for an invertible A: the regime's own M1, which is 0 by default.
+def large_penalty(regime: Regime, *, r: RealLike | None = None, assumption: int = 1) -> Recipe:
+    r"""Remark 2(b), for an invertible A: the regime's own M1, which is 0 by default, and
 
-    Every M1ᵏ with its eigenvalues in `span` = (0, μ1) is admissible too.
+    .. math::
+
+        r \ge \max\left\{4 T_0 L,\ \frac{L + \sqrt{L^2 + 4\sigma C_M}}{2\sigma}\right\},
+        \qquad \sigma = \lambda_{\min}(A^*A).
+
+    Parameters
+    ----------
+    regime : Regime
+        Its problem, algorithm, ρ and run are kept.
+    r : number, optional
+        The penalty parameter. By default it is the least that the recipe admits, to 4 digits.
+    assumption : {1, 2}, default 1
+        The assumption to meet. For Assumption 2, C_M′ stands in place of C_M.
+
+    Returns
+    -------
+    Recipe
+        Every M1ᵏ with its eigenvalues in ``span`` = (0, μ1) is admissible too.
+
+    Raises
+    ------
+    InputError
+        If the recipe has no parameters for this problem. The message says why.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro import recipes
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> recipes.large_penalty(regime).regime.r
+    Fraction(4, 1)
     """
     with _explained("b", assumption):
         if regime.largest_r is not None:
@@ -60,8 +141,41 @@ def large_penalty(regime: Regime, *, r: Any = None, assumption: int = 1) -> Reci
         return Recipe(regime, float(least), (0.0, float(c.mu1)))
 
 
-def full_splitting(regime: Regime, *, r: Any = None, assumption: int = 1) -> Recipe:
-    """Remark 2(c), corrected: M1 = t·Id − rA*A, which is admissible exactly for t in `span`."""
+def full_splitting(regime: Regime, *, r: RealLike | None = None, assumption: int = 1) -> Recipe:
+    r"""Remark 2(c), corrected, for a well-conditioned invertible A:
+
+    .. math:: M_1 = t\,\mathrm{Id} - rA^*A,
+
+    which makes the x-step a prox of h, or in Algorithm 2 a gradient step.
+
+    Parameters
+    ----------
+    regime : Regime
+        Its problem, algorithm, ρ and run are kept.
+    r : number, optional
+        The penalty parameter. By default it is the least that the recipe admits, to 4 digits.
+    assumption : {1, 2}, default 1
+        The assumption to meet. For Assumption 2, C_M′ stands in place of C_M.
+
+    Returns
+    -------
+    Recipe
+        At its r, the splitting is admissible exactly for t in ``span``.
+
+    Raises
+    ------
+    InputError
+        If the recipe has no parameters for this problem. The message says why.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from repro import recipes
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1))
+    >>> recipe = recipes.full_splitting(regime, r=6)
+    >>> recipe.span, recipe.regime.assumptions.assumption1
+    ((6.0, 7.8...), True)
+    """
     with _explained("c", assumption):
         regime = regime.replace(M1=0, r=1)
         c = _constants(regime)

@@ -499,7 +499,13 @@ class Penalty(Function):
         return self.squared_distance(z, v)
 
     def is_reached_by(self, A: Operator, /) -> bool:
-        """Whether the range of A is known to meet the domain: inside, unless that is polyhedral."""
+        """Whether the range of A is known to meet the domain: inside, unless that is polyhedral.
+
+        Parameters
+        ----------
+        A
+            The operator.
+        """
         return self.finite or A.spectrum.surjective
 
     def slope_bounds(self) -> tuple[Array, Array] | None:
@@ -507,7 +513,15 @@ class Penalty(Function):
         return None
 
     def balances(self, h: Any, A: Any, /) -> bool:
-        """Whether ∇h(x) + A*y = 0 is known to hold for some x, and some slope y of g."""
+        """Whether ∇h(x) + A*y = 0 is known to hold for some x, and some slope y of g.
+
+        Parameters
+        ----------
+        h
+            The loss.
+        A
+            The operator.
+        """
         (m, n), slopes = A.shape, h.over(FLOAT64).slopes()
         if slopes is None or self.slope_bounds() is None:
             return False

@@ -31,6 +31,13 @@ def just_spectral(**options: Any) -> st.SearchStrategy[Regime]:
     -------
     hypothesis.strategies.SearchStrategy
         Of `Regime`. Where M1 is too small for any certificate, the regime is the paper's.
+
+    Examples
+    --------
+    >>> from repro import strategies
+    >>> [regime] = strategies.sample(strategies.just_spectral(max_size=2), 1)
+    >>> regime.covered
+    True
     """
     drawn = regimes(**{"g": _NONCONVEX, **options, "assumption": 1, "M1": "scalar"})
     return drawn.map(_with_least_r) | st.builds(_split, drawn, _SHARES)

@@ -57,11 +57,23 @@ class Regression(Loss):
 
     @abstractmethod
     def _total(self, u: Array) -> Array:
-        """Σ ℓ(uᵢ)."""
+        """Σ ℓ(uᵢ).
+
+        Parameters
+        ----------
+        u
+            The misfit of each sample, along the last axis.
+        """
 
     @abstractmethod
     def _slopes(self, u: Array) -> Array:
-        """The gradient of that sum with respect to Bx."""
+        """The gradient of that sum with respect to Bx.
+
+        Parameters
+        ----------
+        u
+            The misfit of each sample, along the last axis.
+        """
 
     def _second_derivatives(self, u: Array) -> Array | None:
         """ℓ″, if ℓ is convex and not quadratic."""

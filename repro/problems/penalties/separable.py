@@ -66,7 +66,15 @@ class Separable(Penalty):
 
     @abstractmethod
     def _prox(self, v: Array, step: Any) -> Array:
-        """A minimiser of φ(z) + (z − v)²/(2·step), entry by entry."""
+        """A minimiser of φ(z) + (z − v)²/(2·step), entry by entry.
+
+        Parameters
+        ----------
+        v
+            One vector, or an array with one in each row.
+        step
+            Positive: one number, or one for each entry.
+        """
 
     @classmethod
     def _is_told_by_its_kind(cls) -> bool:
@@ -289,7 +297,15 @@ class Even(Separable, Liftable):
 
     @abstractmethod
     def _shrink(self, t: Array, step: Any) -> Array:
-        """The prox at t ≥ 0, for a φ that does not vanish."""
+        """The prox at t ≥ 0, for a φ that does not vanish.
+
+        Parameters
+        ----------
+        t
+            The moduli of the entries.
+        step
+            Positive: one number, or one for each entry.
+        """
 
     @cached_property
     def outline(self) -> Outline | None:

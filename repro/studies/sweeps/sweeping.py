@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from repro.errors import InputError
+from repro.problems.inputs import RealLike
 from repro.regimes.regime import Regime
 from repro.solver.admm import Progress
 from repro.studies.parallel import run_tasks
@@ -61,8 +62,8 @@ def sweep(
     regime: Regime,
     vary: Mapping[str, Any] | Iterable[tuple[str, Any]],
     *,
-    tolerance: Any = None,
-    iterations: Any = None,
+    tolerance: RealLike | None = None,
+    iterations: int | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
     workers: int | None = None,
