@@ -1,6 +1,7 @@
 """The pairs (κ, ρ) for which the full splitting with t = r‖A‖² is covered, and where it fails."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -86,7 +87,7 @@ def _panel(axes: Axes, r: float) -> None:
 
     rhos = np.concatenate([np.geomspace(_LEAST_RHO, 1, 22), np.linspace(1.1, 1.95, 10)])
     printed, corrected = np.array([_by_the_paper(rho, r) for rho in rhos]).T
-    look = {"facecolor": "none", "edgecolor": style.GREY, "hatch": "///", "lw": 0.6}
+    look: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREY, "hatch": "///", "lw": 0.6}
     axes.fill_betweenx(rhos, 1, printed, step="mid", label="Remark 2(c) as printed", **look)
     axes.fill_betweenx(rhos, 1, corrected, color=style.BLUE, lw=0, label="Remark 2(c) corrected")
 

@@ -50,7 +50,7 @@ class RegimeClass:
             least.append(member if exact else _short(max(known.least.value, 0), ROUND_CEILING))
             greatest.append(member if exact else _short(max(known.greatest.value, 0), ROUND_FLOOR))
         mu1: Any = max(greatest)  # type: ignore[type-var]
-        ts = [M.t for M in regime.M1 if isinstance(M, Splitting)]
+        ts = [exact_number(M.t, "t") for M in regime.M1 if isinstance(M, Splitting)]
         return cls(
             regime.algorithm,
             regime.rho,

@@ -9,6 +9,7 @@ import numpy as np
 
 from repro.guarantees.certificates.classes import metric_bounds, upper_bound, without_metric
 from repro.guarantees.subject import Subject
+from repro.problems.data import exact_number
 from repro.problems.metrics import Splitting
 from repro.problems.operators import Diagonal, Identity, Operator
 from theorems.guarantees.spectral import SpectralParameters
@@ -22,7 +23,7 @@ _MOST_COLUMNS = 64  # of an A whose commutator with M1 is worked out in fraction
 
 def spectral_family(regime: Subject, digits: int = _DIGITS) -> SpectralFamily:
     """The class at each r. `Undefined` if there is none."""
-    ts = [M.t for M in regime.M1 if isinstance(M, Splitting)]
+    ts = [exact_number(M.t, "t") for M in regime.M1 if isinstance(M, Splitting)]
     if len(ts) == len(regime.M1):
         fixed = replace(splittings_of(regime, digits), alpha=min(ts), mu1=max(ts))
     elif ts:
