@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from theorems.hypotheses import Case, Hypothesis
-from theorems.numerics import Array, Index, Relation, TooShort, Undefined, is_finite, once
+from theorems.notes import Note, Relations as Relations, Statement, applied, step
+from theorems.numerics import Array, Index, TooShort, Undefined, is_finite, once
 from theorems.parameters import Constants
 from theorems.quantities import Measurement, Run, Window
 from theorems.verdicts import Finding, Unsettled, Verdict, judge
-
-Relations: TypeAlias = Relation | tuple[Relation, ...]
 
 _OVERFLOWING = 1e100  # from iterates this large, ∞ may be an honest next value
 
@@ -33,6 +32,9 @@ class Claim:
     minor: bool = False  # a step inside a proof: shown only if it fails
     cases: tuple[Case, ...] = ()  # outside them it states nothing
     any_method: bool = False  # the paper's claims speak of its own method alone
+    statements: tuple[Statement, ...] = ()  # its formulas, which a derivation runs on symbols
+    follows_from: Note | None = None  # without a note it is only tested
+    twins: tuple[str, ...] = ()  # the same formula under other numbers, for other cases
 
     @property
     def printed(self) -> bool:
@@ -89,6 +91,8 @@ class claim:
     `@claim(...).on_vectors` takes `f(w: Window, c: Constants, k)`. Both may read iterate k + 1,
     and as far back as k − `first`. `@claim(...).on_run` takes `f(s: Run)`, which gives its own
     finding, as a statement about limits must.
+
+    With `follows_from`, `repro.derive` tries to derive it for all parameters: see `theorems.notes`.
     """
 
     id: str
@@ -102,9 +106,22 @@ class claim:
     cases: tuple[Case, ...] = ()
     any_method: bool = False
     since: Callable[[Constants], int] | None = None  # a later first k, for some methods
+    follows_from: Note | None = None
+    states: tuple[Statement, ...] = ()  # the formulas within it, if it is more than a formula
+    twins: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        note = self.follows_from
+        if note is not None and not (
+            isinstance(note, tuple | list)
+            and all(isinstance(p, str | applied | step) for p in note)
+        ):
+            example = 'a tuple of ids, such as ("eq17", "eq26")'
+            raise TypeError(f"{self.id}: follows_from must be {example}, not {note!r}")
 
     def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
-        return self._per_step(lambda run, k: formula(run, run.constants, k))
+        statement = Statement(formula, self.first)
+        return self._per_step(statement, lambda run, k: formula(run, run.constants, k))
 
     def on_vectors(self, formula: Callable[[Window, Constants, Index], Relations]) -> Claim:
         def measure(w: Window, k: Index) -> Relations:
@@ -113,14 +130,18 @@ class claim:
             return formula(w, w.constants, k)
 
         measurement: Measurement[Any] = Measurement(measure, self.first, 1, self.any_method)
-        return self._per_step(lambda run, k: measurement.of(run).terms)
+        statement = Statement(formula, self.first, on_vectors=True)
+        return self._per_step(statement, lambda run, k: measurement.of(run).terms)
 
     def on_run(self, evaluate: Callable[[Run], Finding]) -> Claim:
         about = self.id, self.place, self.title, self.formula, self.needs
         scope = self.minor, self.cases, self.any_method
-        return register(Claim(*about, self.first, once(evaluate), *scope))
+        proof = self.states, self.follows_from, self.twins
+        return register(Claim(*about, self.first, once(evaluate), *scope, *proof))
 
-    def _per_step(self, relations: Callable[[Run, Index], Relations]) -> Claim:
+    def _per_step(
+        self, statement: Statement, relations: Callable[[Run, Index], Relations]
+    ) -> Claim:
         def evaluate(run: Run) -> Finding:
             k = steps(run, self.first)
             found = relations(run, k)
@@ -132,4 +153,4 @@ class claim:
             note = self.note and self.note(run)
             return finding.noting(note)
 
-        return self.on_run(evaluate)
+        return replace(self, states=self.states or (statement,)).on_run(evaluate)

@@ -4,6 +4,7 @@ In units of L, let t = rλ, s = |1 − ρ|, and V = L_r + a‖w‖² + c‖d‖�
 of bounded iterates, convergence and rates go through, as docs/guarantees.md shows.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -24,6 +25,34 @@ def dual_form(p: Parameters, a: Fraction) -> Matrix:
     """‖A*y + (1 − ρ)w/ρ‖²/(2t) + a‖w‖². Its first term is the gradient that the x-step used."""
     kappa, t = (1 - p.rho) / p.rho, p.r * p.lambda_min / p.L
     return (1 / (2 * t), kappa / (2 * t)), (kappa / (2 * t), kappa**2 / (2 * t) + a)
+
+
+def threshold_terms(p: Parameters) -> tuple[Fraction, Fraction, int]:
+    """s, T and the sign in the threshold t(t ± 1) > 2T."""
+    s = abs(1 - p.rho)
+    return s, p.rho / (1 - s) ** 2, 1 if p.convex and p.algorithm == 1 else -1
+
+
+def closed_form_rounded(
+    p: Parameters, round_down: Callable[[Fraction, str], Fraction]
+) -> Certificate | None:
+    """None unless r is above the threshold. `round_down` shortens a positive number of that name."""
+    (s, T, sign), t = threshold_terms(p), p.r * p.lambda_min / p.L
+    room = min((t + sign) / 2 - T / t, t)
+    if room <= 0:
+        return None
+    room = round_down(room, "room")
+    epsilon = round_down(room / (2 * p.rho * T + 2), "ε")
+    # ‖w′‖² ≤ s‖w‖² + ρ²‖e‖²/(1 − s), taken b times, pays for the dual step and for ε.
+    b = (1 / (p.rho * t) + epsilon) / (1 - s)
+    a, c, zero = s * b, Fraction(0), Fraction(0)
+    if p.algorithm == 1:
+        descent, bound = {"h(k+1,k)": t - room if sign > 0 else t - room - 1}, {}
+    else:  # the e is that of the step before, and ‖e‖ ≤ ‖d‖
+        c = b * p.rho**2 / (1 - s)
+        descent = bound = {"h(k,k-1)": 2 * c}
+    form = (a, zero, zero), (zero, c, zero), (zero, zero, zero)
+    return Certificate(p, 1, epsilon, form, (zero,), dual_form(p, a), descent, bound)
 
 
 def weights(certificate: Certificate) -> Weights | None:

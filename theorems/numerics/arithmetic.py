@@ -107,6 +107,7 @@ class Arithmetic(ABC):
     digits: int | None  # None for float64 and for exact rationals
     dtype: Any = object
     is_exact = False
+    is_symbolic = False  # see theorems.derivations
     unit: Number  # the relative error of one operation
     tiny: float = 0  # a norm below this has a square that underflows
 

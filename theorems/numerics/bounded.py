@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import reduce, singledispatch
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ class Bounded:
     @classmethod
     def of(cls, number: Number, arithmetic: Arithmetic) -> Bounded:
         """A number, or an array of them, that was rounded once into the arithmetic."""
+        if arithmetic.is_symbolic:
+            return arithmetic.number(number)
         is_array = isinstance(number, np.ndarray)
         value = arithmetic.array(number) if is_array else arithmetic.number(number)
         return cls(value, abs(value) * arithmetic.unit, arithmetic)
@@ -159,10 +161,14 @@ class Bounded:
     def __float__(self) -> float:
         return as_float(self.value)
 
+    def __format__(self, style: str) -> str:
+        return format(float(self), style) if style else repr(self)
+
     def __repr__(self) -> str:
         return f"{self.value} ± {self.error}"
 
 
+@singledispatch
 def maximum(*terms: Bounded) -> Bounded:
     value = reduce(np.maximum, [term.value for term in terms])
     # A term's error counts only as far as it can lift that term above the largest.

@@ -35,7 +35,7 @@ def _larger_root(a: Bounded, b: Bounded, c: Bounded) -> Bounded:
 def least_r_a(c: Constants, assumption: int = 1) -> Bounded:
     """(a), for any A and α1·Id ⪯ M1ᵏ ⪯ μ1·Id."""
     if not positive(2 * c.mu1 - c.L):
-        raise Undefined(f"μ1 = {float(c.mu1):.6g} does not exceed L/2 = {float(c.L / 2):.6g}")
+        raise Undefined(f"μ1 = {c.mu1:.6g} does not exceed L/2 = {c.L / 2:.6g}")
     return _meeting_eq14(c, _C(c, assumption) / (2 * c.mu1 - c.L))
 
 
@@ -90,8 +90,8 @@ class FullSplitting:
         (total, b), (sigma, norm2), L = self._weights, self._spectrum, self.c.L
         spread = norm2 - sigma
         if not positive(room := norm2 - total * spread**2):
-            limit = f"{float(self.kappa_limit):.6g}"
-            raise Undefined(f"κ(A*A) = {float(self.kappa):.6g} is not below {limit}")
+            limit = f"{self.kappa_limit:.6g}"
+            raise Undefined(f"κ(A*A) = {self.kappa:.6g} is not below {limit}")
         return _meeting_eq14(self.c, _larger_root(room, (2 * b * spread + 1) * L, b * L**2))
 
     def t_range(self, r: Bounded) -> tuple[Bounded, Bounded]:
@@ -109,5 +109,5 @@ def _upper_root(c: Constants, r: Bounded, total: Bounded, b: Bounded, sign: int)
     sigma, norm2, L = _sigma(c), c.setting.A.spectrum.norm_squared, c.L
     Delta = (r - b * L) ** 2 - total * (b * L**2 + r**2 * (norm2 - 2 * sigma) + sign * L * r)
     if Delta.upper < 0:
-        raise Undefined(f"Δ = {float(Delta):.6g} is negative")
+        raise Undefined(f"Δ = {Delta:.6g} is negative")
     return r * sigma + (r - b * L + Delta.sqrt()) / total

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, singledispatch
 
 import numpy as np
 
@@ -136,6 +136,7 @@ class Approach:
         return f"θ = {theta} and C_L = {as_float(self.C_L):.3g}, {how}"
 
 
+@singledispatch
 def approach(s: Run, F: Series[Bounded], D: Series[Bounded], limit: Limit | None) -> Approach:
     require_numbers(s)
     k = F.index

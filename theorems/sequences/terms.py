@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
+from functools import partial, singledispatch
 from importlib import import_module
 
 import numpy as np
@@ -45,6 +45,7 @@ def leading(resolved: Array, terms: Bounded, k: Index) -> int:
     return len(resolved) if resolved.all() else int(resolved.argmin())
 
 
+@singledispatch
 def power(base: Bounded, exponent: Fraction | int) -> Bounded:
     """Of a nonnegative quantity, with 0⁰ = 0. Exact arithmetic gives a proved enclosure."""
     arithmetic, exponent = base.arithmetic, Fraction(exponent)

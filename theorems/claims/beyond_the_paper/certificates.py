@@ -1,12 +1,15 @@
 """The two inequalities of a certificate, with V recomputed from the trace."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from theorems.claim import claim
+from theorems.claim import Claim, claim
 from theorems.guarantees.certificate import HISTORIES, Certificate, Matrix, curvature, state
 from theorems.hypotheses import Hypothesis
+from theorems.notes import Statement, applied
 from theorems.numerics import Bounded, Index, Relation, TooShort, Undefined, Vectors
+from theorems.parameters import Constants
 from theorems.quantities import Measurement, Run, Window, measured
 from theorems.verdicts import Finding, judge
 
@@ -66,44 +69,81 @@ def _floor(w: Window, k: Index) -> Bounded:
 
 
 def _from_history_on(
-    formula: Callable[[Run, Certificate, Index], Relation],
-) -> Callable[[Run], Finding]:
+    stated: claim,
+) -> Callable[[Callable[[Run, Certificate, Index], Relation]], Claim]:
     """V_k begins where its history does, which only the certificate knows."""
 
-    def evaluate(run: Run) -> Finding:
-        c = _certificate(run)
-        k = Index(c.history, run.index.last - 1)
-        if not k:
-            raise TooShort(f"it needs at least {c.history + 1} steps")
-        return judge([formula(run, c, k).about(run.Lr[k])], k)
+    def register(formula: Callable[[Run, Certificate, Index], Relation]) -> Claim:
+        def evaluate(run: Run) -> Finding:
+            c = _certificate(run)
+            k = Index(c.history, run.index.last - 1)
+            if not k:
+                raise TooShort(f"it needs at least {c.history + 1} steps")
+            return judge([formula(run, c, k).about(run.Lr[k])], k)
 
-    return evaluate
+        statement = Statement(lambda s, c, k: formula(s, _certificate(s), k), stated.first)
+        return replace(stated, states=(statement,)).on_run(evaluate)
+
+    return register
 
 
-@claim(
-    "certificate.descent",
-    "A certificate, in place of Theorem 7(i)",
-    "The certificate's V falls by a multiple of the squared step",
-    r"V_{k+1} + \varepsilon (L\|\Delta x^{k+1}\|^2 + \|A^*\Delta y^{k+1}\|^2/L)"
-    r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} \le V_k",
-    needs=(CERTIFIED,),
-    first=1,
-).on_run
-@_from_history_on
+def _used_gradient(w: Window, k: Index) -> Vectors:
+    """The v for which −A*v is the gradient that the step to k used, if M1 = 0."""
+    return w.y[k] + w.dy[k] * ((1 - w.constants.rho) / w.constants.rho)
+
+
+def _youngs(w: Window, c: Constants, k: Index) -> list[Vectors]:
+    """For Algorithm 2, whose step used ∇h less its step e: this square splits the two."""
+    p, weight = _certificate(w).parameters, _certificate(w).form[1][1]
+    t = Bounded.of(p.r * p.lambda_min / p.L, w.arithmetic)
+    return [w.grad[k] + w.dgrad[k] * (2 * t * weight - 1)]
+
+
+# The proofs in docs/guarantees.md, for the closed form. Any other certificate brings its own.
+_UPDATES_BEFORE = ("closed_form", "step.x at k-1", "step.y at k-1")
+_DESCENT = (
+    *_UPDATES_BEFORE,
+    *("step.z", "step.x", "step.y", "proposition1.i", "h.curved", "injective", "surjective"),
+    *("lipschitz", "lipschitz at k-1"),
+    applied("square", lambda w, c, k: [w.Atdy[k + 1] - w.Atdy[k], w.Atdy[k + 1] + w.Atdy[k]]),
+)
+BELOW = (
+    *_UPDATES_BEFORE,
+    "lipschitz at k-1",
+    applied("surjective", lambda w, c, k: [w.dy[k], _used_gradient(w, k)]),
+    applied("square", lambda w, c, k: [_used_gradient(w, k) + w.dy[k] / c.rho, w.grad[k]]),
+    applied("square", _youngs),
+)
+
+
+@_from_history_on(
+    claim(
+        "certificate.descent",
+        "A certificate, in place of Theorem 7(i)",
+        "The certificate's V falls by a multiple of the squared step",
+        r"V_{k+1} + \varepsilon (L\|\Delta x^{k+1}\|^2 + \|A^*\Delta y^{k+1}\|^2/L)"
+        r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} \le V_k",
+        needs=(CERTIFIED,),
+        first=1,
+        follows_from=_DESCENT,
+    )
+)
 def descent(s: Run, c: Certificate, k: Index) -> Relation:
     V, L = LYAPUNOV[c.history].of(s), c.parameters.L
     squares = s.dx[k + 1] ** 2 * L + s.Atdy[k + 1] ** 2 / L
     return V[k + 1] + squares * c.epsilon + s.dz2_M2[k + 1] / 2 <= V[k]
 
 
-@claim(
-    "certificate.bound",
-    "A certificate, in place of (49)",
-    "The certificate's V is bounded below",
-    r"\inf g + \inf h \le g(z^k) + h(x^k) - \tfrac{1}{2L}\|\nabla h(x^k)\|^2 \le V_k",
-    needs=(CERTIFIED,),
-    first=1,
-).on_run
-@_from_history_on
+@_from_history_on(
+    claim(
+        "certificate.bound",
+        "A certificate, in place of (49)",
+        "The certificate's V is bounded below",
+        r"\inf g + \inf h \le g(z^k) + h(x^k) - \tfrac{1}{2L}\|\nabla h(x^k)\|^2 \le V_k",
+        needs=(CERTIFIED,),
+        first=1,
+        follows_from=BELOW,
+    )
+)
 def bound(s: Run, c: Certificate, k: Index) -> Relation:
     return _floor.of(s)[k] <= LYAPUNOV[c.history].of(s)[k]

@@ -9,6 +9,7 @@ from functools import partial
 
 from theorems.claim import claim
 from theorems.hypotheses import CONVEX, Case, Hypothesis
+from theorems.notes import applied
 from theorems.numerics import Array, Bounded, Index, Relation, Vectors, maximum, minimum
 from theorems.parameters import Constants
 from theorems.quantities import Run, Window, kkt_vanishes, steps_vanish
@@ -29,6 +30,7 @@ convex = partial(claim, needs=(CONVEX_CASE,), cases=(CONVEX,), any_method=True)
     r"g(z^{k+1}) + \langle q^{k+1}, z^k - z^{k+1} \rangle \le g(z^k)",
     first=1,
     minor=True,
+    follows_from=(applied("g.convex", lambda w, c, k: [(k + 1, k)]),),
 ).on_vectors
 def above_its_planes(w: Window, c: Constants, k: Index) -> Relation:
     return w.g[k + 1] - w.q[k + 1] @ w.dz[k + 1] <= w.g[k]
@@ -43,6 +45,30 @@ def _after_the_opening(c: Constants) -> int:
     return max(lacking, default=-2) + 2
 
 
+def _gradients(w: Window, c: Constants, k: Index) -> list[tuple[Index, Index, Vectors]]:
+    """The gradient that the step used, against that at the reference and that of the step before."""
+    if w.setting.algorithm == 1:
+        return [(k + 1, k - 1, w.dx[k] * 0), (k + 1, k, w.dx[k] * 0)]
+    return [(k, k - 1, w.dx[k + 1]), (k, k - 1, w.dx[k + 1] - w.dx[k])]
+
+
+def _youngs(w: Window, c: Constants, k: Index) -> list[Vectors]:
+    """The squares behind Young's inequality with the weight κ, for ρ ≤ 1 and for ρ > 1."""
+    before = w.y_step[k] / (c.rho * w.r(k + 1))
+    p = w.Adx[k + 1] if w.setting.order == "zx" else -w.dz[k + 1]
+    return [before - p, before + p * c.rho]
+
+
+_PROOF = (
+    *("step.x", "step.y", "step.x at k-1", "step.y at k-1"),
+    applied("g.convex", lambda w, c, k: [(k + 1, k - 1), (k + 1, k), (k, k + 1)]),
+    applied("h.convex", _gradients),
+    applied("M1.outweighs at k-1", lambda w, c, k: [w.dx[k + 1] - w.dx[k]]),
+    applied("M2 at k-1", lambda w, c, k: [w.dz[k + 1] - w.dz[k]]),
+    applied("square", _youngs),
+)
+
+
 @convex(
     "convex.descent",
     "The convex case",
@@ -53,6 +79,7 @@ def _after_the_opening(c: Constants) -> int:
     first=2,
     cases=(CONVEX, ONE_RELAXATION),
     since=_after_the_opening,
+    follows_from=_PROOF,
 ).on_vectors
 def descent(w: Window, c: Constants, k: Index) -> Relation:
     s, r, rho, z_first = w.setting, w.r(k + 1), c.rho, w.setting.order == "zx"

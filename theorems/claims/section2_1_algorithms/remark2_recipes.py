@@ -1,10 +1,13 @@
 """Remark 2: if the parameters follow one of its recipes, they meet (14) and (15)."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from theorems.claim import claim
+from theorems.notes import Note, Relations, Statement
 from theorems.numerics import Bounded, Index, Relation, Undefined, minimum
 from theorems.parameters import Constants, Form, metric_condition, penalty_condition
 from theorems.parameters.recipes import (
@@ -20,13 +23,40 @@ from theorems.verdicts import Finding, Verdict, judge
 _EQ15 = r" \implies 2M_1^k + rA^*A \succeq (L + C_M/r)\,\mathrm{Id}"
 
 
-def _implies_eq15(c: Constants, recipe: dict[str, Relation]) -> Finding:
+Recipe: TypeAlias = dict[str, Relation]  # its conditions, by what each needs
+
+
+def _admissible(c: Constants) -> tuple[Relation, Relation]:
+    return metric_condition(c, 1), penalty_condition(c)
+
+
+def _recipe(
+    *about: str, follows_from: Note
+) -> Callable[[Callable[[Constants], Recipe]], Callable[[Constants], Recipe]]:
+    """As `claim`, for a function that gives the conditions of a recipe."""
+
+    def register(recipe: Callable[[Constants], Recipe]) -> Callable[[Constants], Recipe]:
+        def exactly(s: Run, c: Constants, k: Index) -> Relations:
+            if any(relation.slack.upper < 0 for relation in recipe(c).values()):
+                raise Undefined("the regime does not follow this recipe")
+            return _admissible(c)
+
+        id, place, title, formula = about
+        stated = claim(id, place, title, formula, follows_from=follows_from)
+        stated = replace(stated, states=(Statement(exactly),))
+        stated.on_run(lambda s: _implies_eq15(s.constants, recipe(s.constants)))
+        return recipe
+
+    return register
+
+
+def _implies_eq15(c: Constants, recipe: Recipe) -> Finding:
     for condition, relation in recipe.items():
         if relation.slack.upper < 0:
             sides = f"{float(relation.lhs):.6g} > {float(relation.rhs):.6g}"
             message = f"the regime does not follow this recipe, which needs {condition}: {sides}"
             return Finding(Verdict.NOT_APPLICABLE, message)
-    finding = judge([metric_condition(c, 1), penalty_condition(c)], Index(0, 0))
+    finding = judge(_admissible(c), Index(0, 0))
     if finding.verdict is Verdict.HOLDS:
         return replace(finding, message="the regime follows this recipe, and meets (14) and (15)")
     on_edge = not all(relation.slack.lower >= 0 for relation in recipe.values())
@@ -45,62 +75,58 @@ def splitting_t(c: Constants) -> Bounded:
     return total.extremes.least
 
 
-@claim(
+@_recipe(
     "remark2.a",
     "Remark 2(a)",
     "A metric above L/2 is admissible for any surjective A, once r is large",
     r"r \ge \max\{4T_0L, \tfrac{C_M}{2\mu_1 - L}\}, \quad"
     r" M_1^k \succeq \tfrac12(L + C_M/r)\,\mathrm{Id}" + _EQ15,
-).on_run
-def remark2_a(s: Run) -> Finding:
-    c = s.constants
-    alpha = minimum(*(M1.extremes.least for M1 in s.setting.M1.members))
-    recipe = {"a larger r": least_r_a(c) <= c.r, "a larger λ_min(M1)": least_alpha(c) <= alpha}
-    return _implies_eq15(c, recipe)
+    follows_from=("weyl",),
+)
+def remark2_a(c: Constants) -> Recipe:
+    alpha = minimum(*(M1.extremes.least for M1 in c.setting.M1.members))
+    return {"a larger r": least_r_a(c) <= c.r, "a larger λ_min(M1)": least_alpha(c) <= alpha}
 
 
-@claim(
+@_recipe(
     "remark2.b",
     "Remark 2(b)",
     "Any metric is admissible for an invertible A, once r is large",
     r"r \ge \max\left\{4T_0L, \frac{L + \sqrt{L^2 + 4\lambda_{\min}(A^*A)C_M}}"
     r"{2\lambda_{\min}(A^*A)}\right\}" + _EQ15,
-).on_run
-def remark2_b(s: Run) -> Finding:
-    return _implies_eq15(s.constants, {"a larger r": least_r_b(s.constants) <= s.constants.r})
+    follows_from=("weyl",),
+)
+def remark2_b(c: Constants) -> Recipe:
+    return {"a larger r": least_r_b(c) <= c.r}
 
 
 _RANGE = r"%s \le t \le r\lambda_{\min}(A^*A) + \frac{r - %sT_0L + \sqrt{\Delta}}{10T_0}" + _EQ15
 
 
-@claim(
+@_recipe(
     "remark2.c",
     "Remark 2(c)",
     "The full splitting is admissible for a well conditioned A, with +Lr in Δ and t ≥ r‖A‖²",
     _RANGE % (r"r\|A\|^2", "(4 + 2C_2)"),
-).on_run
-def remark2_c(s: Run) -> Finding:
-    c = s.constants
+    follows_from=("splitting",),
+)
+def remark2_c(c: Constants) -> Recipe:
     t, splitting = splitting_t(c), FullSplitting(c)
     recipe = {"a larger r": splitting.least_r <= c.r}
     if recipe["a larger r"].slack.upper >= 0:
         low, high = splitting.t_range(c.r)
         recipe |= {"a larger t": low <= t, "a smaller t": t <= high}
-    return _implies_eq15(c, recipe)
+    return recipe
 
 
-@claim(
+@_recipe(
     "remark2.c.printed",
     "Remark 2(c)",
     "As printed, with −Lr in Δ, for κ(A*A) ≤ 2 and r ≥ 6·T0·L",
     _RANGE % (r"r\lambda_{\min}(A^*A)", "6"),
-).on_run
-def remark2_c_printed(s: Run) -> Finding:
-    return _implies_eq15(s.constants, printed_recipe(s.constants))
-
-
-def printed_recipe(c: Constants) -> dict[str, Relation]:
-    """The conditions of (c) as printed, by what each needs."""
+    follows_from=("splitting",),
+)
+def printed_recipe(c: Constants) -> Recipe:
     t, (low, high) = splitting_t(c), printed_range(c, c.r)
     return {
         "a smaller κ(A*A)": FullSplitting(c).kappa <= 2,

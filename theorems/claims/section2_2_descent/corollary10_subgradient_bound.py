@@ -16,6 +16,7 @@ def _eq62(s: Run, c: Constants, k: Index, C11: Bounded) -> Relation:
     )
 
 
+_PROOF = ("lemma9.bound", "lemma5.i", "lemma5.iii", "lemma5.iii at k-1")
 _EQ62 = (
     r"\|D^{k+1}\| \le C_{11}(\|\Delta x^{k+1}\| + \|\Delta x^k\| + \|\Delta x^{k-1}\|)"
     r" + C_{12}(\|A^*\Delta y^k\| - \|A^*\Delta y^{k+1}\|)"
@@ -30,6 +31,7 @@ _EQ62 = (
     _EQ62,
     needs=(ASSUMPTION_1,),
     first=2,
+    follows_from=_PROOF,
 )
 def corollary10(s: Run, c: Constants, k: Index) -> Relation:
     return _eq62(s, c, k, c.C11)
@@ -42,6 +44,7 @@ def corollary10(s: Run, c: Constants, k: Index) -> Relation:
     _EQ62,
     needs=(ASSUMPTION_1,),
     first=2,
+    follows_from=_PROOF,
 )
 def corollary10_printed(s: Run, c: Constants, k: Index) -> Relation:
     return _eq62(s, c, k, c.C11_printed)

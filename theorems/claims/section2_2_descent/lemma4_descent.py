@@ -16,6 +16,7 @@ from theorems.quantities import Run
     r" \le L_r^k + T_1\|A^*\Delta y^k\|^2 + \tfrac{C_1}{2}\|\Delta x^k\|^2",
     needs=(ASSUMPTION_1,),
     first=1,
+    follows_from=("eq17", "eq26"),
 )
 def lemma4(s: Run, c: Constants, k: Index) -> Relation:
     lhs = s.Lr[k + 1] + c.T1 * s.Atdy[k + 1] ** 2 + s.dx2_M3[k + 1] / 2 + s.dz2_M2[k + 1] / 2

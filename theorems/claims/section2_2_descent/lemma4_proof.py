@@ -5,7 +5,7 @@ once, and takes the number of each of its twins.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import Template
 
 from theorems.claim import Claim, Relations, claim
@@ -19,6 +19,7 @@ from theorems.hypotheses import (
     Case,
     Hypothesis,
 )
+from theorems.notes import Note
 from theorems.numerics import Bounded, Index, Relation
 from theorems.parameters import Constants
 from theorems.quantities import Measurement, Run, Window, measured
@@ -46,6 +47,7 @@ class link:
     formula: str
     needs: tuple[Hypothesis, ...] = (ASSUMPTION_1,)
     first: int = 1
+    follows_from: Note | None = None
 
     def __call__(self, formula: Callable[[Run, Constants, Index], Relations]) -> Claim:
         first, *_ = (twin(formula) for twin in self._twins())
@@ -53,15 +55,17 @@ class link:
 
     def restates(self, other: Claim) -> None:
         for twin in self._twins():
-            twin.on_run(other.evaluate)
+            replace(twin, states=other.statements, follows_from=(other.id,)).on_run(other.evaluate)
 
     def _twins(self) -> Iterator[claim]:
         numbers = {self.numbers: ()} if isinstance(self.numbers, int) else self.numbers
+        ids = tuple(f"eq{n}" for n in numbers)
         for n, cases in numbers.items():
             symbols = {name: text for case in cases for name, text in _SYMBOLS[case].items()}
             about = f"eq{n}", f"Proof of {self.proof}, ({n})", self.title
             formula = Template(self.formula).substitute(symbols)
-            yield claim(*about, formula, self.needs, self.first, minor=True, cases=cases)
+            twin = claim(*about, formula, self.needs, self.first, minor=True, cases=cases)
+            yield replace(twin, follows_from=self.follows_from, twins=ids)
 
 
 @measured(first=1)
@@ -90,6 +94,7 @@ def du(w: Window, k: Index) -> Bounded:
     "The new z is no worse than the old one",
     r"L_r(x^k, z^{k+1}, y^k) - h(x^k) + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k}"
     r" \le L_r(x^k, z^k, y^k) - h(x^k)",
+    follows_from=("step.z",),
 )
 def eq18(s: Run, c: Constants, k: Index) -> Relation:
     old = s.Lr[k] - s.h[k]
@@ -113,6 +118,7 @@ link(
     "Proposition 1(i), with the gradient that the x-step gives",
     r"h(x^{k+1}) \le h(x^k) - \langle y^k + r(Ax^{k+1} - z^{k+1}), A\Delta x^{k+1}\rangle"
     r" - \|\Delta x^{k+1}\|^2_{M_1^k} + \tfrac{L}{2}\|\Delta x^{k+1}\|^2",
+    follows_from=("proposition1.i", "eq19"),
 )
 def eq20(s: Run, c: Constants, k: Index) -> Relation:
     rhs = s.h[k] - dual_work.of(s)[k + 1] - s.dx2_M1[k + 1] + c.L / 2 * s.dx[k + 1] ** 2
@@ -125,6 +131,7 @@ def eq20(s: Run, c: Constants, k: Index) -> Relation:
     "The augmented Lagrangian falls, except for the dual step",
     r"L_r^{k+1} + \tfrac12\|\Delta x^{k+1}\|^2_{2M_1^k + rA^*A - L\,\mathrm{Id}}"
     r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} \le L_r^k + \tfrac{1}{\rho r}\|\Delta y^{k+1}\|^2",
+    follows_from=("step.y", "eq18", "eq20"),
 )
 def eq17(s: Run, c: Constants, k: Index) -> Relation:
     dx2 = 2 * s.dx2_M1[k + 1] + c.r * s.Adx[k + 1] ** 2 - c.L * s.dx[k + 1] ** 2
@@ -148,9 +155,10 @@ _averages = Measurement(_average, first=0, ahead=1)
     r"A^*y^{k+1} = \rho u^{k+1} + (1-\rho)A^*y^k,"
     r"\quad u^{k+1} = -\nabla h(x^{$at}) - M_1^k\Delta x^{k+1}",
     first=0,
+    follows_from=("eq19", "step.y"),
 )
 def eq22(s: Run, c: Constants, k: Index) -> Relation:
-    return _averages.of(s).terms
+    return _averages.of(s)[k]
 
 
 def _four(*numbers: int) -> dict[int, tuple[Case, ...]]:
@@ -164,6 +172,7 @@ def _four(*numbers: int) -> dict[int, tuple[Case, ...]]:
     "The squared step of y is bounded by that of u, up to a term that telescopes",
     r"\lambda_{\min}$damping\|\Delta y^{k+1}\|^2 \le $damping\|A^*\Delta y^{k+1}\|^2"
     r" \le $weight\|\Delta u^{k+1}\|^2 + $excess(\|A^*\Delta y^k\|^2 - \|A^*\Delta y^{k+1}\|^2)",
+    follows_from=("eq22", "eq22 at k-1", "triangle", "surjective"),
 )
 def eq23(s: Run, c: Constants, k: Index) -> Relations:
     new, old = s.Atdy[k + 1] ** 2, s.Atdy[k] ** 2
@@ -179,6 +188,7 @@ def eq23(s: Run, c: Constants, k: Index) -> Relations:
     "Lemma 4",
     "The step of u is bounded by two steps of x",
     r"\|\Delta u^{k+1}\| \le $new\|\Delta x^{k+1}\| + $old\|\Delta x^k\|",
+    follows_from=("triangle", "lipschitz", "lipschitz at k-1", "M1", "M1 at k-1"),
 )
 def eq24(s: Run, c: Constants, k: Index) -> Relation:
     return du.of(s)[k + 1] <= c.new_step_weight * s.dx[k + 1] + c.old_step_weight * s.dx[k]
@@ -189,6 +199,7 @@ def eq24(s: Run, c: Constants, k: Index) -> Relation:
     "Lemma 4",
     "The squared step of u is bounded by two squared steps of x",
     r"\|\Delta u^{k+1}\|^2 \le 2$new^2\|\Delta x^{k+1}\|^2 + 2$old^2\|\Delta x^k\|^2",
+    follows_from=("eq24",),
 )
 def eq25(s: Run, c: Constants, k: Index) -> Relation:
     new, old = c.new_step_weight, c.old_step_weight
@@ -210,6 +221,7 @@ def dual_bound(s: Run, c: Constants, k: Index, new: Bounded, old: Bounded, T: Bo
     r"($new^2\|\Delta x^{k+1}\|^2 + $old^2\|\Delta x^k\|^2)"
     r" + \tfrac{$excess}{\lambda_{\min}$damping\rho r}"
     r"(\|A^*\Delta y^k\|^2 - \|A^*\Delta y^{k+1}\|^2)",
+    follows_from=("eq23", "eq25"),
 )
 def eq26(s: Run, c: Constants, k: Index) -> Relation:
     weight = 2 * c.rho / (c.lambda_min * c.damping**2 * c.r)

@@ -3,6 +3,7 @@
 from theorems.claim import Relations, claim
 from theorems.claims.section2_2_descent.lemma4_proof import du, link
 from theorems.hypotheses import ALGORITHM_1, ALGORITHM_2, ASSUMPTION_1, RHO_ABOVE_1, RHO_UP_TO_1
+from theorems.notes import applied
 from theorems.numerics import Bounded, Index, Relation
 from theorems.parameters import Constants
 from theorems.quantities import Run, Window, measured
@@ -27,6 +28,7 @@ def Aty(w: Window, k: Index) -> Bounded:
     r" + \tfrac{1}{\rho r}\|\Delta y^{k+1}\| + \tfrac{1}{\rho r}\|\Delta y^k\|",
     needs=(ASSUMPTION_1,),
     first=1,
+    follows_from=("step.y", "step.y at k-1", "triangle", "norm_A"),
 )
 def lemma5_i(s: Run, c: Constants, k: Index) -> Relations:
     return (
@@ -42,6 +44,7 @@ def lemma5_i(s: Run, c: Constants, k: Index) -> Relations:
     r"\lambda_{\min}\rho^2\|y^{k+1}\|^2 \le \rho^2\|A^*y^{k+1}\|^2"
     r" \le $weight\|u^{k+1}\|^2 + $excess\|A^*\Delta y^{k+1}\|^2",
     first=0,
+    follows_from=("eq22", "triangle", applied("surjective", lambda w, c, k: [w.y[k + 1]])),
 )
 def eq42(s: Run, c: Constants, k: Index) -> Relations:
     middle = (c.rho * Aty.of(s)[k + 1]) ** 2
@@ -57,6 +60,7 @@ def eq42(s: Run, c: Constants, k: Index) -> Relations:
     "u is bounded by the gradient and the last step",
     r"\|u^{k+1}\|^2 \le 2\|\nabla h(x^{k+1})\|^2 + 2$old^2\|\Delta x^{k+1}\|^2",
     first=0,
+    follows_from=("triangle", "lipschitz", "M1"),
 )
 def eq44(s: Run, c: Constants, k: Index) -> Relation:
     weight = c.old_step_weight
@@ -70,6 +74,7 @@ def eq44(s: Run, c: Constants, k: Index) -> Relation:
     r"\tfrac{1}{2r}\|y^{k+1}\|^2 \le \tfrac{T_1}{2}\|A^*\Delta y^{k+1}\|^2"
     r" + \tfrac{T_0}{r}\|\nabla h(x^{k+1})\|^2 + \tfrac{C_1}{4}\|\Delta x^{k+1}\|^2",
     needs=(ASSUMPTION_1,),
+    follows_from=("eq42", "eq44"),
 )
 def lemma5_ii(s: Run, c: Constants, k: Index) -> Relation:
     return s.y[k + 1] ** 2 / (2 * c.r) <= (
@@ -86,6 +91,7 @@ def lemma5_ii(s: Run, c: Constants, k: Index) -> Relation:
     r"\sqrt{\lambda_{\min}}(1 - |1-\rho|)\|\Delta y^{k+1}\|"
     r" \le (1 - |1-\rho|)\|A^*\Delta y^{k+1}\|"
     r" \le \rho\|\Delta u^{k+1}\| + |1-\rho|(\|A^*\Delta y^k\| - \|A^*\Delta y^{k+1}\|)",
+    follows_from=("eq22", "eq22 at k-1", "triangle", "surjective"),
 )
 def eq46(s: Run, c: Constants, k: Index) -> Relations:
     middle = c.damping * s.Atdy[k + 1]
@@ -103,6 +109,7 @@ def eq46(s: Run, c: Constants, k: Index) -> Relations:
     r" + T_2(\|A^*\Delta y^k\| - \|A^*\Delta y^{k+1}\|)",
     needs=(ASSUMPTION_1,),
     first=1,
+    follows_from=("eq46", "eq24"),
 )
 def lemma5_iii(s: Run, c: Constants, k: Index) -> Relation:
     return s.dy[k + 1] <= c.C3 * s.dx[k + 1] + c.C4 * s.dx[k] + c.T2 * (s.Atdy[k] - s.Atdy[k + 1])

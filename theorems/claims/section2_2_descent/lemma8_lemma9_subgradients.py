@@ -81,6 +81,7 @@ link(
     "d is a subgradient of the augmented Lagrangian",
     r"d^{k+1} \in \partial L_r(x^{k+1}, z^{k+1}, y^{k+1})",
     needs=(ASSUMPTION_1,),
+    follows_from=("step.z", "eq56", "step.y"),
 ).on_vectors
 def lemma8_membership(w: Window, c: Constants, k: Index) -> Relations:
     return in_subdifferential_of_Lr(w, k + 1, *d(w, k + 1))
@@ -92,6 +93,7 @@ def lemma8_membership(w: Window, c: Constants, k: Index) -> Relations:
     "d is bounded by the step",
     r"\|d^{k+1}\| \le C_5\|\Delta x^{k+1}\| + C_6\|\Delta z^{k+1}\| + C_7\|\Delta y^{k+1}\|",
     needs=(ASSUMPTION_1,),
+    follows_from=("triangle", "lipschitz", "norm_A", "M1", "M2"),
 )
 def lemma8_bound(s: Run, c: Constants, k: Index) -> Relation:
     return norm_d.of(s)[k + 1] <= c.C5 * s.dx[k + 1] + c.C6 * s.dz[k + 1] + c.C7 * s.dy[k + 1]
@@ -103,6 +105,7 @@ def lemma8_bound(s: Run, c: Constants, k: Index) -> Relation:
     "D is a subgradient of the regularised augmented Lagrangian",
     r"D^{k+1} \in \partial F_r(x^{k+1}, z^{k+1}, y^{k+1}, x^k, y^k)",
     needs=(ASSUMPTION_1,),
+    follows_from=("lemma8.membership",),
 ).on_vectors
 def lemma9_membership(w: Window, c: Constants, k: Index) -> Relations:
     x, z, y, x_old, y_old = D(w, k + 1, c.C1, c.T1)
@@ -120,6 +123,7 @@ def lemma9_membership(w: Window, c: Constants, k: Index) -> Relations:
     "D is bounded by the step",
     r"\|D^{k+1}\| \le C_8\|\Delta x^{k+1}\| + C_9\|\Delta z^{k+1}\| + C_{10}\|\Delta y^{k+1}\|",
     needs=(ASSUMPTION_1,),
+    follows_from=("triangle", "lipschitz", "norm_A", "M1", "M2"),
 )
 def lemma9_bound(s: Run, c: Constants, k: Index) -> Relation:
     return norm_D.of(s)[k + 1] <= c.C8 * s.dx[k + 1] + c.C9 * s.dz[k + 1] + c.C10 * s.dy[k + 1]

@@ -28,6 +28,7 @@ def _eq50(s: Run, c: Constants, k: Index) -> Relation:
     _EQ50 % r"\tfrac{C_1}{4}",
     needs=(ASSUMPTION_1,),
     first=1,
+    follows_from=("eq48", "eq15"),
 )
 def theorem7_i(s: Run, c: Constants, k: Index) -> Relation:
     return _eq50(s, c, k)
@@ -41,6 +42,7 @@ def theorem7_i(s: Run, c: Constants, k: Index) -> Relation:
     needs=(ASSUMPTION_1,),
     first=1,
     cases=(CLASSICAL,),
+    follows_from=("eq48", "eq14", "eq15.eigenvalue", "injective", "M1"),
 )
 def theorem7_i_classical(s: Run, c: Constants, k: Index) -> Relation:
     return _eq50(s, c.repaired, k)

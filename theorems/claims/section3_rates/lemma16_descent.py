@@ -18,6 +18,7 @@ link(81, "Lemma 16", "(17) again", eq17.formula, needs=(ASSUMPTION_2,)).restates
     r"\tfrac{1}{\rho r}\|\Delta y^{k+1}\|^2 \le \tfrac{C_0 - L}{2}\|\Delta x^{k+1}\|^2"
     r" + \tfrac{C_1}{2}\|\Delta x^k\|^2 + T_1(\|A^*\Delta y^k\|^2 - \|A^*\Delta y^{k+1}\|^2)",
     needs=(ASSUMPTION_2,),
+    follows_from=("eq26",),
 )
 def eq82(s: Run, c: Constants, k: Index) -> Relation:
     return dual_bound(s, c, k, (c.C0 - c.L) / 2, c.C1 / 2, c.T1)
@@ -42,6 +43,7 @@ _EQ80 = (
     _EQ80 % r"M_3^k - (C_0 - L)\mathrm{Id}",
     needs=(ASSUMPTION_2,),
     first=1,
+    follows_from=("eq81", "eq82"),
 )
 def lemma16(s: Run, c: Constants, k: Index) -> Relation:
     return _eq80(s, c, k, s.dx2_M3[k + 1] - (c.C0 - c.L) * s.dx[k + 1] ** 2)
@@ -54,6 +56,7 @@ def lemma16(s: Run, c: Constants, k: Index) -> Relation:
     _EQ80 % "M_3^k",
     needs=(ASSUMPTION_2,),
     first=1,
+    follows_from=("eq81", "eq82", "eq79"),
 )
 def lemma16_printed(s: Run, c: Constants, k: Index) -> Relation:
     return _eq80(s, c, k, s.dx2_M3[k + 1])
@@ -77,6 +80,7 @@ def _eq83(s: Run, c: Constants, k: Index) -> Relation:
     _EQ83 % r"\tfrac{C_1}{4}",
     needs=(ASSUMPTION_2,),
     first=1,
+    follows_from=("lemma16", "eq79"),
 )
 def eq83(s: Run, c: Constants, k: Index) -> Relation:
     return _eq83(s, c, k)
@@ -90,6 +94,7 @@ def eq83(s: Run, c: Constants, k: Index) -> Relation:
     needs=(ASSUMPTION_2,),
     first=1,
     cases=(CLASSICAL,),
+    follows_from=("lemma16", "eq14", "eq15.eigenvalue", "injective", "M1"),
 )
 def eq83_classical(s: Run, c: Constants, k: Index) -> Relation:
     return _eq83(s, c.repaired, k)
@@ -99,6 +104,7 @@ def _after_eq83(s: Run, c: Constants, k: Index, C14: Bounded, C15: Bounded) -> R
     return norm_D3.of(s)[k + 1] <= C14 * s.dx[k + 1] + C15 * s.dy[k + 1] + c.C16 * s.dy[k]
 
 
+_AS_IN_LEMMA_9 = ("triangle", "lipschitz", "norm_A", "M1", "M2", "lemma5.i")
 _AFTER_EQ83 = (
     r"\|D^{k+1}\| \le C_{14}\|\Delta x^{k+1}\| + C_{15}\|\Delta y^{k+1}\| + C_{16}\|\Delta y^k\|"
 )
@@ -111,6 +117,7 @@ _AFTER_EQ83 = (
     _AFTER_EQ83,
     needs=(ASSUMPTION_2,),
     first=2,
+    follows_from=_AS_IN_LEMMA_9,
 )
 def section3_subgradient(s: Run, c: Constants, k: Index) -> Relation:
     return _after_eq83(s, c, k, c.C14, c.C15)
@@ -123,6 +130,7 @@ def section3_subgradient(s: Run, c: Constants, k: Index) -> Relation:
     _AFTER_EQ83,
     needs=(ASSUMPTION_2,),
     first=2,
+    follows_from=_AS_IN_LEMMA_9,
 )
 def section3_subgradient_printed(s: Run, c: Constants, k: Index) -> Relation:
     return _after_eq83(s, c, k, c.C14_printed, c.C15_printed)

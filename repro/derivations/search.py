@@ -1,0 +1,210 @@
+"""The search for a derivation's multipliers. `theorems.derivations` checks all that it finds.
+
+At one point of the parameters, to write the goal as a nonnegative combination of what is known is
+a linear program. Its solution says which premises to use, and elimination then gives their
+multipliers as functions of the parameters.
+"""
+
+import math
+import random
+from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
+
+from flint import fmpq
+
+from theorems.derivations.cases import ANY, Case, Condition
+from theorems.derivations.questions import Combination, Point, Question
+from theorems.derivations.ratios import MOST_PARAMETERS, ONE, RING, Ratio, added
+
+_FEW, _MANY = 2, 40  # points
+_DRAWS = 4000
+_MOST_COMBINATIONS = 6
+
+Terms = Mapping[Hashable, Ratio]
+
+
+class Search:
+    def __init__(self) -> None:
+        self._points: dict[str, list[Point]] = {}
+
+    def points(self, case: Case, count: int = _FEW) -> list[Point]:
+        """Some parameters of the case, in general position if it has room for that."""
+        key = f"{count} {case.conditions}"
+        if key not in self._points:
+            found = _drawn(case, count)
+            if not found:
+                answer = case.decider.ask(case.conditions)
+                found = [answer.parameters] if answer.possible else []
+            self._points[key] = found
+        return self._points[key]
+
+    def dependencies(self, question: Question) -> list[Combination]:
+        """For each vector that is a sum of earlier ones, the weights that make a zero sum."""
+        span, found = _Span(), []
+        for i, vector in enumerate(question.vectors):
+            weights = span.express(vector.terms)
+            if weights is None:
+                span.add(i, vector.terms)
+                continue
+            common = RING.constant(1)
+            for weight in weights.values():
+                common *= weight.denominator / weight.denominator.gcd(common)
+            found.append({j: w * Ratio(common) for j, w in (weights | {i: -ONE}).items()})
+        return found
+
+    def combinations(self, question: Question, points: Sequence[Point]) -> tuple[list[Combination], list[Point]]:
+        """One for each point that the earlier ones leave out, until there is none or one fails."""
+        found: list[Combination] = []
+        left = list(points)
+        while left and len(found) < _MOST_COMBINATIONS:
+            for backwards in (True, False):  # the first order leans on the premises least
+                combination = _combination_at(question, left[0], backwards)
+                if combination is None:
+                    return found, left[:1]
+                if not (doubts := question.doubts(combination)):
+                    return [combination], []
+            found.append(combination)
+            if len(found) == 1 and left[0] in self.points(question.case):
+                left = self.points(question.case, _MANY)
+            left = [point for point in left if not all(_holds(c, point) for c in doubts)]
+        return found, left[:1]
+
+
+def _arguments(point: Point) -> list[fmpq]:
+    values = (point.get(i, Fraction(1)) for i in range(MOST_PARAMETERS))
+    return [fmpq(value.numerator, value.denominator) for value in values]
+
+
+def _value(ratio: Ratio, at: Sequence[fmpq]) -> fmpq:
+    return ratio.numerator(*at) / ratio.denominator(*at)
+
+
+def _holds(condition: Condition, point: Point) -> bool:
+    return _sign(condition.polynomial(*_arguments(point))) in condition.signs
+
+
+def _sign(number: fmpq) -> int:
+    return 1 if number > 0 else -1 if number < 0 else 0
+
+
+def _drawn(case: Case, count: int) -> list[Point]:
+    """One parameter after another, each drawn again until the clauses up to it hold."""
+    draws, found = random.Random(0), list[Point]()
+    due: list[list[tuple[Condition, ...]]] = [[] for _ in case.names]
+    for clause in case.clauses:
+        due[max((i for each in clause for i in each.variables), default=0)].append(clause)
+    at, i, tries = [fmpq(1)] * MOST_PARAMETERS, 0, 0
+    for _ in range(_DRAWS):
+        try:
+            at[i] = _draw(case, i, at, draws)
+            # A root or a maximum is rounded, so it misses the equation that defines it.
+            clauses = [c for c in due[i] if not (i in case.defined and c[0].signs == {0})]
+            fits = all(any(_sign(c.polynomial(*at)) in c.signs for c in each) for each in clauses)
+        except (ZeroDivisionError, ValueError):
+            fits = False
+        i, tries = (i + 1, 0) if fits else (i, tries + 1)
+        if i == len(due):
+            found.append({j: Fraction(int(at[j].p), int(at[j].q)) for j in range(i)})
+        if i == len(due) or tries == 12:
+            i = tries = 0
+        if len(found) == count:
+            break
+    return found
+
+
+def _draw(case: Case, i: int, at: Sequence[fmpq], draws: random.Random) -> fmpq:
+    if i in case.defined:
+        kind, terms = case.defined[i]
+        values = [_value(term, at) for term in terms]
+        if kind == "root":
+            return fmpq(*math.sqrt(values[0]).as_integer_ratio())
+        return max(values) + abs(max(values)) / 10**15  # in general position, it equals no term
+    exponent = draws.choice((-3, -2, -2, -2, -2, -1, -1, 0) if i > 1 else (-3, -2, -2))
+    value = draws.randrange(101, 1000) * fmpq(10) ** (exponent - draws.choice((0, 0, 0, 1, 2)))
+    return -value if case.signs[i] == ANY and draws.random() < 0.2 else value
+
+
+def _combination_at(question: Question, point: Point, backwards: bool) -> Combination | None:
+    at, known = _arguments(point), question.nonnegatives
+    try:
+        *columns, target = (
+            {monomial: _value(c, at) for monomial, c in number.terms.items()}
+            for number in (*known, question.target)
+        )
+    except ZeroDivisionError:
+        return None
+    order = sorted(range(len(known)), reverse=backwards)
+    positions = _nonnegative_support([columns[i] for i in order], target)
+    if positions is None:
+        return None
+    support = [order[position] for position in positions]
+    span = _Span()
+    for i in (*support, *order):  # the others may have multipliers that vanish here
+        if span.express(known[i].terms) is None:
+            span.add(i, known[i].terms)
+        if i not in support[:-1] and (found := span.express(question.target.terms)) is not None:
+            return found
+    return None
+
+
+def _nonnegative_support(
+    columns: Sequence[Mapping[Hashable, fmpq]], target: Mapping[Hashable, fmpq]
+) -> list[int] | None:
+    """Columns of which the target is a nonnegative combination: phase 1 of the simplex method."""
+    n = len(columns)
+    table: dict[Hashable, dict[int, fmpq]] = {}
+    for j, column in enumerate((*columns, target)):
+        for key, value in column.items():
+            if value:
+                table.setdefault(key, {})[j] = -value if target.get(key, 0) < 0 else value
+    rows = list(table.values())
+    basis = [n + 1 + i for i in range(len(rows))]  # an artificial column for each row
+    cost: dict[int, fmpq] = {}
+    for row in rows:
+        _subtract(cost, row, fmpq(-1))
+    while cost.get(n):
+        entering = min((j for j, value in cost.items() if j < n and value > 0), default=None)
+        if entering is None:
+            return None
+        candidates = [i for i, row in enumerate(rows) if row.get(entering, 0) > 0]
+        i = min(candidates, key=lambda i: (rows[i].get(n, 0) / rows[i][entering], basis[i]))
+        rows[i] = {j: value / rows[i][entering] for j, value in rows[i].items()}
+        basis[i] = entering
+        for row in (*rows, cost):
+            if row is not rows[i] and entering in row:
+                _subtract(row, rows[i], row[entering])
+    return [j for j, row in zip(basis, rows, strict=True) if j < n and row.get(n)]
+
+
+def _subtract(row: dict[int, fmpq], other: Mapping[int, fmpq], times: fmpq) -> None:
+    for j, value in other.items():
+        row[j] = row.get(j, 0) - times * value
+        if not row[j]:
+            del row[j]
+
+
+class _Span:
+    """Linear combinations with rational functions for coefficients, in echelon form."""
+
+    def __init__(self) -> None:
+        # Each row has its pivot, and the weights of the original members that make it.
+        self._rows: list[tuple[Hashable, Terms, Combination]] = []
+
+    def _reduce(self, terms: Terms) -> tuple[Terms, dict[int, Ratio]]:
+        rest, weights = dict(terms), dict[int, Ratio]()
+        for pivot, row, origin in self._rows:
+            if pivot in rest:
+                times = rest[pivot] / row[pivot]
+                rest = added(rest, ((key, -times * c) for key, c in row.items()))
+                weights = added(weights, ((i, times * c) for i, c in origin.items()))
+        return rest, weights
+
+    def express(self, terms: Terms) -> dict[int, Ratio] | None:
+        """The weights of the members that make these terms, if there are any."""
+        rest, weights = self._reduce(terms)
+        return None if rest else weights
+
+    def add(self, position: int, terms: Terms) -> None:
+        rest, weights = self._reduce(terms)
+        origin = {i: -weight for i, weight in weights.items()} | {position: ONE}
+        self._rows.append((next(iter(rest)), rest, origin))

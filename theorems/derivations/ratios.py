@@ -1,0 +1,88 @@
+"""Rational functions of the parameters, with exact coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+Key = TypeVar("Key")
+
+MOST_PARAMETERS = 24
+RING = fmpq_mpoly_ctx.get(("p", MOST_PARAMETERS))  # in the variables p0, p1, …
+_ONE = RING.constant(1)
+
+
+class Ratio:
+    """A quotient of polynomials in lowest terms, so that equal functions are written alike.
+
+    Whoever divides must show that the divisor is not zero.
+    """
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly = _ONE) -> None:
+        if not denominator.is_one():
+            common = numerator.gcd(denominator) * denominator.leading_coefficient()
+            numerator, denominator = numerator / common, denominator / common
+        self.numerator, self.denominator = numerator, denominator
+
+    @classmethod
+    def of(cls, number: Fraction | int) -> Ratio:
+        return cls(RING.constant(fmpq(number.numerator, number.denominator)))
+
+    @property
+    def variables(self) -> set[int]:
+        return variables_of(self.numerator) | variables_of(self.denominator)
+
+    def __add__(self, other: Ratio) -> Ratio:
+        if self.denominator == other.denominator:
+            return Ratio(self.numerator + other.numerator, self.denominator)
+        numerator = self.numerator * other.denominator + other.numerator * self.denominator
+        return Ratio(numerator, self.denominator * other.denominator)
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.numerator, self.denominator)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.numerator * other.numerator, self.denominator * other.denominator)
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return Ratio(self.numerator * other.denominator, self.denominator * other.numerator)
+
+    def __bool__(self) -> bool:
+        """Whether it is not the zero function."""
+        return not self.numerator.is_zero()
+
+    def __repr__(self) -> str:
+        return f"({self.numerator})/({self.denominator})"
+
+
+ZERO, ONE = Ratio.of(0), Ratio.of(1)
+
+
+def variables_of(polynomial: fmpq_mpoly) -> set[int]:
+    return {i for i, degree in enumerate(polynomial.degrees()) if degree > 0}
+
+
+def substituted(polynomial: fmpq_mpoly, i: int, value: Ratio) -> Ratio:
+    """With `value` for variable i, by Horner's rule."""
+    total, denominator = RING.constant(0), _ONE
+    for n in range(polynomial.degrees()[i], -1, -1):
+        coefficient, polynomial = divmod(polynomial, RING.gen(i) ** n)
+        denominator *= value.denominator
+        total = total * value.numerator + coefficient * denominator
+    return Ratio(total, denominator)
+
+
+def added(terms: dict[Key, Ratio], more: Iterable[tuple[Key, Ratio]]) -> dict[Key, Ratio]:
+    """The sum of two linear combinations, without the terms that cancel."""
+    total = dict(terms)
+    for key, coefficient in more:
+        total[key] = total[key] + coefficient if key in total else coefficient
+    return {key: coefficient for key, coefficient in total.items() if coefficient}
