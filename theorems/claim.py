@@ -42,12 +42,17 @@ class Claim:
         return self.id.endswith(".printed")
 
     @property
+    def has_derivation(self) -> bool:
+        """Whether a derivation of it is offered. Only `repro.derive` checks that derivation."""
+        return self.follows_from is not None and not self.printed
+
+    @property
     def needs(self) -> tuple[str, ...]:
         return tuple(hypothesis.name for hypothesis in self.hypotheses)
 
     def check(self, run: Run) -> Finding:
         if not (self.any_method or run.setting.is_the_papers):
-            return Finding(Verdict.NOT_APPLICABLE, "the paper does not treat this method")
+            return Finding(Verdict.NOT_APPLICABLE, run.setting.departure)
         for case in self.cases:
             if not case.applies(run.constants):
                 return Finding(Verdict.NOT_APPLICABLE, case.otherwise)

@@ -8,6 +8,7 @@ import repro
 from repro.cli.audit import audit
 from repro.cli.certify import certify
 from repro.cli.claims import claims
+from repro.cli.derive import derive
 from repro.cli.errata import errata
 from repro.cli.failures import Commands
 from repro.cli.hunt import hunt
@@ -35,6 +36,7 @@ app.command()(prove)
 app.command()(tune)
 app.command()(params)
 app.command()(claims)
+app.command()(derive)
 app.command()(errata)
 app.command()(hunt)
 app.command()(certify)

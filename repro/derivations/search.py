@@ -52,7 +52,9 @@ class Search:
             found.append({j: w * Ratio(common) for j, w in (weights | {i: -ONE}).items()})
         return found
 
-    def combinations(self, question: Question, points: Sequence[Point]) -> tuple[list[Combination], list[Point]]:
+    def combinations(
+        self, question: Question, points: Sequence[Point]
+    ) -> tuple[list[Combination], list[Point]]:
         """One for each point that the earlier ones leave out, until there is none or one fails."""
         found: list[Combination] = []
         left = list(points)

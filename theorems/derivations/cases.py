@@ -18,7 +18,14 @@ from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from theorems.derivations.decision import Decider, any_of, write_polynomial
-from theorems.derivations.ratios import MOST_PARAMETERS, RING, ZERO, Ratio, substituted, variables_of
+from theorems.derivations.ratios import (
+    MOST_PARAMETERS,
+    RING,
+    ZERO,
+    Ratio,
+    substituted,
+    variables_of,
+)
 
 Signs: TypeAlias = frozenset[int]
 Fixed: TypeAlias = Mapping[str, Fraction | bool]
@@ -65,7 +72,8 @@ class Condition:
 class Case:
     """A set of parameters, given by conditions.
 
-    `fixed` gives some parameters and properties a value. `answers` are those that the first open questions get.
+    `fixed` gives some parameters and properties a value.
+    `answers` are those that the first open questions get.
     """
 
     def __init__(self, decider: Decider, fixed: Fixed, answers: Sequence[bool]) -> None:

@@ -77,7 +77,9 @@ class Search(Protocol):
 
     def points(self, case: Case) -> list[Point]: ...
     def dependencies(self, question: Question) -> list[Combination]: ...
-    def combinations(self, question: Question, points: Sequence[Point]) -> tuple[list[Combination], list[Point]]:
+    def combinations(
+        self, question: Question, points: Sequence[Point]
+    ) -> tuple[list[Combination], list[Point]]:
         """Combinations that may prove the goal, and points at which it found none."""
 
 

@@ -15,7 +15,15 @@ from theorems.claims.beyond_the_paper.certificates import CERTIFIED
 from theorems.claims.beyond_the_paper.convex_case import CONVEX_CASE
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3
 from theorems.claims.section3_rates.remark6_unrelaxed import section2
-from theorems.hypotheses import ASSUMPTION_1, ASSUMPTION_2, BOUNDED, LOJASIEWICZ, Case, Hypothesis
+from theorems.hypotheses import (
+    ASSUMPTION_1,
+    ASSUMPTION_2,
+    BOUNDED,
+    LOJASIEWICZ,
+    SMOOTH,
+    Case,
+    Hypothesis,
+)
 from theorems.notes import Relations, Statement
 from theorems.numerics import Bounded, Index, Relation, Vectors, maximum
 from theorems.parameters import Constants, Metric, metric_condition, penalty_condition
@@ -240,9 +248,19 @@ def _(w: Window, c: Constants, k: Index, *pairs: tuple[Index, Index]) -> Relatio
 
 @fact(
     "h.convex",
-    "The gradient of a convex h is cocoercive. With v = 0 this says that it is monotone",
-    r"\langle \nabla h(x^i) - \nabla h(x^j), x^i - x^j + v \rangle \ge -\tfrac{L}{4}\|v\|^2",
+    "A convex h lies above its tangent or, if it is not smooth, the plane that the x-step gives",
+    r"h(x^i) + \langle p^i, x^j - x^i \rangle \le h(x^j), \quad p^i \in \partial h(x^i)",
     cases=(CONVEX_H,),
+)
+def _(w: Window, c: Constants, k: Index, *pairs: tuple[Index, Index]) -> Relations:
+    return tuple(w.h[i] + w.grad[i] @ (w.x[j] - w.x[i]) <= w.h[j] for i, j in pairs)
+
+
+@fact(
+    "h.cocoercive",
+    "The gradient of a convex h is cocoercive",
+    r"\langle \nabla h(x^i) - \nabla h(x^j), x^i - x^j + v \rangle \ge -\tfrac{L}{4}\|v\|^2",
+    cases=(SMOOTH, CONVEX_H),
 )
 def _(w: Window, c: Constants, k: Index, *triples: tuple[Index, Index, Vectors]) -> Relations:
     L = w.setting.L.value

@@ -89,7 +89,8 @@ class AnySetting:
 
     @property
     def algorithm(self) -> int:
-        return 1 if self.case.choose("it is Algorithm 1") else 2
+        """Only a smooth h can be linearised."""
+        return 1 if not self.h.smooth or self.case.choose("it is Algorithm 1") else 2
 
     @property
     def order(self) -> str:
@@ -102,15 +103,16 @@ class AnySetting:
 
 class _Function:
     def __init__(self, setting: AnySetting, name: str) -> None:
-        self._case, self._name = setting.case, name
+        self._s, self._name = setting, name
 
     @property
     def convex(self) -> bool:
-        return self._case.choose(f"{self._name} is convex")
+        return self._s.case.choose(f"{self._name} is convex")
 
     @property
     def smooth(self) -> bool:
-        return self._case.choose(f"{self._name} is smooth")
+        """Asked of h."""
+        return self._s.is_the_papers or self._s.case.choose(f"{self._name} is smooth")
 
 
 class _Spectrum:
@@ -339,8 +341,6 @@ class AnyWindow(Window):
     radii: Any = SimpleNamespace(force=0, slip=0, drift=0)
 
     x, z, y = (_primitive(0, Symbols.vector, name) for name in "xzy")
-    grad = _primitive(0, Symbols.vector, "grad")
-    h = _primitive(0, Symbols.unknown, "h")
     g = _primitive(1, Symbols.unknown, "g")  # g(z⁰) may be infinite
 
     def __init__(self, premises: Any) -> None:
@@ -350,6 +350,20 @@ class AnyWindow(Window):
         self._series, self._stale = {}, {}
 
     _compute = _series
+
+    @quantity(first=0)
+    def Ax(self, k: Any) -> Any:
+        return self.A(self.x[k]) - self.arithmetic.vector("offset")
+
+    @quantity(first=0)
+    def grad(self, k: Any) -> Any:
+        return self.arithmetic.vector(f"grad[{k}]") if self.setting.h.smooth else self.p[k]
+
+    @quantity(first=0)
+    def h(self, k: Any) -> Any:
+        if earliest(k) == 0 and not self.setting.h.smooth:  # it may be infinite there
+            raise TooEarly
+        return self.arithmetic.unknown(f"h[{k}]")
 
     def each(self, values: Any, k: Any) -> Any:
         return values

@@ -36,7 +36,7 @@ def threshold_terms(p: Parameters) -> tuple[Fraction, Fraction, int]:
 def closed_form_rounded(
     p: Parameters, round_down: Callable[[Fraction, str], Fraction]
 ) -> Certificate | None:
-    """None unless r is above the threshold. `round_down` shortens a positive number of that name."""
+    """None unless r is above the threshold. `round_down` shortens a named positive number."""
     (s, T, sign), t = threshold_terms(p), p.r * p.lambda_min / p.L
     room = min((t + sign) / 2 - T / t, t)
     if room <= 0:

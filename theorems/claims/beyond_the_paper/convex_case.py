@@ -45,11 +45,16 @@ def _after_the_opening(c: Constants) -> int:
     return max(lacking, default=-2) + 2
 
 
-def _gradients(w: Window, c: Constants, k: Index) -> list[tuple[Index, Index, Vectors]]:
-    """The gradient that the step used, against that at the reference and that of the step before."""
-    if w.setting.algorithm == 1:
-        return [(k + 1, k - 1, w.dx[k] * 0), (k + 1, k, w.dx[k] * 0)]
-    return [(k, k - 1, w.dx[k + 1]), (k, k - 1, w.dx[k + 1] - w.dx[k])]
+def _monotone(w: Window, c: Constants, k: Index) -> list[tuple[Index, Index]]:
+    """Algorithm 1: the new subgradient of h, against the reference's and the one before."""
+    pairs = [(k + 1, k - 1), (k - 1, k + 1), (k + 1, k), (k, k + 1)]
+    return pairs if w.setting.algorithm == 1 else []
+
+
+def _cocoercive(w: Window, c: Constants, k: Index) -> list[tuple[Index, Index, Vectors]]:
+    """Algorithm 2: the same for the old gradient."""
+    triples = [(k, k - 1, w.dx[k + 1]), (k, k - 1, w.dx[k + 1] - w.dx[k])]
+    return triples if w.setting.algorithm == 2 else []
 
 
 def _youngs(w: Window, c: Constants, k: Index) -> list[Vectors]:
@@ -62,7 +67,8 @@ def _youngs(w: Window, c: Constants, k: Index) -> list[Vectors]:
 _PROOF = (
     *("step.x", "step.y", "step.x at k-1", "step.y at k-1"),
     applied("g.convex", lambda w, c, k: [(k + 1, k - 1), (k + 1, k), (k, k + 1)]),
-    applied("h.convex", _gradients),
+    applied("h.convex", _monotone),
+    applied("h.cocoercive", _cocoercive),
     applied("M1.outweighs at k-1", lambda w, c, k: [w.dx[k + 1] - w.dx[k]]),
     applied("M2 at k-1", lambda w, c, k: [w.dz[k + 1] - w.dz[k]]),
     applied("square", _youngs),

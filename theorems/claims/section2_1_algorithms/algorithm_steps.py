@@ -9,6 +9,7 @@ import numpy as np
 
 from theorems.claim import Relations, claim
 from theorems.hypotheses import SMOOTH, Case
+from theorems.notes import Statement
 from theorems.numerics import (
     FLOAT64,
     Bounded,
@@ -108,16 +109,21 @@ def step_z(w: Window, c: Constants, k: Index) -> Relations:
     return _if_seen(minimal, blur), stationary
 
 
+def x_condition(w: Window, c: Constants, k: Index) -> Relation:
+    return w.u[k + 1].equals(x_force(w, c, k))
+
+
 @step_claim(
     "step.x",
     "(19), (29)",
     "x satisfies the optimality condition of its subproblem",
     r"\nabla h(x^{k+1-C_2}) = -A^*y^k - rA^*(Ax^{k+1} - z^{k+1}) + M_1^k(x^k - x^{k+1})",
+    states=(Statement(x_condition, on_vectors=True),),
 ).on_vectors
 def step_x(w: Window, c: Constants, k: Index) -> Relations:
     if not w.setting.h.smooth:
         return _prox_of_h(w, k + 1)
-    condition, blur = w.u[k + 1].equals(x_force(w, c, k)), blur_x.of(w)[k + 1]
+    condition, blur = x_condition(w, c, k), blur_x.of(w)[k + 1]
     if 0 < w.premises.precision.inner * RESOLUTION <= 1:  # it holds to the tolerance that it has
         condition = _if_seen(condition.at_scale(condition.scale * RESOLUTION), blur, 1 / 2)
     else:

@@ -8,6 +8,7 @@ Let H be the height of F₁ above inf g + inf h. Proposition 1(ii) and (14) give
 from theorems.claim import Relations, claim
 from theorems.claims.section2_2_descent.lemma4_proof import link
 from theorems.hypotheses import ASSUMPTION_1, B1, B1_OR_B2, B2
+from theorems.notes import step
 from theorems.numerics import Bounded, Index, Relation, Undefined, maximum
 from theorems.parameters import Constants
 from theorems.quantities import Run, stays_bounded
@@ -25,9 +26,18 @@ def released(s: Run, c: Constants, k: Index) -> Bounded:
     "Lemma 4 in terms of F",
     r"F_{k+1} + \tfrac12\|\Delta x^{k+1}\|^2_{M_3^k - C_1\mathrm{Id}}"
     r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} \le F_k",
+    follows_from=("lemma4",),
 )
 def eq48(s: Run, c: Constants, k: Index) -> Relation:
     return (s.F[k + 1] + released(s, c, k + 1) <= s.F[k]).about(s.Lr[k])
+
+
+F_NEVER_RISES = step(
+    lambda s, c, k: s.F[k] <= s.F[1],
+    follows_from=("eq48 at k-1", "eq15 at k-1", "M2 at k-1"),
+    first=1,
+    by_induction=True,
+)
 
 
 @link(
@@ -39,6 +49,7 @@ def eq48(s: Run, c: Constants, k: Index) -> Relation:
     r" + \tfrac{T_1}{2}\|A^*\Delta y^{k+1}\|^2"
     r" + \tfrac12\|\Delta x^{k+1}\|^2_{M_3^k - C_1\mathrm{Id}}"
     r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} + \tfrac{C_1}{4}\|\Delta x^{k+1}\|^2 \le F_1",
+    follows_from=(F_NEVER_RISES, "eq48", "lemma5.ii"),
 )
 def eq49(s: Run, c: Constants, k: Index) -> Relation:
     completed = s.Lr[k + 1] + s.y[k + 1] ** 2 / (2 * c.r)  # h + g + (r/2)‖Ax − z + y/r‖²
