@@ -5,19 +5,17 @@ a linear program. Its solution says which premises to use, and elimination then 
 multipliers as functions of the parameters.
 """
 
-import math
-import random
 from collections.abc import Hashable, Mapping, Sequence
-from fractions import Fraction
 
 from flint import fmpq
 
-from theorems.derivations.cases import ANY, Case, Condition
+from repro.derivations.points import arguments, drawn, holds, value_of
+from theorems.derivations.cases import NONNEGATIVE, Case
 from theorems.derivations.questions import Combination, Point, Question
-from theorems.derivations.ratios import MOST_PARAMETERS, ONE, RING, Ratio, added
+from theorems.derivations.ratios import ONE, RING, Ratio, added
 
 _FEW, _MANY = 2, 40  # points
-_DRAWS = 4000
+_MOST_ATTEMPTS = 300
 _MOST_COMBINATIONS = 6
 
 Terms = Mapping[Hashable, Ratio]
@@ -27,14 +25,18 @@ class Search:
     def __init__(self) -> None:
         self._points: dict[str, list[Point]] = {}
 
-    def points(self, case: Case, count: int = _FEW) -> list[Point]:
+    def points(self, case: Case, *, many: bool = False) -> list[Point]:
         """Some parameters of the case, in general position if it has room for that."""
+        count = _MANY if many else _FEW
         key = f"{count} {case.conditions}"
         if key not in self._points:
-            found = _drawn(case, count)
+            found = drawn(case, count, attempts=30 * count)
             if not found:
-                answer = case.decider.ask(case.conditions)
-                found = [answer.parameters] if answer.possible else []
+                answer = case.decider.ask(case.conditions, quick=True)
+                if not answer.impossible:
+                    found = drawn(case, count, attempts=_MOST_ATTEMPTS)
+                if answer.possible and not found:
+                    found = [answer.parameters]
             self._points[key] = found
         return self._points[key]
 
@@ -57,6 +59,8 @@ class Search:
     ) -> tuple[list[Combination], list[Point]]:
         """One for each point that the earlier ones leave out, until there is none or one fails."""
         found: list[Combination] = []
+        if not question.target.unknowns:
+            return _in_parameters(question, points)
         left = list(points)
         while left and len(found) < _MOST_COMBINATIONS:
             for backwards in (True, False):  # the first order leans on the premises least
@@ -67,70 +71,35 @@ class Search:
                     return [combination], []
             found.append(combination)
             if len(found) == 1 and left[0] in self.points(question.case):
-                left = self.points(question.case, _MANY)
-            left = [point for point in left if not all(_holds(c, point) for c in doubts)]
+                left = self.points(question.case, many=True)
+            left = [point for point in left if not all(holds(c, arguments(point)) for c in doubts)]
         return found, left[:1]
 
 
-def _arguments(point: Point) -> list[fmpq]:
-    values = (point.get(i, Fraction(1)) for i in range(MOST_PARAMETERS))
-    return [fmpq(value.numerator, value.denominator) for value in values]
+def _in_parameters(
+    question: Question, points: Sequence[Point]
+) -> tuple[list[Combination], list[Point]]:
+    """For a goal in the parameters alone: it is nonnegative, or it exceeds one premise."""
+    goal, one = question.target.ratio, len(question.premises)  # the position of the number 1
 
+    def failing(rest: Ratio) -> list[Point]:
+        condition = question.case.condition(rest, NONNEGATIVE)
+        return [point for point in points if not holds(condition, arguments(point))]
 
-def _value(ratio: Ratio, at: Sequence[fmpq]) -> fmpq:
-    return ratio.numerator(*at) / ratio.denominator(*at)
-
-
-def _holds(condition: Condition, point: Point) -> bool:
-    return _sign(condition.polynomial(*_arguments(point))) in condition.signs
-
-
-def _sign(number: fmpq) -> int:
-    return 1 if number > 0 else -1 if number < 0 else 0
-
-
-def _drawn(case: Case, count: int) -> list[Point]:
-    """One parameter after another, each drawn again until the clauses up to it hold."""
-    draws, found = random.Random(0), list[Point]()
-    due: list[list[tuple[Condition, ...]]] = [[] for _ in case.names]
-    for clause in case.clauses:
-        due[max((i for each in clause for i in each.variables), default=0)].append(clause)
-    at, i, tries = [fmpq(1)] * MOST_PARAMETERS, 0, 0
-    for _ in range(_DRAWS):
-        try:
-            at[i] = _draw(case, i, at, draws)
-            # A root or a maximum is rounded, so it misses the equation that defines it.
-            clauses = [c for c in due[i] if not (i in case.defined and c[0].signs == {0})]
-            fits = all(any(_sign(c.polynomial(*at)) in c.signs for c in each) for each in clauses)
-        except (ZeroDivisionError, ValueError):
-            fits = False
-        i, tries = (i + 1, 0) if fits else (i, tries + 1)
-        if i == len(due):
-            found.append({j: Fraction(int(at[j].p), int(at[j].q)) for j in range(i)})
-        if i == len(due) or tries == 12:
-            i = tries = 0
-        if len(found) == count:
-            break
-    return found
-
-
-def _draw(case: Case, i: int, at: Sequence[fmpq], draws: random.Random) -> fmpq:
-    if i in case.defined:
-        kind, terms = case.defined[i]
-        values = [_value(term, at) for term in terms]
-        if kind == "root":
-            return fmpq(*math.sqrt(values[0]).as_integer_ratio())
-        return max(values) + abs(max(values)) / 10**15  # in general position, it equals no term
-    exponent = draws.choice((-3, -2, -2, -2, -2, -1, -1, 0) if i > 1 else (-3, -2, -2))
-    value = draws.randrange(101, 1000) * fmpq(10) ** (exponent - draws.choice((0, 0, 0, 1, 2)))
-    return -value if case.signs[i] == ANY and draws.random() < 0.2 else value
+    if suspects := failing(goal):
+        return [], suspects
+    candidates: list[Combination] = [{one: goal}]
+    for i, known in enumerate(question.nonnegatives[:one]):
+        if not known.unknowns and not failing(goal - known.ratio):
+            candidates.append({i: ONE, one: goal - known.ratio})
+    return candidates, []
 
 
 def _combination_at(question: Question, point: Point, backwards: bool) -> Combination | None:
-    at, known = _arguments(point), question.nonnegatives
+    at, known = arguments(point), question.nonnegatives
     try:
         *columns, target = (
-            {monomial: _value(c, at) for monomial, c in number.terms.items()}
+            {monomial: value_of(c, at) for monomial, c in number.terms.items()}
             for number in (*known, question.target)
         )
     except ZeroDivisionError:

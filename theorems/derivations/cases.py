@@ -23,6 +23,7 @@ from theorems.derivations.ratios import (
     RING,
     ZERO,
     Ratio,
+    factored,
     substituted,
     variables_of,
 )
@@ -69,6 +70,9 @@ class Condition:
         return f"({OPERATORS[self.signs]} {write_polynomial(self.polynomial)} 0.0)"
 
 
+Clause: TypeAlias = tuple[Condition, ...]  # of which at least one holds
+
+
 class Case:
     """A set of parameters, given by conditions.
 
@@ -80,7 +84,7 @@ class Case:
         self.decider, self.fixed = decider, fixed
         self.names: list[str] = []  # of p0, p1, …
         self.signs: list[Signs] = []  # that each of them may have
-        self.clauses: list[tuple[Condition, ...]] = []  # of each, at least one condition holds
+        self.clauses: list[Clause] = []
         self.choices: dict[str, bool] = {}
         self.defined: dict[int, tuple[Literal["max", "root"], Sequence[Ratio]]] = {}
         self.others: list[tuple[Fixed, list[bool]]] = []  # the cases that it has split off
@@ -145,9 +149,10 @@ class Case:
 
     def condition(self, ratio: Ratio, signs: Signs) -> Condition:
         """That the ratio has one of these signs. Factors of an evident sign are left out."""
-        constant, factors = (ratio.numerator * ratio.denominator).factor()
+        (above, factors), (below, more) = factored(ratio.numerator), factored(ratio.denominator)
+        constant = above * below
         rest = RING.constant(1 if constant > 0 else -1 if constant < 0 else 0)
-        for factor, exponent in factors:
+        for factor, exponent in (*factors, *more):
             evident = self._evident_signs(factor)
             if evident == NEGATIVE:
                 rest *= (-1) ** exponent
@@ -156,7 +161,17 @@ class Case:
         return Condition(rest, signs)
 
     def _evident_signs(self, polynomial: fmpq_mpoly) -> Signs:
-        """The signs that it may have, to judge by the signs of its terms alone."""
+        """The signs that it may have, to judge by a clause or by the signs of its terms."""
+        signs = self._signs_by_terms(polynomial)
+        opposite = -polynomial
+        for known, *alternatives in self.clauses:
+            if not alternatives and known.polynomial == polynomial:
+                signs &= known.signs
+            elif not alternatives and known.polynomial == opposite:
+                signs &= {-sign for sign in known.signs}
+        return signs
+
+    def _signs_by_terms(self, polynomial: fmpq_mpoly) -> Signs:
         terms = []
         for exponents, coefficient in polynomial.terms():
             signs = POSITIVE if coefficient > 0 else NEGATIVE
@@ -169,6 +184,13 @@ class Case:
             return ANY
         return seen | NOUGHT if all(0 in signs for signs in terms) else seen - NOUGHT
 
+    def _signs_by_factors(self, polynomial: fmpq_mpoly) -> Signs:
+        constant, factors = factored(polynomial)
+        signs = POSITIVE if constant > 0 else NEGATIVE
+        for factor, n in factors:
+            signs = frozenset(a * b**n for a in signs for b in self._evident_signs(factor))
+        return signs
+
     def _quick_signs(self, ratio: Ratio) -> Signs:
         each = NEGATIVE, NOUGHT, POSITIVE
         excluded = [s for s in each if self.always(self.condition(ratio, ANY - s), quick=True)]
@@ -180,14 +202,17 @@ class Case:
             return True
         if not condition.variables:
             return False
+        if self._signs_by_factors(condition.polynomial) <= condition.signs:
+            return True
         if any(self.always(each, quick=True) for each in self._without_a_maximum(condition)):
             return True
         near = [c for c in self.clauses if all(v.variables <= condition.variables for v in c)]
-        fails = (~condition).text
-        if self.decider.ask([*_written(near), fails], quick=True).impossible:
-            return True
-        linked = self._linked(condition.variables)
-        return not quick and self.decider.ask([*_written(linked), fails]).impossible
+        attempts = [near]
+        if not quick:
+            short = [c for c in self.clauses if len(c) == 1 and len(c[0].polynomial) <= 2]
+            attempts += [_linked(each, condition.variables) for each in (short, self.clauses)]
+        questions = ([*_written(clauses), (~condition).text] for clauses in attempts)
+        return any(self.decider.ask(each, quick=quick).impossible for each in questions)
 
     def _without_a_maximum(self, condition: Condition) -> Iterator[Condition]:
         """Conditions of which each implies this one: a maximum is any of its terms plus p0 ≥ 0."""
@@ -196,12 +221,6 @@ class Case:
                 for term in terms:
                     ratio = substituted(condition.polynomial, i, term + Ratio(RING.gen(_SPARE)))
                     yield self.condition(ratio, condition.signs)
-
-    def _linked(self, variables: set[int]) -> list[tuple[Condition, ...]]:
-        """The clauses that bear on these parameters, directly or through others."""
-        linked = [c for c in self.clauses if any(v.variables & variables for v in c)]
-        reached = variables.union(*(v.variables for clause in linked for v in clause))
-        return linked if reached == variables else self._linked(reached)
 
     @property
     def conditions(self) -> list[str]:
@@ -217,7 +236,11 @@ class Case:
 
     def decide(self, ratio: Ratio, signs: Signs) -> bool:
         """Whether the ratio has one of these signs. From here on the case assumes the answer."""
+        if signs == POSITIVE:
+            return not self.decide(-ratio, NONNEGATIVE)
         condition = self.condition(ratio, signs)
+        if signs == NONNEGATIVE and (answer := self._by_definition(condition)) is not None:
+            return answer
         if self.always(condition):
             return True
         if self.always(~condition):
@@ -229,6 +252,22 @@ class Case:
             answer = self._split()
         self.clauses.append((condition if answer else ~condition,))
         return answer
+
+    def _by_definition(self, condition: Condition) -> bool | None:
+        """Decide a + b·p ≥ 0 without p, if that is a maximum or a root: Z3 is slow with those."""
+        i = max(condition.variables & self.defined.keys(), default=None)
+        if i is None or condition.polynomial.degrees()[i] != 1:
+            return None
+        b, a = map(Ratio, divmod(condition.polynomial, RING.gen(i)))
+        kind, terms = self.defined[i]
+        rises = self.decide(b, NONNEGATIVE)
+        if kind == "max":
+            each = (self.decide(a + b * term, NONNEGATIVE) for term in terms)
+            return any(each) if rises else all(each)
+        excess = b * b * terms[0] - a * a
+        if rises:
+            return self.decide(a, NONNEGATIVE) or self.decide(excess, NONNEGATIVE)
+        return self.decide(a, NONNEGATIVE) and self.decide(-excess, NONNEGATIVE)
 
     def leave_out(self, name: str, value: Fraction | bool) -> None:
         """Queue the parameters with this value and these choices, to be run from the start."""
@@ -264,7 +303,14 @@ def every_case(decider: Decider) -> Iterator[Case]:
             raise Unsupported(f"it has more than {_MOST_CASES} cases")
 
 
-def _written(clauses: Sequence[tuple[Condition, ...]]) -> list[str]:
+def _linked(clauses: Sequence[Clause], variables: set[int]) -> list[Clause]:
+    """Those that bear on these parameters, directly or through others."""
+    linked = [c for c in clauses if any(v.variables & variables for v in c)]
+    reached = variables.union(*(v.variables for clause in linked for v in clause))
+    return linked if reached == variables else _linked(clauses, reached)
+
+
+def _written(clauses: Sequence[Clause]) -> list[str]:
     return [any_of(condition.text for condition in clause) for clause in clauses]
 
 

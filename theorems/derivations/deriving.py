@@ -75,7 +75,7 @@ class Derivation:
 class Search(Protocol):
     """Proposes what a proof needs. Nothing that it says is trusted."""
 
-    def points(self, case: Case) -> list[Point]: ...
+    def points(self, case: Case, *, many: bool = False) -> list[Point]: ...
     def dependencies(self, question: Question) -> list[Combination]: ...
     def combinations(
         self, question: Question, points: Sequence[Point]
@@ -167,7 +167,7 @@ class _Proof:
         self.assumed = {*claim.hypotheses, *(INCLUDES.get(each) for each in claim.hypotheses)}
         self.used: set[str] = set()
         self.refused: dict[str, None] = {}  # why premises could not be used
-        self.waiting: list[tuple[Question, list[Combination], Sequence[Point]]] = []
+        self.waiting: list[tuple[Question, list[Combination]]] = []
         self.cases = 0
 
     def derivation(self) -> Derivation:
@@ -243,15 +243,16 @@ class _Proof:
         except Undefined:  # on a trace, too, it states nothing here
             return
         for goal in goals:
-            question = Question(goal, [each for each in premises if each.slack.unknowns])
+            question = Question(goal, premises)
             if "triangle" in note:
                 self.used.add("triangle")
                 question.add_triangles(self.search.dependencies(question))
             points = self.search.points(arithmetic.case)
-            if not points and self.decider.ask(arithmetic.case.conditions).impossible:
+            if not points and self.decider.ask(arithmetic.case.conditions, quick=True).impossible:
                 return  # no admissible parameters take this way through the formula
             self._answer(question, points)
-        self.cases += bool(goals)
+        if goals and points:
+            self.cases += 1
 
     def _premises(self, run: AnyRun, note: Note, k: Moment | int) -> list[Inequality]:
         """Those that may be used here. To leave one out is always safe."""
@@ -303,27 +304,26 @@ class _Proof:
         found, suspects = self.search.combinations(question, points)
         if not question.is_proved_by(found):
             self._refute(question, suspects)
-            self.waiting.append((question, found, points))
-        if not any(question.premises_hold_at(point).possible for point in points):
+            self.waiting.append((question, found))
+        if points and not any(question.premises_hold_at(point).possible for point in points):
             raise _Failure(Status.UNDECIDED, "its premises were not seen to hold together")
 
-    def _insist(
-        self, question: Question, found: Sequence[Combination], points: Sequence[Point]
-    ) -> None:
+    def _insist(self, question: Question, found: Sequence[Combination]) -> None:
         """Returns only if the goal follows."""
-        while 0 < len(found) < _MOST_COMBINATIONS:
+        more = found
+        while more and len(found) < _MOST_COMBINATIONS:
             answer = question.not_covered(found)
             if answer.impossible:
                 return
-            left_out = [answer.parameters] if answer.possible else []
-            more = self.search.combinations(question, left_out)[0]
-            if not more:
-                self._refute(question, left_out)
+            if not answer.possible:
                 break
+            more, suspects = self.search.combinations(question, [answer.parameters])
+            self._refute(question, suspects)
             found = [*found, *more]
         answer = question.fails_anywhere()
         if not answer.impossible:
-            self._refute(question, [answer.parameters] if answer.possible else points[1:])
+            self._refute(question, [answer.parameters] if answer.possible else [])
+            self._refute(question, self.search.points(question.case, many=True))
             raise _Failure(Status.UNDECIDED, "Z3 found neither a proof nor a counterexample")
 
     def _refute(self, question: Question, points: Sequence[Point]) -> None:

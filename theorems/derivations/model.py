@@ -66,11 +66,10 @@ class AnySetting:
         self, arithmetic: Symbols, *, assumption1: bool, any_method: bool, given: frozenset[str]
     ) -> None:
         self.arithmetic, self.case, self.given = arithmetic, arithmetic.case, given
-        self.L = SimpleNamespace(
-            value=self.parameter("L", POSITIVE if assumption1 else NONNEGATIVE)
-        )
+        regular = assumption1 or "closed_form" in given  # both say that L > 0 and A is surjective
+        self.L = SimpleNamespace(value=self.parameter("L", POSITIVE if regular else NONNEGATIVE))
         self.r, self.rho = self.parameter("r", POSITIVE), self._relaxation("ρ")
-        self.A = SimpleNamespace(spectrum=_Spectrum(self, assumption1 or "closed_form" in given))
+        self.A = SimpleNamespace(spectrum=_Spectrum(self, regular))
         self.g, self.h = _Function(self, "g"), _Function(self, "h")
         self.gram = _Form(self, gram=1)
         self.M1, self.M2 = _Metric(self, "M1"), _Metric(self, "M2")
@@ -280,7 +279,6 @@ class _Premises:
         if "closed_form" not in s.given:
             raise Unsupported("it reads a certificate; name the basic fact closed_form")
         L, least = s.L.value, s.A.spectrum.lambda_min
-        s.require(L, POSITIVE)
         t, T = s.r * least / L, s.rho / (1 - abs(1 - s.rho)) ** 2
         sign = 1 if s.algorithm == 1 and s.h.convex else -1
         s.require(t * (t + sign) - 2 * T, POSITIVE)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -64,6 +66,22 @@ class Ratio:
 
 
 ZERO, ONE = Ratio.of(0), Ratio.of(1)
+
+
+def factored(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """A number, and the irreducible factors with their exponents."""
+    return _factored(_ByText(str(polynomial), polynomial))
+
+
+@dataclass(frozen=True)
+class _ByText:
+    text: str
+    polynomial: fmpq_mpoly = field(compare=False)
+
+
+@lru_cache(maxsize=4096)
+def _factored(key: _ByText) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    return key.polynomial.factor()
 
 
 def variables_of(polynomial: fmpq_mpoly) -> set[int]:

@@ -145,7 +145,7 @@ class Scalar(Exact):
 
     def __truediv__(self, other: Operand) -> Scalar:
         divisor = self.arithmetic.number(other)
-        if divisor == 0:
+        if not divisor.terms or divisor == 0:
             raise DividesByZero
         return self * self.arithmetic.number(ONE / divisor.ratio)
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from theorems.claim import claim
-from theorems.notes import Note, Relations, Statement
+from theorems.notes import Note, Relations, Statement, step
 from theorems.numerics import Bounded, Index, Relation, Undefined, minimum
 from theorems.parameters import Constants, Form, metric_condition, penalty_condition
 from theorems.parameters.recipes import (
@@ -30,6 +30,11 @@ def _admissible(c: Constants) -> tuple[Relation, Relation]:
     return metric_condition(c, 1), penalty_condition(c)
 
 
+def _follow(recipe: Recipe) -> None:
+    if any(relation.slack.upper < 0 for relation in recipe.values()):
+        raise Undefined("the regime does not follow this recipe")
+
+
 def _recipe(
     *about: str, follows_from: Note
 ) -> Callable[[Callable[[Constants], Recipe]], Callable[[Constants], Recipe]]:
@@ -37,8 +42,7 @@ def _recipe(
 
     def register(recipe: Callable[[Constants], Recipe]) -> Callable[[Constants], Recipe]:
         def exactly(s: Run, c: Constants, k: Index) -> Relations:
-            if any(relation.slack.upper < 0 for relation in recipe(c).values()):
-                raise Undefined("the regime does not follow this recipe")
+            _follow(recipe(c))
             return _admissible(c)
 
         id, place, title, formula = about
@@ -100,6 +104,14 @@ def remark2_b(c: Constants) -> Recipe:
     return {"a larger r": least_r_b(c) <= c.r}
 
 
+def _least_t_is_admissible(s: Run, c: Constants, k: Index) -> Relation:
+    """(15) at t = r‖A‖². Its margin is concave in t, and vanishes at the other end of the range."""
+    _follow(remark2_c(c))
+    spectrum = c.setting.A.spectrum
+    C_M = c.replace(mu1=c.r * (spectrum.norm_squared - spectrum.sigma_min)).C_M
+    return c.L + C_M / c.r <= c.r * spectrum.norm_squared
+
+
 _RANGE = r"%s \le t \le r\lambda_{\min}(A^*A) + \frac{r - %sT_0L + \sqrt{\Delta}}{10T_0}" + _EQ15
 
 
@@ -108,7 +120,7 @@ _RANGE = r"%s \le t \le r\lambda_{\min}(A^*A) + \frac{r - %sT_0L + \sqrt{\Delta}
     "Remark 2(c)",
     "The full splitting is admissible for a well conditioned A, with +Lr in Δ and t ≥ r‖A‖²",
     _RANGE % (r"r\|A\|^2", "(4 + 2C_2)"),
-    follows_from=("splitting",),
+    follows_from=("splitting", step(_least_t_is_admissible, ())),
 )
 def remark2_c(c: Constants) -> Recipe:
     t, splitting = splitting_t(c), FullSplitting(c)
