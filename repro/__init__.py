@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from repro.audits.auditing import audit as audit
     from repro.audits.proving import prove as prove
     from repro.audits.recording import Recorder as Recorder, assert_conforms as assert_conforms
+    from repro.derivations import derive as derive
     from repro.errata import replay_errata as replay_errata
     from repro.errors import InputError as InputError
     from repro.errors.interruption import Interrupted as Interrupted

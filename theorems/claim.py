@@ -90,14 +90,55 @@ def register(claim: Claim) -> Claim:
 
 @dataclass(frozen=True)
 class claim:
-    """Decorates a function that returns the claim's relations for every k ≥ `first`.
+    """State a claim: decorates a function that returns its relations for every k ≥ `first`.
 
-    `@claim(...)` takes `f(s: Run, c: Constants, k)`, a formula in numbers, and
-    `@claim(...).on_vectors` takes `f(w: Window, c: Constants, k)`. Both may read iterate k + 1,
-    and as far back as k − `first`. `@claim(...).on_run` takes `f(s: Run)`, which gives its own
-    finding, as a statement about limits must.
+    ``@claim(...)`` takes ``f(s: Run, c: Constants, k)``, a formula in numbers. It may read iterate
+    k + 1, and as far back as k − `first`. For other kinds see `on_vectors` and `on_run`.
 
-    With `follows_from`, `repro.derive` tries to derive it for all parameters: see `theorems.notes`.
+    Parameters
+    ----------
+    id
+        Its name, such as ``"lemma4"``.
+    place
+        Where it stands in the paper, or where else it comes from.
+    title
+        What it says, in words.
+    formula
+        What it says, in LaTeX.
+    needs
+        Its hypotheses, such as ``ASSUMPTION_1``.
+    first
+        The least k that it speaks of.
+    minor
+        Whether it is a step inside a proof, which a report shows only if it fails.
+    note
+        A function of the run, whose text qualifies the message.
+    cases
+        Outside these it states nothing.
+    any_method
+        Whether it also speaks of methods other than Algorithms 1 and 2.
+    since
+        A function of the constants that gives a later first k, for some methods.
+    follows_from
+        The premises from which `repro.derive` derives it: ids of claims and basic facts, such as
+        ``"eq17"`` or ``"eq17 at k-1"``, and any `applied` or `step`. Without it, it is only tested.
+    states
+        The formulas that a derivation reads, if the decorated function is more than a formula.
+    twins
+        The ids of the same formula in all its cases. To name one as a premise is to name them all.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from theorems.claim import CLAIMS, claim
+    >>> from theorems.hypotheses import ASSUMPTION_1
+    >>> @claim("falls", "Mine", "F falls", r"F_{k+1} \\le F_k", needs=(ASSUMPTION_1,), first=1,
+    ...        follows_from=("theorem7.i", "M2"))
+    ... def falls(s, c, k):
+    ...     return s.F[k + 1] <= s.F[k]
+    >>> print(repro.derive(falls)["falls"].status)
+    derived
+    >>> del CLAIMS["falls"]
     """
 
     id: str
@@ -129,6 +170,14 @@ class claim:
         return self._per_step(statement, lambda run, k: formula(run, run.constants, k))
 
     def on_vectors(self, formula: Callable[[Window, Constants, Index], Relations]) -> Claim:
+        """Decorates a formula in vectors.
+
+        Parameters
+        ----------
+        formula
+            ``f(w: Window, c: Constants, k)``, which returns the relations.
+        """
+
         def measure(w: Window, k: Index) -> Relations:
             if not all(case.applies(w.constants) for case in self.cases):
                 raise Undefined("it is outside its case")
@@ -139,6 +188,13 @@ class claim:
         return self._per_step(statement, lambda run, k: measurement.of(run).terms)
 
     def on_run(self, evaluate: Callable[[Run], Finding]) -> Claim:
+        """Decorates a function that gives its own finding, as a statement about limits must.
+
+        Parameters
+        ----------
+        evaluate
+            ``f(s: Run)``, which returns a `Finding`.
+        """
         about = self.id, self.place, self.title, self.formula, self.needs
         scope = self.minor, self.cases, self.any_method
         proof = self.states, self.follows_from, self.twins

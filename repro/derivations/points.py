@@ -41,12 +41,9 @@ def drawn(case: Case, count: int, attempts: int) -> list[Point]:
     draws, found = random.Random(0), list[Point]()
     at, i, tries = arguments({}), 0, 0
     for _ in range(attempts):
+        guides = due[i][1:] if tries else []  # the first clause gives only the sign
         try:
-            at[i] = (
-                _defined(case, i, at)
-                if i in case.defined
-                else _draw(i, due[i][1:] if tries else [], at, draws)
-            )
+            at[i] = _defined(case, i, at) if i in case.defined else _draw(i, guides, at, draws)
             fits = all(any(holds(each, at) for each in clause) for clause in due[i])
         except (ArithmeticError, ValueError):
             fits = False

@@ -5,7 +5,8 @@ a linear program. Its solution says which premises to use, and elimination then 
 multipliers as functions of the parameters.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from flint import fmpq
 
@@ -18,7 +19,7 @@ _FEW, _MANY = 2, 40  # points
 _MOST_ATTEMPTS = 300
 _MOST_COMBINATIONS = 6
 
-Terms = Mapping[Hashable, Ratio]
+Terms = Mapping[Any, Ratio]
 
 
 class Search:
@@ -42,7 +43,7 @@ class Search:
 
     def dependencies(self, question: Question) -> list[Combination]:
         """For each vector that is a sum of earlier ones, the weights that make a zero sum."""
-        span, found = _Span(), []
+        span, found = _Span(), list[Combination]()
         for i, vector in enumerate(question.vectors):
             weights = span.express(vector.terms)
             if weights is None:
@@ -63,13 +64,15 @@ class Search:
             return _in_parameters(question, points)
         left = list(points)
         while left and len(found) < _MOST_COMBINATIONS:
+            candidates = []
             for backwards in (True, False):  # the first order leans on the premises least
                 combination = _combination_at(question, left[0], backwards)
                 if combination is None:
                     return found, left[:1]
                 if not (doubts := question.doubts(combination)):
                     return [combination], []
-            found.append(combination)
+                candidates.append(combination)
+            found.append(candidates[-1])
             if len(found) == 1 and left[0] in self.points(question.case):
                 left = self.points(question.case, many=True)
             left = [point for point in left if not all(holds(c, arguments(point)) for c in doubts)]
@@ -119,11 +122,11 @@ def _combination_at(question: Question, point: Point, backwards: bool) -> Combin
 
 
 def _nonnegative_support(
-    columns: Sequence[Mapping[Hashable, fmpq]], target: Mapping[Hashable, fmpq]
+    columns: Sequence[Mapping[Any, fmpq]], target: Mapping[Any, fmpq]
 ) -> list[int] | None:
     """Columns of which the target is a nonnegative combination: phase 1 of the simplex method."""
     n = len(columns)
-    table: dict[Hashable, dict[int, fmpq]] = {}
+    table: dict[Any, dict[int, fmpq]] = {}
     for j, column in enumerate((*columns, target)):
         for key, value in column.items():
             if value:
@@ -159,7 +162,7 @@ class _Span:
 
     def __init__(self) -> None:
         # Each row has its pivot, and the weights of the original members that make it.
-        self._rows: list[tuple[Hashable, Terms, Combination]] = []
+        self._rows: list[tuple[Any, Terms, Combination]] = []
 
     def _reduce(self, terms: Terms) -> tuple[Terms, dict[int, Ratio]]:
         rest, weights = dict(terms), dict[int, Ratio]()

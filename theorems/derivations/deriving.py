@@ -139,7 +139,7 @@ def named(premise: str | applied) -> tuple[list[Claim | Fact], int]:
     """The claims or the fact that a premise names, and its shift in k. Twins stand together."""
     match = _PREMISE.fullmatch(premise.id if isinstance(premise, applied) else premise)
     id, sign, distance = match.groups() if match else ("", None, None)
-    shift = int(sign + distance) if sign else 0
+    shift = int(f"{sign}{distance}") if sign else 0
     if id in FACTS:
         return [FACTS[id]], shift
     if id not in CLAIMS or isinstance(premise, applied):
@@ -226,7 +226,7 @@ class _Proof:
             raise _Failure(Status.UNDECIDED, "it states nothing for any parameters")
 
     def _in_case(self, run: AnyRun, statement: Statement, note: Note, k: Moment | int) -> None:
-        arithmetic = run.setting.arithmetic
+        arithmetic: Symbols = run.setting.arithmetic
         if not all(each.applies(run.constants) for each in self.claim.cases):
             return
         premises = self._premises(run, note, k)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from theorems.derivations.cases import ANY, NONNEGATIVE, POSITIVE, Signs, Unsupported
 from theorems.derivations.symbols import Operand, Scalar, Symbols, Vector
@@ -179,7 +179,7 @@ class _Form:
     def _is_member(self) -> bool:
         return bool(self.member) and self.weight == 1 and self.identity == self.gram == 0
 
-    def _ends(self) -> list[Scalar]:
+    def _ends(self) -> list[Any]:
         """The extreme eigenvalues, if there is no M."""
         identity, spectrum = self.setting.arithmetic.number(self.identity), self.setting.A.spectrum
         if self.gram == 0:
@@ -347,7 +347,8 @@ class AnyWindow(Window):
         self.arithmetic: Any = self.setting.arithmetic
         self._series, self._stale = {}, {}
 
-    _compute = _series
+    def _compute(self, quantity: Quantity[Any]) -> Any:
+        return _series(self, quantity)
 
     @quantity(first=0)
     def Ax(self, k: Any) -> Any:
@@ -391,7 +392,8 @@ class AnyRun(Run):
     z: Any = quantity(first=0)(lambda s, k: s.window.z[k].norm)
 
     def __init__(self, setting: Any) -> None:
-        self.setting, self.constants = setting, Constants(setting)
+        self.setting: Any = setting
+        self.constants = Constants(setting)
         self.premises: Any = _Premises(self.constants, setting)
         self.restart()
 
@@ -427,7 +429,7 @@ def _any_approach(s: Any, F: Any, D: Any, limit: None) -> Any:
     return SimpleNamespace(run=s, E=E, D=D, theta=_Exponent(name), C_L=C_L)
 
 
-@power.register(Scalar)
+@power.register(cast(Any, Scalar))
 def _power(base: Scalar, exponent: _Exponent | Fraction | int) -> Scalar:
     """All that is known of a power with the exponent θ is that it is nonnegative."""
     if isinstance(exponent, _Exponent):

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 from theorems.derivations.cases import NONNEGATIVE, NONZERO, POSITIVE, Case, Unsupported
 from theorems.derivations.ratios import ONE, ZERO, Ratio, added
@@ -202,7 +202,7 @@ class Scalar(Exact):
         return "…"
 
 
-@maximum.register(Scalar)
+@maximum.register(cast(Any, Scalar))
 def _maximum(*terms: Scalar) -> Scalar:
     arithmetic = terms[0].arithmetic
     if not any(term.unknowns for term in terms):

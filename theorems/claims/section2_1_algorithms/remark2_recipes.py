@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from theorems.claim import claim
+from theorems.claim import Claim, claim
 from theorems.notes import Note, Relations, Statement, step
 from theorems.numerics import Bounded, Index, Relation, Undefined, minimum
 from theorems.parameters import Constants, Form, metric_condition, penalty_condition
@@ -36,20 +36,18 @@ def _follow(recipe: Recipe) -> None:
 
 
 def _recipe(
-    *about: str, follows_from: Note
-) -> Callable[[Callable[[Constants], Recipe]], Callable[[Constants], Recipe]]:
+    id: str, place: str, title: str, formula: str, follows_from: Note
+) -> Callable[[Callable[[Constants], Recipe]], Claim]:
     """As `claim`, for a function that gives the conditions of a recipe."""
 
-    def register(recipe: Callable[[Constants], Recipe]) -> Callable[[Constants], Recipe]:
+    def register(recipe: Callable[[Constants], Recipe]) -> Claim:
         def exactly(s: Run, c: Constants, k: Index) -> Relations:
             _follow(recipe(c))
             return _admissible(c)
 
-        id, place, title, formula = about
-        stated = claim(id, place, title, formula, follows_from=follows_from)
-        stated = replace(stated, states=(Statement(exactly),))
-        stated.on_run(lambda s: _implies_eq15(s.constants, recipe(s.constants)))
-        return recipe
+        states = (Statement(exactly),)
+        stated = claim(id, place, title, formula, follows_from=follows_from, states=states)
+        return stated.on_run(lambda s: _implies_eq15(s.constants, recipe(s.constants)))
 
     return register
 
@@ -104,9 +102,18 @@ def remark2_b(c: Constants) -> Recipe:
     return {"a larger r": least_r_b(c) <= c.r}
 
 
+def _splitting_recipe(c: Constants) -> Recipe:
+    t, splitting = splitting_t(c), FullSplitting(c)
+    recipe = {"a larger r": splitting.least_r <= c.r}
+    if recipe["a larger r"].slack.upper >= 0:
+        low, high = splitting.t_range(c.r)
+        recipe |= {"a larger t": low <= t, "a smaller t": t <= high}
+    return recipe
+
+
 def _least_t_is_admissible(s: Run, c: Constants, k: Index) -> Relation:
     """(15) at t = r‖A‖². Its margin is concave in t, and vanishes at the other end of the range."""
-    _follow(remark2_c(c))
+    _follow(_splitting_recipe(c))
     spectrum = c.setting.A.spectrum
     C_M = c.replace(mu1=c.r * (spectrum.norm_squared - spectrum.sigma_min)).C_M
     return c.L + C_M / c.r <= c.r * spectrum.norm_squared
@@ -123,12 +130,7 @@ _RANGE = r"%s \le t \le r\lambda_{\min}(A^*A) + \frac{r - %sT_0L + \sqrt{\Delta}
     follows_from=("splitting", step(_least_t_is_admissible, ())),
 )
 def remark2_c(c: Constants) -> Recipe:
-    t, splitting = splitting_t(c), FullSplitting(c)
-    recipe = {"a larger r": splitting.least_r <= c.r}
-    if recipe["a larger r"].slack.upper >= 0:
-        low, high = splitting.t_range(c.r)
-        recipe |= {"a larger t": low <= t, "a smaller t": t <= high}
-    return recipe
+    return _splitting_recipe(c)
 
 
 @_recipe(
@@ -138,7 +140,12 @@ def remark2_c(c: Constants) -> Recipe:
     _RANGE % (r"r\lambda_{\min}(A^*A)", "6"),
     follows_from=("splitting",),
 )
+def remark2_c_printed(c: Constants) -> Recipe:
+    return printed_recipe(c)
+
+
 def printed_recipe(c: Constants) -> Recipe:
+    """The conditions of (c) as printed."""
     t, (low, high) = splitting_t(c), printed_range(c, c.r)
     return {
         "a smaller κ(A*A)": FullSplitting(c).kappa <= 2,

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from theorems.claim import claim, steps
+from theorems.claim import Claim, claim, steps
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D, norm_D3
 from theorems.claims.section2_3_convergence.lemma13_uniform_KL import with_classical
 from theorems.claims.section3_rates.lemma17_recurrence_of_F import constants
@@ -37,7 +37,7 @@ class _Terms(NamedTuple):
     C11: Bounded
 
 
-def _descent(id: str, terms: Callable[[Run, Constants], _Terms], **about: Any) -> None:
+def _descent(id: str, terms: Callable[[Run, Constants], _Terms], **about: Any) -> Claim:
     def one_step(s: Run, c: Constants, k: Index) -> Relation:
         F, _, gain, _ = terms(s, c)
         return (F[k + 1] + gain * s.dx[k + 1] ** 2 <= F[k]).about(s.Lr[k])
@@ -48,8 +48,7 @@ def _descent(id: str, terms: Callable[[Run, Constants], _Terms], **about: Any) -
 
     states = Statement(one_step, first=1), Statement(three_steps, first=3)
 
-    @descent(id, states=states, **about).on_run
-    def _(s: Run) -> Finding:
+    def evaluate(s: Run) -> Finding:
         c, k = s.constants, steps(s, 1)
         finding = judge([one_step(s, c, k)], k)
         if k := Index(3, k.last):
@@ -59,27 +58,29 @@ def _descent(id: str, terms: Callable[[Run, Constants], _Terms], **about: Any) -
         vacuous = id == "remark6" and c.classical
         return finding.noting("as C1 = 0, it says only that F falls" if vacuous else None)
 
+    return descent(id, states=states, **about).on_run(evaluate)
+
 
 def _from(eq50: str) -> tuple[str, ...]:
     falls = (f"{id}{at}" for at in ("", " at k-1", " at k-2") for id in (eq50, "M2"))
     return (*falls, "corollary10")
 
 
-_descent(
+remark6 = _descent(
     "remark6",
     lambda s, c: _Terms(s.F, norm_D.of(s), c.gain, c.C11),
     title="For ρ = 1, F falls by a multiple of the squared subgradient, with C1/2 in F",
     formula=_DESCENT % {"gain": r"\tfrac{C_1}{4}", "weight": r"\tfrac{C_1}{2}"},
     follows_from=_from("theorem7.i"),
 )
-_descent(
+remark6_printed = _descent(
     "remark6.printed",
     lambda s, c: _Terms(s.F3, norm_D3.of(s), c.gain, c.C11_printed),
     title="As printed, with C1 in F and the printed C11",
     formula=_DESCENT % {"gain": r"\tfrac{C_1}{4}", "weight": "C_1"},
     follows_from=_from("theorem7.i"),
 )
-_descent(
+remark6_classical = _descent(
     "remark6.classical",
     lambda s, c: _Terms(s.F, norm_D.of(s), c.repaired.gain, c.C11),
     title="For classical ADMM, whose C1 is 0, with L in place of C1/4",
