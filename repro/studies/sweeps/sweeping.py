@@ -63,7 +63,7 @@ def sweep(
     vary: Mapping[str, Any] | Iterable[tuple[str, Any]],
     *,
     tolerance: RealLike | None = None,
-    iterations: int | None = None,
+    iterations: RealLike | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
     workers: int | None = None,
