@@ -77,7 +77,8 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array | bool = False)
         blank |= unknown & (value != math.inf)
     violated = reduce(np.logical_or, failures)
 
-    first, (value, error) = relations[0], slacks[0]
+    first = relations[0]
+    value, error = slacks[0]
     resolved = violated | (~blank & ((value >= error) | (error * RESOLUTION <= first.scale)))
     seen = resolved & (first.scale > 0) & (first.scale < math.inf)
     least = _least_ratio(value[seen], first.scale[seen]) if seen.any() else None
@@ -93,10 +94,8 @@ def judge(relations: Sequence[Relation], k: Index, broken: Array | bool = False)
         verdict = Verdict.INCONCLUSIVE
         message = f"overflow or NaN at k = {k.first + blank.argmax()}; audit the steps before it"
     elif count:
-        verdict, message = (
-            Verdict.HOLDS,
-            f"no violation in {len(k)} steps, {count} of them resolved",
-        )
+        verdict = Verdict.HOLDS
+        message = f"no violation in {len(k)} steps, {count} of them resolved"
     else:
         verdict = Verdict.INCONCLUSIVE
         message = "every step is below the rounding level; start farther away, or use more digits"

@@ -28,10 +28,12 @@ def keeping(blocks: Iterable[Iterates], kept: list[Iterates]) -> Iterator[Iterat
 
 def reordered(regime: Regime, twin: Regime, run: Run, kept: list[Iterates]) -> Run | None:
     """The run of `twin`, the regime in the paper's order, that these iterates stand for."""
-    (x, z, y), s = concatenate(kept), twin.over(run.setting.arithmetic)
+    x, z, y = concatenate(kept)
+    s = twin.over(run.setting.arithmetic)
     if len(x) < 3:
         return None
-    (difference, total), linear = forms(s), regime.h.over(s.arithmetic).quadratic
+    difference, total = forms(s)
+    linear = regime.h.over(s.arithmetic).quadratic
     assert linear is not None
     right = total.apply(x[2]) + (linear[1] + s.A.adjoint(y[1])) * 2
     try:

@@ -33,7 +33,7 @@ def at_other_precisions(
     if "step.z" in failed and reading.precision.exact_z:  # a stated tolerance may be the z-step's
         reading = replace(reading, precision=replace(reading.precision, exact_z=False))
         return at_other_precisions(
-            reading, trace, *_again(reading, run, reading.precision, outcomes)
+            reading, trace, *_recheck(reading, run, reading.precision, outcomes)
         )
     if failed == ["step.x"]:
         again = _if_inverted(reading, run, outcomes)
@@ -64,7 +64,9 @@ def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Ch
     if not unit or not (excess - 1) * max(gamma, float(precision.stored)) <= most:
         return None
     for inner in sorted({most, min(most, 8 * excess * max(gamma, float(precision.stored)))}):
-        again, found = _again(reading, run, replace(precision, inner=inner, exact_z=True), outcomes)
+        again, found = _recheck(
+            reading, run, replace(precision, inner=inner, exact_z=True), outcomes
+        )
         if found["step.x"].verdict is not Verdict.VIOLATED:
             break
     else:
@@ -84,7 +86,7 @@ def _sharpened(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> dict
     if not drowned:
         return outcomes
     sharp = replace(reading.precision, residuals=False, inner=0)
-    again = _again(reading, run, sharp, drowned)[1]
+    again = _recheck(reading, run, sharp, drowned)[1]
     for id in drowned:
         first, second = outcomes[id], again[id]
         # The first look found no violation. So the steps before the second one's count.
@@ -111,7 +113,7 @@ def _if_rounded(
     if trace.precision is not None or trace.regime is not None or trace.arithmetic is not FLOAT64:
         return outcomes
     for coarse in roundings(reading, least=2):
-        again = _again(reading, run, coarse, UPDATES)[1]
+        again = _recheck(reading, run, coarse, UPDATES)[1]
         if not any(again[id].verdict is Verdict.VIOLATED for id in UPDATES):
             break
     else:
@@ -125,10 +127,12 @@ def _if_rounded(
         return replace(outcome, verdict=Verdict.INCONCLUSIVE, message=message, first_violation=None)
 
     failed = (id for id in UPDATES if outcomes[id].verdict is Verdict.VIOLATED)
-    return _again(reading, run, coarse, outcomes)[1] | {id: doubted(outcomes[id]) for id in failed}
+    return _recheck(reading, run, coarse, outcomes)[1] | {
+        id: doubted(outcomes[id]) for id in failed
+    }
 
 
-def _again(reading: Reading, run: Run, precision: Precision, ids: Iterable[str]) -> Checked:
+def _recheck(reading: Reading, run: Run, precision: Precision, ids: Iterable[str]) -> Checked:
     reading = replace(reading.until(run.index.last), precision=precision)
     again = Run(replace(run.premises, precision=reading.errors()), [reading.iterates])
     return again, check_claims(again, ids)

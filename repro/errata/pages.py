@@ -31,7 +31,7 @@ def entries_page(replays: Sequence[Replay]) -> Page:
         for example in replay.examples:
             page.lines([""])
             page.paragraph(example.setup, indent=2)
-            page.table((check.role, _outcome(check), _told(check)) for check in example.checks)
+            page.table((check.role, _outcome(check), _in_words(check)) for check in example.checks)
     page.lines([""])
     page.paragraph(PROVENANCE)
     return page
@@ -52,7 +52,7 @@ def _summary(replay: Replay) -> Cell:
     """The first check that went wrong, or else the first failure of the printed form."""
     for check in replay.checks:
         if not check.as_stated:
-            return f"NOT AS STATED: {check.role} {outcome(check)}: {_told(check)}", "red"
+            return f"NOT AS STATED: {check.role} {outcome(check)}: {_in_words(check)}", "red"
     failures = (sides(check) for check in replay.checks if check.role is Role.PRINTED)
     evidence = next(failures, "").replace(" ", UNBROKEN)
     return ": ".join(filter(None, (replay.erratum.place, evidence)))
@@ -62,5 +62,5 @@ def _outcome(check: Check) -> Cell:
     return outcome(check) if check.as_stated else (f"{outcome(check)}: NOT AS STATED", "red")
 
 
-def _told(check: Check) -> str:
+def _in_words(check: Check) -> str:
     return ": ".join(filter(None, (check.statement, sides(check).replace(" ", UNBROKEN))))

@@ -137,7 +137,7 @@ def _named_table(text: str, selection: str) -> _NamedTable:
     names = _names(header, rows, delimiter)
     check_size((len(rows), len(names)))
     for row in rows:
-        if not _fits(row, names):
+        if not _fits_the_header(row, names):
             problem = f"has {len(row.cells)} entries, but the header has {len(names)}"
             raise InputError(f"line {row.line}", f"{problem}; make them agree")
     rows = [Row(row.line, (row.cells + [""] * len(names))[: len(names)]) for row in rows]
@@ -156,7 +156,7 @@ def _header(text: str, selection: str, delimiters: tuple[str, ...]) -> tuple[Row
                 if not _may_be_header(header.cells, below, is_first=i == 0):
                     continue
                 names = _names(header, below, delimiter)
-                fit = sum(_fits(other, names) for other in below) / len(below)
+                fit = sum(_fits_the_header(other, names) for other in below) / len(below)
                 if delimiter == SPACE and not fit:  # these are the words within names
                     continue
                 asked, _ = _meaning(selection, header.cells)
@@ -212,7 +212,7 @@ def _without_comments(rows: list[Row], header: Row) -> list[Row]:
         row.line
         for row in rows
         if COMMENT.match(row.cells[0])
-        and (re.match(r"[#%]+(?: |$)", row.cells[0]) or not _fits(row, header.cells))
+        and (re.match(r"[#%]+(?: |$)", row.cells[0]) or not _fits_the_header(row, header.cells))
     }
     return [row for row in rows if row.line not in comments]
 
@@ -230,7 +230,7 @@ def _names(header: Row, rows: list[Row], delimiter: str) -> list[str]:
     return header.cells
 
 
-def _fits(row: Row, names: list[str]) -> bool:
+def _fits_the_header(row: Row, names: list[str]) -> bool:
     return not any(row.cells[len(names) :]) and not any(names[len(row.cells) :])
 
 

@@ -30,7 +30,7 @@ _PNG_DEPTH = 24  # the byte that holds the bits of a sample
 
 def image_format(path: Path) -> str | None:
     """Pillow's name for the format of the file, if it is an image."""
-    start = _start(path)
+    start = _first_bytes(path)
     found = (name for name, mark in _SIGNATURES.items() if re.match(mark, start, re.DOTALL))
     format = next(found, None)
     if format == "PPM" and path.suffix.lower() in (".csv", ".tsv", ".txt", ".dat"):
@@ -64,20 +64,20 @@ def read_image(path: Path, format: str) -> Array:
     return pixels
 
 
-def _start(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     with path.open("rb") as stream:
         return stream.read(HEAD)
 
 
 def _netpbm_white(path: Path) -> int | None:
-    header = _NETPBM.match(_start(path))
+    header = _NETPBM.match(_first_bytes(path))
     return int(header[1]) if header and header[1] else None
 
 
 def _is_deep(image: Any, path: Path) -> bool:
     """Whether a sample has more than 8 bits, of which Pillow keeps 8 if there are channels."""
     if image.format == "PNG":
-        return _start(path)[_PNG_DEPTH] > 8
+        return _first_bytes(path)[_PNG_DEPTH] > 8
     return image.format == "TIFF" and bool(np.max(image.tag_v2.get(_BITS_PER_SAMPLE, 1)) > 8)
 
 

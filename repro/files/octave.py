@@ -40,7 +40,7 @@ class _Block:
 def octave_variables(text: str) -> Variables:
     starts = [found.start() for found in SIGNATURE.finditer(text)]
     blocks = (_block(text[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True))
-    return dict(pair for block in blocks for pair in _named(_filled(block, blocks), ""))
+    return dict(pair for block in blocks for pair in _named(_with_its_parts(block, blocks), ""))
 
 
 def _block(text: str) -> _Block:
@@ -53,11 +53,11 @@ def _block(text: str) -> _Block:
     return block
 
 
-def _filled(block: _Block, following: Iterator[_Block]) -> _Block:
+def _with_its_parts(block: _Block, following: Iterator[_Block]) -> _Block:
     count = math.prod(block.shape) if block.kind == "cell" else 0
     if block.kind.endswith(("struct", "handle", "class")):
         count = int(block.keys.get("length", 0))
-    block.parts = [_filled(part, following) for part in islice(following, count)]
+    block.parts = [_with_its_parts(part, following) for part in islice(following, count)]
     if len(block.parts) < count:
         raise InputError(block.keys["name"], "is cut short; save it again")
     return block

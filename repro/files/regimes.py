@@ -165,7 +165,7 @@ def loads(text: str, fetch: Fetch, *, name: str | None = None) -> Regime:
         if key == "terms":
             arguments[key] = _terms(arguments[key], fetch)
             continue
-        with _within(f"{_TABLE_OF[key]}.{key}"):
+        with _errors_under(f"{_TABLE_OF[key]}.{key}"):
             arguments[key] = _argument(key, decoded(arguments[key]), fetch)
     with located(None):
         return Regime(**arguments)
@@ -179,7 +179,7 @@ def _terms(tables: Any, fetch: Fetch) -> list[dict[str, Any]]:
         prefix = f"problem.terms[{number}]."
         term = _respelt(table, TERM_KEYS, prefix)
         for key, value in term.items():
-            with _within(prefix + key):
+            with _errors_under(prefix + key):
                 term[key] = _argument(key, decoded(value), fetch)
         terms.append(term)
     return terms
@@ -191,7 +191,7 @@ def _decimal(text: str) -> Decimal | float:
 
 
 @contextmanager
-def _within(outer: str) -> Iterator[None]:
+def _errors_under(outer: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -273,7 +273,7 @@ def _build(table: Any, kinds: Mapping[str, Any], convert: Callable[[str, Any], A
     arguments = {}
     for key, is_required in keys.items():
         if key in entries:
-            with _within(key):
+            with _errors_under(key):
                 arguments[key] = convert(key, entries[key])
         elif is_required:
             raise InputError(key, f"is missing; {kind} takes {', '.join(keys)}")

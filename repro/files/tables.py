@@ -275,13 +275,13 @@ def _columns(
         width = max(j + 1 for j, name in enumerate(header) if name)
     left = next((j for j in range(width) if any(row.cells[j] for row in rows)), 0)
     if left and any(header[left:]):
-        header, rows = _without_labels(header[left:], _cut(rows, left, width), ",")
+        header, rows = _without_labels(header[left:], _columns_between(rows, left, width), ",")
         return _columns(header, rows, strict)
     named = len(header) >= width and all(header[left:width]) and not any(header[width:])
-    return tuple(header[left:width]) if named else None, _cut(rows, left, width)
+    return tuple(header[left:width]) if named else None, _columns_between(rows, left, width)
 
 
-def _cut(rows: list[Row], left: int, right: int) -> list[Row]:
+def _columns_between(rows: list[Row], left: int, right: int) -> list[Row]:
     return [Row(row.line, row.cells[left:right]) for row in rows]
 
 

@@ -123,7 +123,8 @@ class QuadraticModel:
 
         Its largest singular value is well conditioned, which the least eigenvalue of H is not.
         """
-        (m, n), size = self.A.shape, len(self.inverse)
+        m, n = self.A.shape
+        size = len(self.inverse)
         a, b = _compliances(Constants(self.regime.over(arithmetic)), doubled)
         followers = [*range(n if a.value else 0), *range(n, n + m if b.value else n)]
         springs = arithmetic.zeros(n + m, n + m)

@@ -75,10 +75,10 @@ def default_M1(regime: Subject) -> Fraction:
 
 def assess(regime: Subject) -> Assumptions:
     """The assumptions, with a remedy for each part that fails."""
-    return Assumptions(tuple(_mend(regime, part) for part in decide(regime, regime.r).parts))
+    return Assumptions(tuple(_with_remedy(regime, part) for part in decide(regime, regime.r).parts))
 
 
-def _mend(regime: Subject, part: Part) -> Part:
+def _with_remedy(regime: Subject, part: Part) -> Part:
     if part.holds or part.remedy:
         return part
     assumption = 2 if part.id == "eq79" else 1

@@ -28,7 +28,8 @@ class Declared(Operator):
 
     def _refute(self) -> None:
         """A declaration is trusted only where no vector is found that contradicts it."""
-        (m, n), found = self.shape, self.operator.spectrum.gram.attained
+        m, n = self.shape
+        found = self.operator.spectrum.gram.attained
         low, high = found.greatest.lower, max(found.least.upper, 0)
 
         if self.norm is not None and self.norm**2 < low * (1 - 1e-5):

@@ -220,7 +220,8 @@ def solve(
         raise InputError("iterations", f"{limit}; an audit without a trace stores none")
     full = f"the run stopped before its tolerance: {limit}"
     solver = Solver(regime, arithmetic, progress, most - 1, full)
-    rows, room = 0, regime.iterations + 1 if regime.tolerance is None else 1
+    rows = 0
+    room = regime.iterations + 1 if regime.tolerance is None else 1
     stored = [np.empty((room, size), arithmetic.dtype) for size in (regime.n, regime.m, regime.m)]
     with solver.patience:
         for block in solver:

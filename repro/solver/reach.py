@@ -48,7 +48,8 @@ class Reach:
 
     def _most(self, budget: float) -> int:
         """The length grows by a constant if the step is affine, and otherwise by a factor."""
-        done, (a, b, bits) = len(self.bits), self.bits[-3:]
+        done = len(self.bits)
+        a, b, bits = self.bits[-3:]
         factor = bits / b if b > 1.6 * a and bits > 1.6 * b else 1
         growth = max(0, bits - self.bits[done // 2 - 1]) / (done - done // 2)
         size = float(bits)

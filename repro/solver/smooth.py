@@ -31,11 +31,14 @@ class Minimiser:
     def __call__(self, f: Callable[[Array], tuple[Number, Number]], b: Array, x: Array) -> Array:
         """`f` gives its value and its gradient; `x` is the start."""
         arithmetic, norm = self.arithmetic, self.arithmetic.norm
-        gamma, (h0, h1), size_b = arithmetic.accumulated(len(x)), self.h.magnitudes, norm(b)
+        gamma = arithmetic.accumulated(len(x))
+        h0, h1 = self.h.magnitudes
+        size_b = norm(b)
         rounding = cache(lambda: self.h.magnitudes_near(x[None]))  # dear for a user's own h
 
         def evaluate(x: Array) -> tuple[Number, Array]:
-            (value, gradient), Hx = f(x), self.H.apply(x)
+            value, gradient = f(x)
+            Hx = self.H.apply(x)
             return value + (Hx / 2 - b) @ x, gradient + Hx - b
 
         history: deque[tuple[Array, Array, Number]] = deque(maxlen=_MEMORY)
@@ -75,7 +78,8 @@ class Minimiser:
                     break
                 if norm(direction) > 1e100:
                     raise Undefined("its subproblem is unbounded below")
-                direction, (new_value, new_gradient) = direction * 2, farther
+                direction = direction * 2
+                new_value, new_gradient = farther
             if curvature > 0:
                 history.append((direction, gradient - new_gradient, 1 / curvature))
             x, value, gradient = x - direction, new_value, new_gradient

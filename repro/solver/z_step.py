@@ -25,7 +25,7 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
     g: Penalty = setting.g
     r, H = setting.r, M2.shifted(setting.r)
     if own is not None:
-        return _users(own, r, M2)
+        return _users_own_step(own, r, M2)
     if M2.is_zero:
         step = 1 / r
         return lambda v, z: g.prox(v, step)
@@ -51,7 +51,7 @@ def z_step(setting: Any, M2: Form, own: Callable[..., Array] | None) -> Step:
     return lambda v, z: minimise(v * r + M2.apply(z), z)
 
 
-def _users(own: Callable[..., Array], r: Any, M2: Form) -> Step:
+def _users_own_step(own: Callable[..., Array], r: Any, M2: Form) -> Step:
     matrix, arithmetic = M2.dense(), M2.arithmetic
 
     def step(v: Array, z: Array) -> Array:

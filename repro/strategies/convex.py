@@ -60,7 +60,8 @@ def convex_regimes(
     g = draw(
         st.sampled_from([L1(weight), Box(-1, 2), QuadraticPenalty(weight, 1), Box(0, 0), Zero()])
     )
-    algorithm, (rho, alpha) = draw(st.integers(1, 2)), draw(_RELAXATIONS)
+    algorithm = draw(st.integers(1, 2))
+    rho, alpha = draw(_RELAXATIONS)
     r = [curvature * draw(between(-3, 3)) for _ in range(draw(st.sampled_from([1, 1, 5])))]
     M1: Any = curvature * draw(between(-2, 2))
     if algorithm == 2:

@@ -23,12 +23,12 @@ def above_threshold(regime: Regime, assumption: int, excess: Fraction) -> Regime
     C = (c.C_M if assumption == 1 else c.C_M_prime).upper
     root = math.hypot(b, 2 * math.sqrt(max(a, 0) * C))  # of ar² + br = C
     r = 2 * C / (root + b) if b > 0 else (root - b) / (2 * a)
-    return regime.replace(r=_above(max(r, penalty_condition(c).lhs.upper), excess))
+    return regime.replace(r=_short_decimal_above(max(r, penalty_condition(c).lhs.upper), excess))
 
 
 def fully_split(regime: Regime, assumption: int, excess: Fraction, t_over_r: Fraction) -> Regime:
     """With M1 = t·Id − rA*A. A large r is admissible, as A is well enough conditioned."""
-    r = _above(penalty_condition(Constants(regime.over())).lhs.upper, excess)
+    r = _short_decimal_above(penalty_condition(Constants(regime.over())).lhs.upper, excess)
     while True:
         regime = regime.replace(r=r, M1=Splitting(r * t_over_r))
         if metric_condition(Constants(regime.over()), assumption).slack.lower > 0:
@@ -43,5 +43,5 @@ def on_boundary(regime: Regime, assumption: int) -> Regime:
     return regime
 
 
-def _above(r: float, excess: Fraction) -> Fraction:
+def _short_decimal_above(r: float, excess: Fraction) -> Fraction:
     return rounded(r * (1 + excess), 2 + max(0, -math.floor(math.log10(excess))))

@@ -49,10 +49,10 @@ def starts(draw: st.DrawFn, regime: Regime, *, length: Fraction = ONE) -> Regime
     if regime.h.quadratic is not None and isinstance(regime.g, Zero | QuadraticPenalty):
         resting = pick(draw, _RESTING)
         start = _aimed(regime, start, FLOAT64.array(units), resting) if resting else start
-    return _from(regime, start)
+    return _started_from(regime, start)
 
 
-def _from(regime: Regime, start: Array, **changes: int) -> Regime:
+def _started_from(regime: Regime, start: Array, **changes: int) -> Regime:
     x0, z0, y0 = (part.tolist() for part in np.split(start, [regime.n, regime.n + regime.m]))
     return regime.replace(x0=x0, z0=z0, y0=y0, **changes)
 
@@ -61,7 +61,7 @@ def _aimed(regime: Regime, start: Array, units: Array, resting: list[int]) -> Ar
     """The nearest start from which xᵏ⁺¹ = xᵏ, as nearly as can be, for each k in `resting`."""
     origin = FLOAT64.array(start)
     points = origin, *(origin + np.diag(units))
-    traces = [solve(_from(regime, point, iterations=_STEPS)) for point in points]
+    traces = [solve(_started_from(regime, point, iterations=_STEPS)) for point in points]
     if any(trace.stopped for trace in traces):
         return start
     steps = np.array([np.diff(trace.x, axis=0)[resting].ravel() for trace in traces])

@@ -93,7 +93,8 @@ def _on_cores(
             idle.put(workers[-1])
         futures = {threads.submit(delegate, task): i for i, task in enumerate(tasks)}
         for future in as_completed(futures):
-            i, (outcome, value) = futures.pop(future), future.result()
+            i = futures.pop(future)
+            outcome, value = future.result()
             if outcome == _RAISED:
                 raise value
             yield i, value if outcome == _DONE else on_one_thread(function, tasks[i])

@@ -88,7 +88,9 @@ class Steps:
         self.vectors = {j: [next(free) for _ in p.letters] for j in range(1, count + 1)}
         self.s = {j: np.diag(next(free)) for j in self.vectors}  # a square, as s ≥ 0
         d, e, *v = ({j: step[i] for j, step in self.vectors.items()} for i in range(len(p.letters)))
-        self.d, self.e, self.v = d, e, v[0] if v else {}
+        self.d = d
+        self.e = e
+        self.v = v[0] if v else {}
         self.m = {j: alpha * d[j] + spread * self.v.get(j, 0) for j in d}  # M1·d
         for j in range(1, count):  # fact 1
             change = e[j + 1 if p.algorithm == 1 else j] + self.m[j + 1] - self.m[j]

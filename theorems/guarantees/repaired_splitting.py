@@ -76,33 +76,33 @@ class _Quotient:
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def _like(self, other: _Quotient | int) -> _Quotient:
+    def _as_quotient(self, other: _Quotient | int) -> _Quotient:
         if isinstance(other, _Quotient):
             return other
         return _Quotient(self.bottom**0 * other, self.bottom**0)
 
     def __add__(self, other: _Quotient | int) -> _Quotient:
-        other = self._like(other)
+        other = self._as_quotient(other)
         top, bottom = self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
         common = top.gcd(bottom)
         return _Quotient(top / common, bottom / common)
 
     def __mul__(self, other: _Quotient | int) -> _Quotient:
-        other = self._like(other)
+        other = self._as_quotient(other)
         return _Quotient(self.top * other.top, self.bottom * other.bottom)
 
     def __truediv__(self, other: _Quotient | int) -> _Quotient:
-        other = self._like(other)
+        other = self._as_quotient(other)
         return self * _Quotient(other.bottom, other.top)
 
     def __sub__(self, other: _Quotient | int) -> _Quotient:
         return self + other * -1
 
     def __rsub__(self, other: int) -> _Quotient:
-        return self._like(other) - self
+        return self._as_quotient(other) - self
 
     def __rtruediv__(self, other: int) -> _Quotient:
-        return self._like(other) / self
+        return self._as_quotient(other) / self
 
     __radd__ = __add__
     __rmul__ = __mul__

@@ -45,9 +45,9 @@ class Quick(Arithmetic):
         """Numbers, arrays, bounded numbers or relations, in the `reference` arithmetic."""
         match found:
             case Bounded():
-                return _Later(found, self)
+                return _LazyBounded(found, self)
             case Relation():
-                return _LaterRelation(found, self)
+                return _LazyRelation(found, self)
             case None:
                 return None
             case tuple():
@@ -62,7 +62,7 @@ class Quick(Arithmetic):
         return quick, (self.reference,)
 
 
-class _Later(Bounded):
+class _LazyBounded(Bounded):
     """Converted when it is first read, which most sides of most claims never are."""
 
     __slots__ = ("_found", "_quick")
@@ -81,7 +81,7 @@ class _Later(Bounded):
         return Bounded, (self.value, self.error, self.arithmetic)
 
 
-class _LaterRelation(Relation):
+class _LazyRelation(Relation):
     def __init__(self, found: Relation, quick: Quick) -> None:
         lhs, rhs = quick.exported((found.lhs, found.rhs))
         vars(self).update(lhs=lhs, rhs=rhs, _scale=cache(lambda: quick.exported(found.scale)))

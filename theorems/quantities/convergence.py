@@ -55,13 +55,13 @@ def rate(s: Run) -> Rate:
         late = max(4, s.index.last // 8)
         expected = -late * math.log(law.factor) if law.factor else 0
         halted = np.ptp(logarithms(s.kkt.terms.value[-late:])) * 4 < min(expected, 1)
-        if 2 * _fall(residuals) >= _fall(steps) and not halted:
+        if 2 * _fall_of_peak(residuals) >= _fall_of_peak(steps) and not halted:
             return law
     end = as_float(s.kkt.terms.value[-1])
     return Rate("undetermined", f"the KKT residual does not follow the steps down from {end:.2g}")
 
 
-def _fall(logs: Array) -> float:
+def _fall_of_peak(logs: Array) -> float:
     quarter = max(1, len(logs) // 4)
     return float(logs[:quarter].max() - logs[-quarter:].max())
 

@@ -62,7 +62,8 @@ class Window(Span):
 
     @cached_property
     def radii(self) -> Radii:
-        (x, z, y), h1 = self._norms, self._magnitudes[1]
+        x, z, y = self._norms
+        h1 = self._magnitudes[1]
         return radii(self.constants, self.premises.precision, x, z, y, h1, self.index.first)
 
     @cached_property

@@ -47,22 +47,26 @@ class RegimeClass:
         least, greatest = [], []
         for member, form in zip(dict.fromkeys(regime.M1), s.M1.members, strict=True):
             exact, known = isinstance(member, Fraction), form.extremes
-            least.append(member if exact else _short(max(known.least.value, 0), ROUND_CEILING))
-            greatest.append(member if exact else _short(max(known.greatest.value, 0), ROUND_FLOOR))
+            least.append(
+                member if exact else _short_decimal(max(known.least.value, 0), ROUND_CEILING)
+            )
+            greatest.append(
+                member if exact else _short_decimal(max(known.greatest.value, 0), ROUND_FLOOR)
+            )
         mu1: Any = max(greatest)  # type: ignore[type-var]
         ts = [exact_number(M.t, "t") for M in regime.M1 if isinstance(M, Splitting)]
         return cls(
             regime.algorithm,
             regime.rho,
             regime.r,
-            L=regime.L or _short(s.L.value.value, ROUND_FLOOR),
-            a=_short(math.sqrt(s.A.spectrum.lambda_min.value), ROUND_CEILING),
+            L=regime.L or _short_decimal(s.L.value.value, ROUND_FLOOR),
+            a=_short_decimal(math.sqrt(s.A.spectrum.lambda_min.value), ROUND_CEILING),
             alpha=min(mu1, *least),
             mu1=mu1,
             wide=not s.A.spectrum.injective,
             convex=s.h.convex,
             ts=tuple(dict.fromkeys((max(ts), min(ts)))) if len(ts) == len(regime.M1) else (),
-            norm=_short(math.sqrt(s.A.spectrum.norm_squared.value), ROUND_FLOOR),
+            norm=_short_decimal(math.sqrt(s.A.spectrum.norm_squared.value), ROUND_FLOOR),
         )
 
     def corners(self) -> list[Self]:
@@ -92,7 +96,7 @@ class RegimeClass:
         )
 
 
-def _short(value: float, mode: str) -> Fraction:
+def _short_decimal(value: float, mode: str) -> Fraction:
     return rounded(exact_number(value, "L"), _DIGITS, mode)
 
 
@@ -135,7 +139,9 @@ class Scalar:
 
     def linearised(self, s: Fraction) -> tuple[Fraction, Fraction]:
         """The trace and determinant of (xᵏ, yᵏ) ↦ (xᵏ⁺¹, yᵏ⁺¹), where the prox has the slope s."""
-        (D, N), r, rho = self.x_step, self.r, self.within.rho
+        D, N = self.x_step
+        r = self.r
+        rho = self.within.rho
         xx, xy = (N + r * s) / D, (s - 1) / D
         yx, yy = rho * r * (xx - s), 1 + rho * (r * xy - s)
         return xx + yy, xx * yy - xy * yx

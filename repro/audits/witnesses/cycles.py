@@ -58,8 +58,8 @@ def _flip(member: Scalar) -> list[Orbit]:
     if secant >= 1:
         return []
     root = math.pi * brentq(lambda t: np.sinc(t) - secant, 0, 1.1, xtol=1e-16)
-    x, curvature = _short([root, member.q * math.cos(root)], 16)
-    y = _short([rho * r * x / 2], 16)[0]
+    x, curvature = _short_decimals([root, member.q * math.cos(root)], 16)
+    y = _short_decimals([rho * r * x / 2], 16)[0]
     return [Orbit([Fraction(0)], [Fraction(0)], [0, 0], [x, -x], [y, -y], curvature)]
 
 
@@ -67,7 +67,8 @@ def _response(
     member: Scalar, shift: Array, z: Array | int, push: Array | int = 0
 ) -> tuple[Any, Any]:
     """The amplitudes of xᵏ and yᵏ, for those of zᵏ⁺¹ and of ∇h − qx, where xᵏ⁺¹ = shift·xᵏ."""
-    (D, N), r = map(float, member.x_step), float(member.r)
+    D, N = map(float, member.x_step)
+    r = float(member.r)
     rho_r = float(member.within.rho) * r
     push = push * (shift if member.within.algorithm == 1 else 1)
     x = ((shift - 1) * (r * z - push) + rho_r * z) / ((shift - 1) * (D * shift - N) + rho_r * shift)
@@ -109,9 +110,9 @@ def _driven(member: Scalar, period: int, gain: float) -> Orbit:
     ties = (highest[:-1] + lowest[1:]) / 2
     rises = r * np.diff(z) * (ties - (z[:-1] + z[1:]) / 2)
     costs = accumulate(map(Fraction, rises), initial=Fraction(0))
-    start = _short(x, 16), _short(y, 16)
-    return Orbit(values, _short(costs, 6 + 3 * places), choices.tolist(), *start, member.q)
+    start = _short_decimals(x, 16), _short_decimals(y, 16)
+    return Orbit(values, _short_decimals(costs, 6 + 3 * places), choices.tolist(), *start, member.q)
 
 
-def _short(numbers: Iterable[Fraction | float], digits: int) -> list[Fraction]:
+def _short_decimals(numbers: Iterable[Fraction | float], digits: int) -> list[Fraction]:
     return [rounded(number, digits, ROUND_HALF_EVEN) for number in numbers]

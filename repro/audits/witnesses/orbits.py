@@ -36,7 +36,10 @@ def traps(member: Scalar, orbit: Orbit) -> bool:
     gain = frozen_gain(near) if member.well_posed else None
     if gain is None:
         return False
-    r, (D, N), x, y = member.r, near.x_step, orbit.x, orbit.y
+    r = member.r
+    D, N = near.x_step
+    x = orbit.x
+    y = orbit.y
     slopes, curvatures = zip(*(_derivatives(member.q, point) for point in x), strict=True)
     delta = _residual(member, orbit, slopes) + _TAYLOR_ERROR
     x_radius = 6 * gain * delta

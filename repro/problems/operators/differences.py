@@ -83,7 +83,8 @@ class Difference(Operator):
     def adjoint(self, y: Array) -> Array:
         x = np.empty((*y.shape[:-1], self.shape[1]), dtype=y.dtype)
         for i, (line, steps) in enumerate(self._lines(x, y)):
-            part, inner = np.empty_like(line) if i else line, steps[: len(line) - 1]
+            part = np.empty_like(line) if i else line
+            inner = steps[: len(line) - 1]
             np.subtract(inner[:-1], inner[1:], out=part[1:-1])
             part[0], part[-1] = -inner[0], inner[-1]
             if self.periodic:
@@ -108,13 +109,12 @@ class Difference(Operator):
         from scipy.sparse import eye_array, kron, vstack
 
         def along(axis: int) -> Any:
-            side, rows = self.grid[axis], self.grid[axis] if self.periodic else self.grid[axis] - 1
+            side = self.grid[axis]
+            rows = self.grid[axis] if self.periodic else self.grid[axis] - 1
             line = eye_array(rows, side, k=1) - eye_array(rows, side)
             line = line + eye_array(side, k=1 - side) if self.periodic else line
-            before, after = (
-                math.prod(self.grid[:axis]),
-                math.prod(self.grid[axis + 1 :]) * self.parts,
-            )
+            before = math.prod(self.grid[:axis])
+            after = math.prod(self.grid[axis + 1 :]) * self.parts
             return kron(eye_array(before), kron(line, eye_array(after), "csr"), "csr")
 
         return vstack(list(map(along, self._axes)), "csr")
@@ -129,7 +129,8 @@ class Difference(Operator):
     @cached_property
     def spectrum(self) -> Spectrum:
         """The eigenvalues of A*A are the sums of one for each axis."""
-        arithmetic, (m, n) = self.arithmetic, self.shape
+        arithmetic = self.arithmetic
+        m, n = self.shape
         if arithmetic.is_exact:
             return super().spectrum
         greatest = sum(self._eigenvalue(p, p // 2 if self.periodic else p - 1) for p in self.grid)

@@ -46,7 +46,7 @@ class Chart:
         low, high = (seen.min(), seen.max()) if len(seen) else (0, 0)
         room = max(0.06 * (high - low), 1.1 - (high - low) / 2)  # two powers of ten are in view
         self.low, self.high = low - room, high + room
-        self.left, self.right = self._across(np.array([first, max(last, first + 1)]))
+        self.left, self.right = self._x_position(np.array([first, max(last, first + 1)]))
         view = Bbox.from_extents(self.left, self.low, self.right, self.high)
         self.transform = BboxTransform(view, _FRAME) + BboxTransformTo(self.figure.bbox)
         self._axes(first, max(last, first + 1))
@@ -78,7 +78,7 @@ class Chart:
         self._draw(x, y, "tone", marker="x", markersize=4, markeredgewidth=1.1)
 
     def rule(self, k: int) -> None:
-        x = self._across(np.array([k, k]))
+        x = self._x_position(np.array([k, k]))
         self._draw(x, [self.low, self.high], "tone", linewidth=0.8, linestyle=(0, (2, 2)))
 
     def svg(self, id: str, label: str) -> Markup:
@@ -87,11 +87,11 @@ class Chart:
         FigureCanvasSVG(self.figure).print_svg(stream)  # type: ignore[no-untyped-call]
         return _inline(ElementTree.fromstring(stream.getvalue()), id, label)
 
-    def _across(self, k: Array | int) -> Any:
+    def _x_position(self, k: Array | int) -> Any:
         return np.log10(np.maximum(k, 0.5)) if self.log_k else k
 
     def _points(self, k: Array, heights: Array, columns: int = COLUMNS) -> tuple[Array, Array]:
-        x, y = self._across(k), np.clip(heights, self.low, self.high)
+        x, y = self._x_position(k), np.clip(heights, self.low, self.high)
         rows = thin(x, y, columns)
         return x[rows], y[rows]
 
@@ -120,7 +120,7 @@ class Chart:
         )
         under = self.low - 0.05 * height
         for k in steps:
-            x = self._across(k)
+            x = self._x_position(k)
             tick = [self.low, self.low - 0.025 * height]
             self._draw([x, x], tick, "muted", linestyle="-", linewidth=0.6)
             label = power_of_ten(round(x)) if self.log_k and k > 100 else f"{k}"

@@ -127,7 +127,8 @@ def _space(element: Element, script: bool) -> None:
         return
     atoms = [Atom.OPEN, *_atoms(children), Atom.CLOSE]
     for child, *neighbours in zip(children, atoms, atoms[1:], atoms[2:], strict=False):
-        token, (left, right) = _nucleus(child), _gaps(*neighbours)
+        token = _nucleus(child)
+        left, right = _gaps(*neighbours)
         if neighbours[1] not in (Atom.ORDINARY, Atom.SPACE):
             token.tag = "mo"
             token.attrib = {"stretchy": "false"} | token.attrib

@@ -71,7 +71,8 @@ def audit_cell(base: Regime, point: Mapping[str, Fraction]) -> Cell:
         given = json_number(point.get("r")), json_number(point.get("M1"))
         return Cell(float(point.get("rho", base.rho)), *given, Zone.INVALID, message=_line(error))
     zone, witness = _zone(regime)
-    ending, (M1, *others) = _ending(report), set(regime.M1)
+    ending = _ending(report)
+    M1, *others = set(regime.M1)
     return Cell(
         float(regime.rho),
         float(regime.r),

@@ -101,9 +101,9 @@ def draw_map(regime: Regime, grid: Sequence[Axis], cells: Sequence[Cell]) -> Fig
 def _place(axes: Axes, side: str, axis: Axis) -> tuple[Array, Array]:
     """The centres and edges of the cells, on a linear scale, a log scale, or else one by one."""
     values, ruler = np.array(axis.values, dtype=float), getattr(axes, f"{side}axis")
-    if _even(values):
+    if _evenly_spaced(values):
         return values, _edges(values)
-    if values[0] > 0 and _even(np.log(values)):
+    if values[0] > 0 and _evenly_spaced(np.log(values)):
         axes.set(**{f"{side}scale": "log"})
         _plain_log_ticks(ruler, values[-1] / values[0])
         return values, np.exp(_edges(np.log(values)))
@@ -112,7 +112,7 @@ def _place(axes: Axes, side: str, axis: Axis) -> tuple[Array, Array]:
     return places, np.arange(len(values) + 1) - 0.5
 
 
-def _even(values: Array) -> bool:
+def _evenly_spaced(values: Array) -> bool:
     steps = np.diff(values)
     return len(values) > 5 and bool(np.ptp(steps) < 0.25 * steps.mean())
 

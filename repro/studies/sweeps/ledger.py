@@ -101,7 +101,8 @@ class Ledger:
         try:
             if self._kept is not None:
                 self._stream.truncate(self._kept)
-                row, self._kept = b"" if self._kept else HEADER, None
+                row = b"" if self._kept else HEADER
+                self._kept = None
             self._stream.write(row + self._row(index))
             self._stream.flush()
             os.fsync(self._stream.fileno())

@@ -30,7 +30,8 @@ def draw_tuning(
         steps.plot(missed, [regime.iterations] * len(missed), "|", color=style.GREY, label=label)
     for name, choice in choices.items():
         if choice is not None:
-            (marker, size), found = _MARKS[name], choice.to_json()
+            marker, size = _MARKS[name]
+            found = choice.to_json()
             look = {"ms": size, "mfc": "none", "color": style.RED, "label": name}
             steps.plot(found["r"], found["iterations"], marker, **look)
             values.plot(found["r"], found["objective"], marker, **look)

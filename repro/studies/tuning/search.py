@@ -103,13 +103,13 @@ def tune(regime: Regime, *, workers: int | None = None, progress: Progress | Non
 
     for (count, decades), shifts in zip(_STAGES, _RHO, strict=True):
         grid = {
-            "r": _short(r * np.logspace(-decades, decades, count)),
-            "rho": _short(rho + shift for shift in shifts if 0.05 < rho + shift < 1.95),
+            "r": _short_decimals(r * np.logspace(-decades, decades, count)),
+            "rho": _short_decimals(rho + shift for shift in shifts if 0.05 < rho + shift < 1.95),
         }
         cells.extend(sweep(regime, grid, workers=workers, progress=advance).cells)
         if ranked := _ranked(cells, tolerance):
             r, rho = ranked[0].r or r, ranked[0].rho
-    paper, certified = (_at(regime, rule) for rule in (automatic_r, certified_r))
+    paper, certified = (_choice_by(regime, rule) for rule in (automatic_r, certified_r))
     known = {choice.cell: choice for choice in (paper, certified) if choice}
     ranked = _ranked([*dict.fromkeys(cells), *known], tolerance)
     tried = (
@@ -121,11 +121,11 @@ def tune(regime: Regime, *, workers: int | None = None, progress: Progress | Non
     return Tuning(regime, paper, certified, best, tuple(cells))
 
 
-def _short(values: Iterable[float]) -> list[Fraction]:
+def _short_decimals(values: Iterable[float]) -> list[Fraction]:
     return [rounded(value, 3, ROUND_HALF_EVEN) for value in values]
 
 
-def _at(regime: Regime, rule: Callable[[Regime], Fraction]) -> Choice | None:
+def _choice_by(regime: Regime, rule: Callable[[Regime], Fraction]) -> Choice | None:
     """At the r that a guarantee for the class asks for, if there is one."""
     try:
         r = rule(regime)
