@@ -14,11 +14,12 @@ from repro.reports.html.formulas import typeset
 logger = logging.getLogger(__name__)
 
 ALIGNED = re.compile(r"\s*\\begin\{(aligned|gathered)\}(.*)\\end\{\1\}\s*", re.DOTALL)
+BRACKET_SIZE = re.compile(r"\\[Bb]igg?[lr]?(?![a-z])")  # the typesetter does not know these
 ENVIRONMENT = re.compile(r"(\\begin\{\w+\}.*?\\end\{\w+\})", re.DOTALL)
 
 
 def mathml(latex, node):
-    markup = typeset(" ".join(latex.split()))
+    markup = typeset(" ".join(BRACKET_SIZE.sub("", latex).split()))
     if markup.startswith("<code>"):
         logger.warning("cannot typeset %s", latex, location=node)
     return str(markup)

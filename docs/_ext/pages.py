@@ -14,6 +14,7 @@ from pygments.lexers.special import TextLexer
 GENERATORS = {
     "statements": paper.statements,
     "constants": paper.constants,
+    "facts": paper.facts,
     "exported": reference.exported,
     "module": reference.module,
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from myst_parser.mdit_to_docutils.base import default_slugify
 
+import repro
 from repro.errata import ERRATA
 from repro.reports.glossary import CONSTANTS
 from repro.reports.terminal.text import markdown_literal
@@ -74,7 +75,8 @@ def statement(claim):
     kind = "statement printed" if claim.printed else "statement"
     return "\n\n".join(
         [
-            f'<div class="{kind}" id="claim-{claim.id}">',
+            f'<div class="{kind}" data-claim="{claim.id}">',
+            f"(claim-{claim.id})=",
             f"**{markdown_literal(place)}.** {markdown_literal(claim.title)}. `{claim.id}`",
             f"$${' '.join(claim.formula.split())}$$",
             f"*Hypotheses:* {markdown_literal(hypotheses)}. Checked from $k = {claim.first}$ on.",
@@ -102,10 +104,55 @@ def tightness():
     return sentences
 
 
+@cache
+def derivations():
+    """What `padmm derive --json` prints."""
+    return repro.derive().to_json()
+
+
+def links(ids):
+    return ", ".join(f"[`{id}`](#claim-{id})" for id in ids) or "its hypotheses alone"
+
+
+def derivation(claim):
+    (entry,) = (each for each in derivations()["claims"] if each["id"] == claim.id)
+    premises = links(entry["from"])
+    if entry["derivation"] == "derived":
+        given = "".join(f", given {markdown_literal(each)}" for each in entry["given"])
+        return f"It is derived for all parameters from {premises}{given}."
+    if entry["derivation"] == "does_not_follow":
+        return f"It does not follow from {premises}."
+    if entry["derivation"] == "undecided":
+        return f"It is not decided whether it follows from {premises}."
+    if entry["basic"]:
+        return "It is a [basic fact](facts.md), which is tested on runs and not derived."
+    return "It is tested on runs, and not derived."
+
+
+def facts():
+    """The basic facts, of which some are claims too."""
+    used = derivations()["basic_facts"]
+    claims = [fact["id"] for fact in used if fact["id"] in CLAIMS]
+    blocks = [f"These claims are basic facts: {links(claims)}. The other basic facts follow."]
+    for fact in used:
+        if fact["id"] in CLAIMS:
+            continue
+        blocks += [
+            '<div class="statement">',
+            f"(claim-{fact['id']})=",
+            f"{markdown_literal(fact['title'])}. `{fact['id']}`",
+            f"$${' '.join(fact['formula'].split())}$$",
+        ]
+        if fact["given"]:
+            blocks.append(f"It is a further hypothesis: {markdown_literal(fact['given'])}.")
+        blocks.append("</div>")
+    return "\n\n".join(blocks)
+
+
 def knowledge(claim):
+    sentences = [derivation(claim)]
     if claim.printed:
-        return "It needs the correction above, so it never decides the status of an audit."
-    sentences = ["It is tested on generated problems."]
+        sentences.append("It needs the correction above, and never decides the status of an audit.")
     if claim.id in tightness():
         sentences.append(tightness()[claim.id])
     if count := attained_rates()[claim.id]:

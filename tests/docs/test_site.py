@@ -38,8 +38,8 @@ def select(pages, selector):
 
 
 def test_each_claim_is_typeset_once(pages):
-    entries = select(pages, ".statement[id]")
-    assert sorted(entry["id"] for entry in entries) == sorted(f"claim-{id}" for id in CLAIMS)
+    entries = select(pages, "[data-claim]")
+    assert sorted(entry["data-claim"] for entry in entries) == sorted(CLAIMS)
     assert all(entry.select(".formula math") for entry in entries)
 
 
