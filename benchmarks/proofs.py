@@ -5,7 +5,7 @@ from flint import arb_mat
 
 import repro
 from benchmarks.timing import duration, seconds
-from repro.audits.proofs.search import pieces_of
+from repro.audits.proofs.contraction import pieces_of
 from repro.regimes.rational import rational_problem
 from tests.runs_to_prove import some_run, true_factor
 

@@ -65,9 +65,9 @@ def prove(
         )
     tell_remarks([*regime.remarks, *(iterates.remarks if iterates else ())])
     check_outputs({"--out": out}, inputs)
-    with located(source, trace=trace), progress_bar("Running") as progress:
+    with located(source, trace=trace), progress_bar("Running, then proving") as progress:
         proof = proving.prove(regime, iterates, detect=detect, progress=progress)
-    if out and proof.hints:
+    if out and proof.by:
         save_proof(proof, out)
     if as_json:
         print_json(proof.to_json())
@@ -75,5 +75,5 @@ def prove(
         proof_page(proof).show()
     if out:
         saved = f"wrote the proof to {out}; check it with padmm verify {out}"
-        tell("note", saved if proof.hints else f"there is no proof, so {out} was not written")
+        tell("note", saved if proof.by else f"there is no proof, so {out} was not written")
     raise typer.Exit(proof.exit_code)

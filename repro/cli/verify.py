@@ -92,7 +92,7 @@ def _proof(file: Path, regime: Regime | None) -> _Answer:
     proof, flaw = proofs.verify(file)
     if flaw is not None:
         return _refusal(f"The proof does not prove what it states: {flaw}.")
-    sentences = ["The proof is valid: every check holds in exact or ball arithmetic."]
+    sentences = ["The proof is valid: every check holds in exact or interval arithmetic."]
     sentences += proof.remarks
     proved = proof.claims
     if regime is not None:
@@ -103,7 +103,7 @@ def _proof(file: Path, regime: Regime | None) -> _Answer:
         sentences.append("It is about the regime's problem and method.")
         if regime.earlier_r:
             sentences.append("It speaks of the last value of r only.")
-        if not is_own_start(regime, proof.start):
+        if proof.start and not is_own_start(regime, proof.start):
             sentences.append("It starts at the point that it stores, not at the regime's start.")
     message = " ".join(sentences)
     return _Answer(True, {"message": message} | proved, proof_page(proof, verified=message))

@@ -13,8 +13,9 @@ MAX_ENTRIES = 10**9  # numbers in one stored array or trace: 8 GB in float64
 MAX_FILE_BYTES = 8 * 2**30
 MAX_TEXT_BYTES = 2**28  # a number takes many times more memory as text
 MAX_PRECISE_DIMENSION = 2000  # entries of x with --digits, where linear algebra is dense
-MAX_PROVED_SIZE = 1200  # n + m in a proof, whose time grows as the cube
-MAX_PROVED_DATA = 4 * 10**6  # entries of B in a proof
+MAX_PROVED_SIZE = 1200  # n + m in a proof by contraction, whose time grows as the cube
+MAX_CONVEX_SIZE = 10**6  # n + m in a proof by convexity, whose file holds x and y as text
+MAX_PROVED_DATA = 4 * 10**6  # stored entries of a matrix in a proof
 MAX_EXPONENT = 150  # beyond it, squares overflow float64
 MIN_EXPONENT = -10_000  # beyond it, the fraction alone is costly to write down
 

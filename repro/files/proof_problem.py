@@ -19,7 +19,6 @@ from repro.files.strict_json import as_floats, as_table
 from repro.files.variables import Variables
 from repro.guarantees.certificates.statement import exact_text
 from repro.problems.data import exact_number
-from repro.regimes.rational import check_size
 from repro.regimes.regime import Regime
 from theorems.numerics import Array
 
@@ -29,10 +28,11 @@ _TINY = re.compile(r"[eE][-−][0_]*[1-9][\d_]{3}")  # a fraction of thousands o
 _MEMBER = re.compile(r"regime\.\d+")
 
 
-def problem_to_json(regime: Regime) -> dict[str, Any]:
+def problem_to_json(regime: Regime, most: int) -> dict[str, Any]:
+    """`most` is the largest n + m that this kind of proof allows."""
     members = regime_members(regime)
     stored: dict[str, Any] = {"regime": as_text(members.pop("regime"))}
-    _named_arrays(stored["regime"])  # refuse now what the reader would refuse
+    _named_arrays(stored["regime"], most)  # refuse now what the reader would refuse
     for name, array in members.items():
         if f"{name}.exact" in members:
             words = as_text(members[f"{name}.exact"]).split()
@@ -44,15 +44,16 @@ def problem_to_json(regime: Regime) -> dict[str, Any]:
     return stored
 
 
-def problem_from_json(value: Any, size: int, version: int) -> Regime:
-    """`size` is n + m, as the start of the proof has it."""
+def problem_from_json(value: Any, size: int | None, version: int) -> Regime:
+    """`size` is n + m, as the start of a contraction has it; None for a proof by convexity."""
+    most = limits.MAX_CONVEX_SIZE if size is None else limits.MAX_PROVED_SIZE
     stored = dict(as_table(value, "problem"))
     text = stored.pop("regime", None)
     if not isinstance(text, str):
         raise InputError("problem.regime", "must be the text of a regime file")
-    if len(text) > 10**6 + 100 * size**2:
+    if size is not None and len(text) > 10**6 + 100 * size**2:
         raise InputError("problem.regime", "is far longer than a problem of its size needs")
-    named = _named_arrays(text)
+    named = _named_arrays(text, most)
     parts = ("", ".shape", ".places", ".exact") if version == 1 else ("", ".shape", ".places")
     allowed = {name + part for name in named for part in parts}
     for key in stored.keys() - allowed:
@@ -61,14 +62,12 @@ def problem_from_json(value: Any, size: int, version: int) -> Regime:
         raise InputError(f"problem.{name}", "is missing")
     arrays = {"regime": as_bytes(text)}
     for name in named:
-        arrays |= _array(stored, name)
+        arrays |= _array(stored, name, is_dense=size is not None)
     members: Variables = {name: partial(np.asarray, array) for name, array in arrays.items()}
-    regime = regime_from(members)
-    check_size(regime)
-    return regime
+    return regime_from(members)
 
 
-def _named_arrays(text: str) -> set[str]:
+def _named_arrays(text: str, most: int) -> set[str]:
     """Refuses a regime that would be slow to build, or that leaves a parameter to a search."""
     document = tomllib.loads(text, parse_float=str)
     method = as_table(document.get("method"), "problem.regime: [method]")
@@ -80,24 +79,24 @@ def _named_arrays(text: str) -> set[str]:
     names: list[str] = []
     for key, table in document.items():
         if key != "name":
-            _inspect(key, table, names)
+            _inspect(key, table, names, most)
     if len(set(names)) < len(names):
         raise InputError("problem.regime", "names an array twice")
     return set(names)
 
 
-def _inspect(key: str, value: Any, names: list[str]) -> None:
+def _inspect(key: str, value: Any, names: list[str], most: int) -> None:
     """Check a value of the TOML text, and add the arrays that it names."""
     if key.lower() in ("shape", "matrix") or (key.lower() == "groups" and isinstance(value, int)):
         sides = [exact_number(side, key) for side in np.ravel(value)[:64].tolist()]
-        if np.size(value) > 64 or math.prod(sides) > limits.MAX_PROVED_SIZE:
+        if np.size(value) > 64 or math.prod(sides) > most:
             raise InputError(f"problem.regime: {key}", "is larger than a proof allows")
     elif isinstance(value, dict):
         for inner, entry in value.items():
-            _inspect(inner, entry, names)
+            _inspect(inner, entry, names, most)
     elif isinstance(value, list):
         for entry in value:
-            _inspect(key, entry, names)
+            _inspect(key, entry, names, most)
     elif isinstance(value, str) and _MEMBER.fullmatch(value):
         names.append(value)
     elif key.lower() == "kind" and str(value).strip().lower() == "cycle":
@@ -111,8 +110,8 @@ def _check_number(text: str, key: str) -> None:
         raise InputError(key, "has a number with more digits than a proof allows")
 
 
-def _array(stored: dict[str, Any], name: str) -> dict[str, Array]:
-    """The members that `regime_from` reads for this array."""
+def _array(stored: dict[str, Any], name: str, is_dense: bool) -> dict[str, Array]:
+    """The members that `regime_from` reads. A contraction treats even a sparse array as dense."""
     key = f"problem.{name}"
     entries = np.array(stored[name], dtype=object)
     if entries.size > limits.MAX_PROVED_DATA:
@@ -140,7 +139,7 @@ def _array(stored: dict[str, Any], name: str) -> dict[str, Array]:
                     f"{key}.{part}", "must hold whole numbers, of a size that a proof allows"
                 )
             found[f"{name}.{part}"] = numbers.astype(int)
-        if math.prod(found[f"{name}.shape"][:3].tolist()) > limits.MAX_PROVED_DATA:
+        if is_dense and math.prod(found[f"{name}.shape"][:3].tolist()) > limits.MAX_PROVED_DATA:
             raise InputError(f"{key}.shape", "is larger than a proof allows")
     return found
 

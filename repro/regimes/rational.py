@@ -1,64 +1,81 @@
-"""A regime as the verifier of proofs takes it: kinds, and numbers in exact rationals."""
+"""A regime as the verifier of proofs by contraction takes it, and the limits of both proofs."""
 
-import math
-from collections.abc import Callable
-from fractions import Fraction
-from functools import cache
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 
 from repro.errors import InputError, limits
-from repro.problems.data import Data
-from repro.problems.functions import Function
-from repro.problems.metrics import Member, Splitting
-from repro.problems.operators import Dense, Diagonal, Difference, Identity, Operator, Sparse
+from repro.problems.functions import Penalty as CataloguedPenalty
+from repro.problems.operators import Dense, Operator, Sparse, Stack
+from repro.regimes.exact import (
+    check_formulas,
+    exact_map,
+    exact_metric,
+    exact_parameters,
+    exactly,
+    formula_of_h,
+    parts_of,
+    profiles,
+    stored_entries,
+)
 from repro.regimes.regime import Regime
 from theorems.guarantees.runs.balls import Gap, rational
-from theorems.guarantees.runs.enclosures import Enclosure
-from theorems.guarantees.runs.losses import loss
-from theorems.guarantees.runs.maps import Differences, Map, Scalar, Stored
-from theorems.guarantees.runs.profiles import profile
+from theorems.guarantees.runs.losses import Loss, loss, separable_loss
+from theorems.guarantees.runs.maps import Stored
+from theorems.guarantees.runs.profiles import Arcs
 from theorems.guarantees.runs.prox import Penalty, Term
 from theorems.guarantees.runs.step import Problem
-from theorems.numerics import Array
-
-_FOR_EACH_TERM = ("weight", "center", "lower", "upper")
-_MOST_VALUES = 10_000  # of a finite set, each of which is compared at each entry of z
-_DENOMINATOR_DIGITS = 5000  # exact elimination works with the common denominator of an array
 
 
 def check_size(regime: Regime) -> None:
+    """Refuse a regime that is too large for either kind of proof."""
+    with suppress(InputError):
+        return check_contraction_size(regime)
+    if regime.g.convex and regime.h.convex:
+        return check_convex_size(regime)
+    return check_contraction_size(regime)
+
+
+def check_contraction_size(regime: Regime) -> None:
+    limit = "unless g and h are convex, a proof is limited to"
     if (size := regime.n + regime.m) > limits.MAX_PROVED_SIZE:
-        raise InputError(
-            "A", f"has n + m = {size:,}; a proof is limited to {limits.MAX_PROVED_SIZE:,}"
-        )
-    if (B := regime.h.parameters.get("B")) and B.shape[0] * B.shape[1] > limits.MAX_PROVED_DATA:
-        raise InputError(
-            "h",
-            f"has more than the {limits.MAX_PROVED_DATA:,} entries in B that a proof is limited to",
-        )
+        raise InputError("A", f"has n + m = {size:,}; {limit} {limits.MAX_PROVED_SIZE:,}")
+    B = regime.h.parameters.get("B")
+    if B and B.shape[0] * B.shape[1] > limits.MAX_PROVED_DATA:
+        entries = f"{B.shape[0] * B.shape[1]:,} entries in B"
+        raise InputError("h", f"has {entries}; {limit} {limits.MAX_PROVED_DATA:,}")
+
+
+def check_convex_size(regime: Regime) -> None:
+    limit = "a proof by convexity is limited to"
+    if (size := regime.n + regime.m) > limits.MAX_CONVEX_SIZE:
+        raise InputError("A", f"has n + m = {size:,}; {limit} {limits.MAX_CONVEX_SIZE:,}")
+    matrices = [("A", regime.A), *(("h", each) for each in regime.h.parameters.values())]
+    for key, M in matrices:
+        if not isinstance(M, Operator):
+            continue
+        if M.shape[0] > limits.MAX_CONVEX_SIZE:
+            raise InputError(key, f"has {M.shape[0]:,} rows; {limit} {limits.MAX_CONVEX_SIZE:,}")
+        if (count := _stored_count(M)) > limits.MAX_PROVED_DATA:
+            raise InputError(key, f"stores {count:,} entries; {limit} {limits.MAX_PROVED_DATA:,}")
+
+
+def _stored_count(M: Operator) -> int:
+    M = M.undeclared
+    if isinstance(M, Stack):
+        return sum(map(_stored_count, M.blocks))
+    return stored_entries(M)[0].floats.size if isinstance(M, Dense | Sparse) else 0
 
 
 def rational_problem(regime: Regime) -> Problem:
     """`Gap` if the verifier has no words for it."""
-    check_size(regime)
-    h, g = regime.h, regime.g
-    if not (h.is_catalogued and g.is_catalogued) or regime.z_step:
-        raise Gap("h, g or the z-step is Python code, and a proof needs formulas")
-    if regime.float_only:
-        raise Gap("an operator is Python code, and a proof needs its entries")
-    if (
-        len(set(regime.M1)) > 1
-        or len(set(regime.M2)) > 1
-        or any(map(callable, (regime.arguments["M1"], regime.arguments["M2"])))
-    ):
-        raise Gap("a metric varies, and a proof needs constant ones")
+    check_contraction_size(regime)
+    check_formulas(regime)
     A = exact_map(regime.A)
     return Problem(
         A,
-        Stored.of(np.zeros(regime.m)),
-        loss(h.kind, exact_parameters(h, exact_map), regime.n),
+        Stored.of(np.zeros(regime.m) if regime.offset is None else exactly(regime.offset)),
+        _loss(regime),
         _penalty(regime),
         regime.algorithm,
         regime.order,
@@ -70,96 +87,24 @@ def rational_problem(regime: Regime) -> Problem:
     )
 
 
-def exact_metric(M: Member, A: Map, r: Fraction) -> Map:
-    """On the domain of A."""
-    if isinstance(M, Splitting):
-        return Scalar(M.t, A.shape[1]) - (A.T @ A).scaled(r)
-    if isinstance(M, Fraction):
-        return Scalar(M, A.shape[1])
-    given = exact_map(M)
-    return (given + given.T).scaled(Fraction(1, 2))
-
-
-def exact_map(A: Operator) -> Map:
-    """An operator as the verifier takes it. What is sparse stays so."""
-    A = A.undeclared
-    if isinstance(A, Identity):
-        return Scalar(1, A.shape[0])
-    if isinstance(A, Dense):
-        return _stored(A.parameters["entries"], A.shape)
-    if isinstance(A, Diagonal):
-        return _stored(A.parameters["entries"], A.shape, (np.arange(A.shape[0]),) * 2)
-    if isinstance(A, Sparse):
-        return _stored(A.parameters["values"], A.shape, (A.rows, A.columns))
-    if isinstance(A, Difference):
-        return Differences(A.grid, A.periodic, A.parts)
-    raise Gap("an operator is Python code, and a proof needs its entries")
-
-
-def _stored(data: Data, shape: tuple[int, int], places: tuple[Array, Array] | None = None) -> Map:
-    if data.source is None:
-        return Stored(lambda: data.floats, shape, places)
-    return Stored(cache(lambda: exactly(data)), shape, places, Enclosure.rounding_to(data.floats))
+def _loss(regime: Regime) -> Loss:
+    h = formula_of_h(regime)
+    if not regime.h.smooth:
+        raise Gap("a contraction needs a smooth h")
+    if not isinstance(h, CataloguedPenalty):
+        return loss(h.kind, exact_parameters(h, exact_map), regime.n)
+    return separable_loss([shape for _, shape in profiles(h, regime.n) if isinstance(shape, Arcs)])
 
 
 def _penalty(regime: Regime) -> Penalty:
-    g = regime.g
-    if g.parameters.get("matrix"):
-        raise Gap("the verifier has no formula for a penalty on singular values")
-    given = exact_parameters(g)
-    if np.size(given.get("values", ())) > _MOST_VALUES:
-        raise Gap(f"g has more than the {_MOST_VALUES:,} values that a proof is limited to")
-    varying = [key for key in _FOR_EACH_TERM if np.ndim(given.get(key, 0))]
-    shape = cache(lambda *own: profile(g.kind, given | dict(zip(varying, own, strict=True))))
-    terms = (
-        Term(entries, shape(*(given[key][j] for key in varying)))
-        for j, entries in g.partition(regime.m).items()
-    )
-    return Penalty(list(terms), given.get("k"))
-
-
-def exact_parameters(
-    f: Function, operator: Callable[[Operator], Any] | None = None
-) -> dict[str, Any]:
-    """The numbers in the formula of h or g. A matrix becomes an array, or goes to `operator`."""
-    return {
-        key: operator(value) if operator and isinstance(value, Operator) else exactly(value)
-        for key, value in f.parameters.items()
-        if key not in ("groups", "matrix") and value is not None
-    }
-
-
-def exactly(value: Any) -> Any:
-    """A parameter or an operator as a number, or as an array of exact numbers."""
-    if isinstance(value, list):  # the bounds of a box
-        return _short(np.array(list(map(exactly, value)), dtype=object))
-    if isinstance(value, str):
-        return float(value)
-    if isinstance(value, Operator):
-        return _short(_entries(value))
-    if isinstance(value, Data):
-        return _short(value.fractions)
-    return value
-
-
-def _short(numbers: Array) -> Array:
-    if numbers.dtype != object:
-        return numbers
-    common, limit = 1, 10**_DENOMINATOR_DIGITS
-    for denominator in {getattr(number, "denominator", 1) for number in numbers.flat}:
-        common = math.lcm(common, denominator)
-        if common > limit:
-            raise Gap(f"the data have no common denominator of {_DENOMINATOR_DIGITS:,} digits")
-    return numbers
-
-
-def _entries(A: Operator) -> Array:
-    A = A.undeclared
-    if isinstance(A, Dense | Diagonal):
-        given = A.parameters["entries"].fractions
-        return given if given.ndim == 2 else np.diag(given)
-    if isinstance(A, Sparse):
-        entries = np.full(A.shape, Fraction(0))
-        entries[A.rows, A.columns] = A.parameters["values"].fractions
-        return entries
-    return A.apply(np.eye(A.shape[1])).T  # the identity and differences, which floats hold exactly
+    parts, terms, most = parts_of(regime), [], None
+    for _, g, _, rows in parts:
+        if g.parameters.get("matrix"):
+            raise Gap("a contraction has no formula for a penalty on singular values")
+        if g.kind == "sparsity":
+            if len(parts) > 1:
+                raise Gap("a contraction has no formula for sparsity as one of several terms")
+            most = g.parameters["k"]
+        for entries, shape in profiles(g, rows.stop - rows.start):
+            terms.append(Term([rows.start + i for i in entries], shape))
+    return Penalty(terms, most)

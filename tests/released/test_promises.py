@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import repro
-from repro.regimes.rational import exact_parameters
+from repro.regimes.exact import exact_parameters
 from tests.commands import run, run_json
 from tests.docs.examples import PAGES, blocks, run as run_examples
 from theorems.moved import MOVED

@@ -44,11 +44,18 @@ class FixedPoint:
     arguments: list[dict[str, Array]]
 
     @classmethod
-    def near(cls, orbit: Orbit, points: Sequence[Mapping[str, Array]], kind: Kind) -> "FixedPoint":
+    def near(
+        cls,
+        orbit: Orbit,
+        points: Sequence[Mapping[str, Array]],
+        kind: Kind,
+        advance: Callable[[], None],
+    ) -> "FixedPoint":
         """`points` are guesses of each step's nonlinear arguments."""
         size, curved = len(orbit.free), any(step.arguments for step in orbit.steps)
         offset, identity, last = np.zeros(size), np.eye(size), np.inf
         for _ in range(_NEWTON):
+            advance()
             boxes = [
                 {k: np.array(list(map(arb, each[k]))) for k in step.arguments}
                 for step, each in zip(orbit.steps, points, strict=True)

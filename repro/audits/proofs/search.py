@@ -1,28 +1,38 @@
-"""From one iterate to a proof, or to the reason why there is none."""
+"""From one iterate to a proof, or to the reason why there is none.
 
-from collections.abc import Iterator, Mapping
+A contraction says more, so it is tried first. Convexity serves where there is none.
+"""
+
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from repro.audits.proofs.ellipsoids import FixedPoint, Neutral, OffPiece, Repelling, proved
+from repro.audits.proofs.advice import remedy_for_x_step
+from repro.audits.proofs.contraction import Contraction, Failure, contraction_from, exact_cycle
+from repro.audits.proofs.gaps import Unfinished, gap_at, gap_near
 from repro.errors import InputError
-from repro.problems.data import Data
+from repro.guarantees.certificates.statement import exact_text
+from repro.problems.data import Data, rounded
+from repro.regimes.convex_problem import Translation, convex_problem
+from repro.regimes.exact import check_formulas
 from repro.regimes.proof import Proof
 from repro.regimes.rational import check_size, rational_problem
 from repro.regimes.regime import Regime
 from repro.reports.data import ReportData
-from repro.solver.iteration import iterate
+from repro.solver.admm import Progress
 from theorems.coverage import UPDATES
-from theorems.guarantees.runs.balls import Gap, balls, enclose, floats, rigorous
-from theorems.guarantees.runs.proof import EXACT_SIZE, Hints, Orbit, check_orbit
-from theorems.guarantees.runs.step import Problem
-from theorems.numerics import FLOAT64, Array, Undefined
+from theorems.guarantees.runs.balls import Gap, rigorous
+from theorems.guarantees.runs.convexity.scalars import NotConvex
+from theorems.guarantees.runs.step import ManyMinimisers, Problem
+from theorems.numerics import FLOAT64, Array
 from theorems.quantities import Iterates
 from theorems.verdicts import Verdict
 
-LONGEST_PERIOD = 60
+_STAGES = 8  # that a search usually has, for its progress
+_LARGER_R = 2, 8, 64  # factors that are tried before another r is advised
 _HELP = {
     True: "More steps would help.",
     False: "More steps would not help.",
@@ -35,155 +45,159 @@ def undecided(regime: Regime, reason: object, more_steps: bool | None) -> Proof:
     return Proof("undecided", regime, reason=text, more_steps=more_steps)
 
 
-@rigorous()
-def prove_from(regime: Regime, step: int, iterate: Iterates) -> Proof:
-    """`iterate` is the run's, after so many steps."""
-    try:
-        problem = rational_problem(regime)
-        problem.check_x_step()
-    except Gap as reason:
-        return undecided(regime, reason, False)
-    if step < len(regime.earlier_r):
-        return undecided(regime, "r has not stopped changing", True)
-    try:
-        start = {k: Data.of(FLOAT64.array(v), k) for k, v in zip("xzy", iterate, strict=True)}
-    except InputError:
-        return undecided(regime, "the run diverges", False)
-    fixed = regime.replace(r=regime.r, M1=regime.M1[0], M2=regime.M2[0])
-    own = {name: getattr(regime, f"{name}0") for name in "xzy"}
-    if step == 0 and all(np.array_equal(own[k].floats, start[k].floats) for k in own):
-        start = own  # with every digit
-    elif step == 0:
-        fixed = fixed.replace(**fixed.start_of(**{f"{k}0": v.floats for k, v in start.items()}))
-    with np.errstate(all="ignore"):
-        found = _search(problem, fixed, step, start)
-        if found.outcome == "undecided" and not regime.earlier_r:
-            return (
-                _exact_cycle(problem, fixed, step, start)
-                or _exact_cycle(problem, fixed, 0, own)
-                or found
-            )
-    if found.hints and regime.earlier_r:
-        return replace(found, remarks=("That assumes that r keeps its last value from there on.",))
-    return found
+class Search:
+    """The search for a proof of a regime's run. What needs no iterate is worked out once."""
 
+    def __init__(self, regime: Regime, progress: Progress | None = None) -> None:
+        self.regime, self.progress, self._stage = regime, progress, 0
 
-def _ahead(regime: Regime, start: Mapping[str, Data]) -> Iterates:
-    """The next steps in float64, which show the pieces and the period. `Undefined` if they fail."""
-    count = 2 * LONGEST_PERIOD
-    later = regime.replace(
-        iterations=count, **regime.start_of(**{f"{k}0": v.floats for k, v in start.items()})
-    )
-    rows = Iterates(*map(np.array, zip(*iterate(later, FLOAT64), strict=True)))
-    if not all(abs(each).max() < 1e100 for each in rows):
-        raise Undefined("the run diverges")
-    return rows
+    def _advance(self) -> None:
+        self._stage += 1
+        if self.progress:
+            self.progress(self._stage, max(self._stage + 1, _STAGES))
 
+    @cached_property
+    def _fixed(self) -> Regime:
+        """With the parameters that stay."""
+        regime = self.regime
+        return regime.replace(r=regime.r, M1=regime.M1[0], M2=regime.M2[0])
 
-def pieces_of(problem: Problem, z: Array) -> Array:
-    """For each step and each term."""
-    found = []
-    for term in problem.g.terms:
-        t = np.linalg.norm(z[:, term.entries], axis=1) if term.radial else z[:, term.entries[0]]
-        knots, slack = np.array(term.profile.knots, dtype=float), abs(t) * 1e-13
-        found.append(knots.searchsorted(t - slack) + knots.searchsorted(t + slack, "right"))
-    return np.array(found).T
-
-
-def _periods(pieces: Array, ahead: Iterates) -> Iterator[int]:
-    """That of the pieces, and then a multiple after which the iterates nearly return."""
-    repeats = [p for p in range(1, LONGEST_PERIOD + 1) if (pieces[p:] == pieces[:-p]).all()]
-    yield from repeats[:1]
-    s = np.hstack([each / (abs(each).max() or 1) for each in ahead])
-    for p in repeats[1:]:
-        moves = np.linalg.norm(s[-p:] - s[-p - 1], axis=1)
-        if moves[:-1].min() > max(100 * moves[-1], 1e-10):
-            yield p
-            return
-
-
-def _search(problem: Problem, regime: Regime, step: int, start: Mapping[str, Data]) -> Proof:
-    try:
-        ahead = _ahead(regime, start)
-    except Undefined as failure:
-        return undecided(regime, failure, False)
-    pieces, exactly = pieces_of(problem, ahead.z), {k: v.fractions for k, v in start.items()}
-    still = all(np.ptp(v, axis=0).max() <= 1e-11 * abs(v).max() for v in (ahead.x, ahead.y))
-    reason, helps = "the prox still moves among its pieces, with no period that was found", None
-    # At rest on a border, rounding may choose the piece.
-    for period in [1] if still else _periods(pieces, ahead):
-        hints = Hints(pieces[:period].tolist(), "kinks" if problem.is_large else False)
+    @cached_property
+    def _rational(self) -> Problem | Gap:
+        """The problem of a contraction, or why no iterate could have one."""
         try:
-            try:
-                point = _fixed_point(problem, exactly, hints, ahead)
-            except Neutral:
-                hints = Hints(hints.pieces, modulo=True)
-                point = _fixed_point(problem, exactly, hints, ahead)
-            result, hints = proved(point, hints, lambda: None)
-            return Proof.of(result, regime, step, exactly, hints)
-        except Neutral:
-            reason, helps = (
-                "on its present pieces the iteration drifts, or is slower than linear",
-                False if still else None,
-            )
-        except OffPiece as entry:
-            reason, helps = f"{entry} is bound to reach the border of its piece of the prox", None
-            if still:
-                reason, helps = (
-                    (
-                        f"{entry} rests on the border of its piece of the prox, or at a tie; "
-                        "another r may move it"
-                    ),
-                    False,
-                )
-        except Repelling as radius:
-            what = "fixed point" if period == 1 else f"cycle of period {period}"
-            reason = (
-                f"the nearby {what} does not attract, as the spectral radius is {radius}; try "
-                "another r"
-            )
-            helps = False if still else None
-        except (Gap, np.linalg.LinAlgError) as gap:
-            reason, helps = f"the run is too far from its limit: {gap}", True
-            if still:
-                reason, helps = f"the run is at rest, but {gap}", False
-    return undecided(regime, reason, helps)
+            problem = rational_problem(self.regime)
+            problem.check_x_step()
+        except ManyMinimisers as gap:
+            remedy = remedy_for_x_step(problem, self.regime)
+            return gap if remedy is None else Gap(f"{gap}; {remedy}")
+        except Gap as gap:
+            return gap
+        except InputError:
+            return Gap("the problem is too large for a contraction")
+        return problem
 
+    @cached_property
+    def _convex(self) -> Translation | Gap:
+        if not self.regime.g.convex:  # that saves the work, and the verifier would agree
+            return NotConvex("g is not convex")
+        try:
+            return convex_problem(self.regime)
+        except Gap as gap:
+            return gap
+        except InputError as error:
+            return Gap(f"{error.key} {error.problem}")
 
-def _fixed_point(
-    problem: Problem, start: Mapping[str, Array], hints: Hints, ahead: Iterates
-) -> FixedPoint:
-    orbit, period = Orbit(problem, start, hints.pieces, hints.modulo), len(hints.pieces)
-    points, last = [], (len(ahead.x) // period - 1) * period  # the last whole period
-    for j, step in enumerate(orbit.steps, last):
-        rows = {
-            name + prime: v[j - (not prime)]
-            for name, v in ahead._asdict().items()
-            for prime in ("", "'")
-        }
-        values = {name: balls(row) for name, row in (rows | {"1": np.ones(1)}).items()}
-        points.append(
-            {name: floats(each.at(values))[:, 0] for name, each in step.arguments.items()}
-        )
-    return FixedPoint.near(orbit, points, enclose if problem.is_large else balls)
+    def _covered(self) -> Translation:
+        """`Gap` unless the convex theorem lacks no more than a KKT point."""
+        if isinstance(self._convex, Gap):
+            raise self._convex
+        self._convex.problem.check_method()
+        return self._convex
 
-
-def _exact_cycle(
-    problem: Problem, regime: Regime, step: int, start: Mapping[str, Data]
-) -> Proof | None:
-    if regime.n + regime.m > EXACT_SIZE:
+    @rigorous()
+    @np.errstate(all="ignore")
+    def refusal(self) -> Proof | None:
+        """The answer, if no run could change it."""
+        try:
+            check_formulas(self.regime)
+        except Gap as gap:
+            return undecided(self.regime, gap, False)
+        if not isinstance(self._rational, Gap):
+            return None
+        try:
+            self._covered()
+        except Gap as gap:
+            return self._neither(Failure(str(self._rational), False), gap)
         return None
-    with suppress(Undefined, Gap):
-        ahead, exactly = _ahead(regime, start), {k: v.fractions for k, v in start.items()}
-        s = np.hstack([each / (abs(each).max() or 1) for each in ahead])
-        period = int((np.linalg.norm(s[1:] - s[0], axis=1) < 1e-9).argmax()) + 1
-        hints = Hints(pieces_of(problem, ahead.z)[:period].tolist())
-        result = check_orbit(Orbit(problem, exactly, hints.pieces, False), hints)
-        return Proof.of(result, regime, step, exactly, hints)
-    return None
+
+    @rigorous()
+    @np.errstate(all="ignore")
+    def proof_from(self, step: int, iterate: Iterates, *, may_go_on: bool = False) -> Proof | None:
+        """`iterate` is the run's, after so many steps, and `refusal` gave None.
+
+        If the run `may_go_on`, and that may bring a contraction, the result is None.
+        """
+        regime, self._stage = self.regime, 0
+        if step < len(regime.earlier_r):
+            return None if may_go_on else undecided(regime, "r has not stopped changing", True)
+        try:
+            start = {k: Data.of(FLOAT64.array(v), k) for k, v in zip("xzy", iterate, strict=True)}
+        except InputError:
+            return undecided(regime, "the run diverges", False)
+        self._advance()
+        found = self._by_contraction(step, start)
+        if isinstance(found, Proof):
+            proof = found
+        elif may_go_on and found.more_steps is not False:
+            return None
+        else:
+            try:
+                near = gap_near(
+                    self._covered(), regime, start["x"].floats, start["y"].floats, self._advance
+                )
+            except Gap as gap:
+                return self._neither(self._with_advice(found, step, start), gap)
+            proof = Proof.by_convexity(self._fixed, step, *near)
+        if regime.earlier_r:
+            return replace(
+                proof, remarks=("That assumes that r keeps its last value from there on.",)
+            )
+        return proof
+
+    def _by_contraction(self, step: int, start: Mapping[str, Data]) -> Proof | Failure:
+        problem, regime, fixed = self._rational, self.regime, self._fixed
+        if isinstance(problem, Gap):
+            return Failure(str(problem), False)
+        own = {name: getattr(regime, f"{name}0") for name in "xzy"}
+        if step == 0 and all(np.array_equal(own[k].floats, start[k].floats) for k in own):
+            start = own  # with every digit
+        elif step == 0:
+            fixed = fixed.replace(**fixed.start_of(**{f"{k}0": v.floats for k, v in start.items()}))
+        found = contraction_from(problem, fixed, step, start, self._advance)
+        if isinstance(found, Contraction):
+            return self._with_gap(*found)
+        if regime.earlier_r:
+            return found
+        return (
+            exact_cycle(problem, fixed, step, start) or exact_cycle(problem, fixed, 0, own) or found
+        )
+
+    def _with_gap(self, proof: Proof, y: Array | None) -> Proof:
+        """A convex problem has a gap too, if the stated x is seen to be feasible."""
+        if proof.x is None or y is None or isinstance(self._convex, Gap):
+            return proof
+        with suppress(Gap):
+            _, dual, bounds = gap_at(self._convex, self.regime, proof.x.view(float), y)
+            if bounds.shift == 0:
+                return proof.with_gap(dual, bounds)
+        return proof
+
+    def _with_advice(self, failure: Failure, step: int, start: Mapping[str, Data]) -> Failure:
+        """Another r is named only once it is proved to work. A large problem is spared that."""
+        if not failure.is_at_rest or isinstance(self._rational, Gap) or self._rational.is_large:
+            return failure
+        for factor in _LARGER_R:
+            with suppress(Gap, InputError):
+                other = self._fixed.replace(r=rounded(self.regime.r * factor, 3))
+                found = contraction_from(rational_problem(other), other, step, start, self._advance)
+                if isinstance(found, Contraction) and found.proof.outcome == "converges":
+                    advice = f"from this point, r = {exact_text(other.r)} is proved to converge"
+                    return failure._replace(reason=f"{failure.reason}; {advice}")
+        return failure
+
+    def _neither(self, failure: Failure, gap: Gap) -> Proof:
+        """Why there is no contraction, and for a convex problem why there is no other proof."""
+        if isinstance(gap, NotConvex) and not (self.regime.g.convex and self.regime.h.convex):
+            return undecided(self.regime, failure.reason, failure.more_steps)
+        reason = f"{failure.reason}. Convexity gives none either: {gap}"
+        more_steps = failure.more_steps
+        if more_steps is False and isinstance(gap, Unfinished) and not failure.is_at_rest:
+            more_steps = None
+        return undecided(self.regime, reason, more_steps)
 
 
-def proof_of(report: ReportData) -> Proof:
+def proof_of(report: ReportData, progress: Progress | None = None) -> Proof:
     """From the last iterate of an audited run."""
     regime = report.regime
     if wrong := [id for id in UPDATES if report[id].verdict is Verdict.VIOLATED]:
@@ -195,5 +209,8 @@ def proof_of(report: ReportData) -> Proof:
         check_size(regime)
     except InputError as error:
         return undecided(regime, f"{error.key} {error.problem}", False)
+    search = Search(regime, progress)
     last = Iterates(*(rows[-1] for rows in report.run.window.iterates))
-    return prove_from(regime, report.iterations, last)
+    proof = search.refusal() or search.proof_from(report.iterations, last)
+    assert proof is not None
+    return proof

@@ -18,6 +18,6 @@ def proof_page(proof: Proof, *, verified: str = "") -> Page:
     for line in statement:
         page.paragraph(line.replace(" = ", f"{UNBROKEN}={UNBROKEN}"), indent=2)
     if proof.x is not None:
-        page.heading("Limit")
+        page.heading("Limit" if proof.by == "contraction" else "The stated point")
         page.table([("x", proof.printed_x)])
     return page

@@ -38,6 +38,11 @@ def ball(value: Fraction | float) -> Ball:
     return arb(rational(value))
 
 
+def readings(number: float) -> Ball:
+    """A ball that holds the float, and the decimal that it prints as."""
+    return arb(number).union(arb(repr(number)))
+
+
 def exact(array: Array) -> Matrix:
     """From fractions or floats. A vector becomes a column."""
     array = array.reshape(len(array), -1)

@@ -162,10 +162,11 @@ class Enclosure:
         lower = np.nextafter(np.sqrt(np.maximum(self.lower, 0)), 0)
         return Enclosure.between(lower, above(np.sqrt(self.upper)))
 
-    def maximum(self, other: Operand) -> Enclosure:
+    def where(self, chosen: Floats, other: Operand) -> Enclosure:
+        """This one in the chosen entries, and the other one elsewhere."""
         other = Enclosure.of(other)
-        lower, upper = np.maximum(self.lower, other.lower), np.maximum(self.upper, other.upper)
-        return Enclosure.between(lower, upper)
+        middle = np.where(chosen, self.middle, other.middle)
+        return Enclosure(middle, np.where(chosen, self.radius, other.radius))
 
     def clipped(self, low: Enclosure, high: Enclosure) -> Enclosure:
         """The nearest points of [low, high]. An end may be infinite, with the radius 0."""

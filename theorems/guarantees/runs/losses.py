@@ -1,15 +1,17 @@
 """h, from its formula: a quadratic ½xᵀQx + cᵀx, or a sum Σ ℓᵢ((Bx)ᵢ)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from flint import arb
 
 from theorems.guarantees.runs.balls import Ball, Gap, Matrix, ball, balls, rational
-from theorems.guarantees.runs.maps import Map, Scalar, Stored, diagonal_map
+from theorems.guarantees.runs.maps import Map, Scalar, Stored, diagonal_map, symmetric_part
+from theorems.guarantees.runs.profiles import INF, Arc, Arcs
 from theorems.numerics import Array
 
 
@@ -39,9 +41,9 @@ class Loss:
 
 def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
     """`given` has the matrices as maps, and the other parameters as exact numbers."""
-    if kind in ("quadratic", "linear", "zero"):
-        Q, c = given.get("Q", Scalar(0, n)), np.broadcast_to(given.get("c", 0.0), n)
-        return Loss((Q + Q.T).scaled(Fraction(1, 2)), Stored.of(c))
+    if kind == "quadratic":
+        Q, c = given["Q"], np.broadcast_to(given["c"], n)
+        return Loss(symmetric_part(Q), Stored.of(c))
     B, b = given.get("B", Scalar(1, n)), given.get("b", ())
     if kind == "least_squares":
         return Loss(B.T @ B, -(B.T @ Stored.of(b)))
@@ -58,7 +60,8 @@ def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
     def huber(i: int, t: Ball) -> tuple[Ball, Ball]:
         u, delta = t - ball(b[i]), ball(given["delta"])
         bend = arb(1) if abs(u) < delta else arb(0) if abs(u) > delta else arb(0.5, 0.5)
-        return u.max(-delta).min(delta), bend
+        weight = ball(given.get("weight", 1))
+        return weight * u.max(-delta).min(delta), weight * bend
 
     def cosine(i: int, t: Ball) -> tuple[Ball, Ball]:
         return -ball(given["weight"]) * t.sin(), -ball(given["weight"]) * t.cos()
@@ -79,3 +82,24 @@ def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
             rest = Sum(B, derivatives, rational(floors.get(derivatives, 0)))
             return Loss(Scalar(0, n), Stored.of(np.zeros(n)), rest)
     raise Gap(f"the verifier has no formula for h of kind {kind}")
+
+
+def separable_loss(shapes: Sequence[Arcs]) -> Loss:
+    """Σ φᵢ(xᵢ), where the arcs of each φᵢ cover the line, and join without a kink."""
+    n = len(shapes)
+    if all(len(shape.arcs) == 1 for shape in shapes):
+        table = np.array([[Fraction(s.arcs[0].bend), Fraction(s.arcs[0].slope)] for s in shapes])
+        return Loss(diagonal_map(table[:, 0]), Stored.of(table[:, 1]))
+
+    def derivatives(i: int, t: Ball) -> tuple[Ball, Ball]:
+        met = [arc for arc in shapes[i].arcs if not _misses(t, arc)]
+        slopes = (ball(arc.slope) + ball(arc.bend) * t for arc in met)
+        return reduce(arb.union, slopes), reduce(arb.union, (ball(arc.bend) for arc in met))
+
+    floor = min(arc.bend for shape in shapes for arc in shape.arcs)
+    rest = Sum(Scalar(1, n), derivatives, rational(min(floor, 0)))
+    return Loss(Scalar(0, n), Stored.of(np.zeros(n)), rest)
+
+
+def _misses(t: Ball, arc: Arc) -> bool:
+    return (arc.low != -INF and t < ball(arc.low)) or (arc.high != INF and t > ball(arc.high))

@@ -7,9 +7,8 @@ Enclosures have 53 bits, run on the BLAS, and leave a sparse matrix sparse.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -26,7 +25,7 @@ from theorems.guarantees.runs.balls import (
     floats,
     rational,
 )
-from theorems.guarantees.runs.enclosures import Enclosure
+from theorems.guarantees.runs.enclosures import Enclosure, is_sparse
 from theorems.numerics import Array
 
 Columns: TypeAlias = Any  # an fmpq_mat, an arb_mat or an Enclosure
@@ -53,9 +52,13 @@ class Map(ABC):
     def entries(self) -> Matrix:
         """Its entries in rationals, or else in balls."""
 
-    @abstractmethod
+    @cached_property
+    def as_balls(self) -> Matrix:
+        return arb_mat(self.entries)
+
     def _by_formula(self, column: Matrix) -> Matrix:
         """The product with one column of balls, for which no two matrices are multiplied."""
+        return self.as_balls * column
 
     def times(self, V: Columns) -> Columns:
         if isinstance(V, Enclosure):
@@ -215,12 +218,9 @@ class Stored(Map):
             return balls(self.numbers().reshape(self.shape))
         return arb_mat(self.entries)
 
-    def _by_formula(self, column: Matrix) -> Matrix:
-        return self.as_balls * column
-
 
 class _Transposed(Map):
-    def __init__(self, stored: Stored) -> None:
+    def __init__(self, stored: Map) -> None:
         self.stored, self.shape = stored, (stored.shape[1], stored.shape[0])
 
     @property
@@ -288,6 +288,29 @@ class _Product(Map):
         return _is_scalar(self.left, 0) or super().is_zero
 
 
+class _Stack(Map):
+    def __init__(self, blocks: Sequence[Map]) -> None:
+        self.blocks, self.shape = blocks, (sum(M.shape[0] for M in blocks), blocks[0].shape[1])
+
+    @cached_property
+    def T(self) -> Map:
+        return _Transposed(self)
+
+    @cached_property
+    def near(self) -> Enclosure:
+        from scipy.sparse import csr_array, vstack
+
+        parts = [M.near for M in self.blocks]
+        if not any(is_sparse(part.middle) for part in parts):
+            return Enclosure.joined(parts)
+        middle = vstack([csr_array(part.middle) for part in parts], "csr")
+        return Enclosure(middle, vstack([csr_array(part.radius) for part in parts], "csr"))
+
+    @cached_property
+    def entries(self) -> Matrix:
+        return fmpq_mat([row for M in self.blocks for row in M.entries.tolist()])
+
+
 class Differences(Stored):
     """xᵢ₊₁ − xᵢ along each axis of a grid, on which an entry has so many `parts`."""
 
@@ -313,11 +336,20 @@ def sparse(values: Enclosure, places: tuple[Array, Array], shape: tuple[int, int
 
 
 def diagonal_map(values: Array) -> Map:
-    """From fractions, or from balls."""
-    if isinstance(values[0], Fraction) and (values == values[0]).all():
+    """From floats, fractions or balls."""
+    if not isinstance(values[0], arb) and (values == values[0]).all():
         return Scalar(values[0], len(values))
     places = np.arange(len(values))
     return Stored(lambda: values, (len(values), len(values)), (places, places))
+
+
+def stacked(blocks: Sequence[Map]) -> Map:
+    """One above the other."""
+    return blocks[0] if len(blocks) == 1 else _Stack(blocks)
+
+
+def symmetric_part(M: Map) -> Map:
+    return (M + M.T).scaled(fmpq(1, 2))
 
 
 def selection(rows: Array, size: int) -> Map:

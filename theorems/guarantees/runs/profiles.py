@@ -4,7 +4,7 @@ Piece 2j + 1 is knot j, and piece 2j is the gap before it.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -149,42 +149,33 @@ class Concave:
         return False
 
 
+def joined(arcs: Sequence[Arc]) -> Arcs:
+    """From arcs that run from left to right. A knot at which nothing changes is left out."""
+    long = [arc for arc in arcs if arc.low < arc.high]
+    kept: list[Arc] = []
+    for arc in arcs:
+        t = arc.low
+        if t == arc.high and any(a.low <= t <= a.high and a.at(t) <= arc.at(t) for a in long):
+            continue
+        if kept and kept[-1].low < kept[-1].high == t < arc.high and kept[-1][2:] == arc[2:]:
+            kept[-1] = kept[-1]._replace(high=arc.high)
+        else:
+            kept.append(arc)
+    return Arcs(tuple(kept))
+
+
 def profile(kind: str, given: Mapping[str, Any]) -> Arcs | Concave:
-    """From the parameters of one entry, or of one group."""
-    w, zero = given.get("weight", 1), Fraction(0)
-    if kind in ("lp", "log") and w:
-        return Concave(w, given.get("p"), given.get("epsilon", zero))
-    if kind == "zero" or not w:
-        return Arcs((Arc(-INF, INF),))
+    """Of the kinds that declare no pieces, from the parameters of one entry or of one group."""
+    zero, radius = Fraction(0), given.get("radius", 0)
     match kind:
-        case "quadratic":
-            return Arcs((Arc(-INF, INF, 0, -w * given["center"], w),))
-        case "box":
-            return Arcs((Arc(given["lower"], given["upper"]),))
+        case "lp" | "log" if given["weight"]:
+            return Concave(given["weight"], given.get("p"), given.get("epsilon", zero))
+        case "lp" | "log":
+            return Arcs((Arc(-INF, INF),))
         case "ball":
-            return Arcs((Arc(-given["radius"], given["radius"]),))
-        case "finite_set" | "table":
-            costs = given.get("costs", 0 * given["values"])
-            return Arcs(tuple(map(Arc, given["values"], given["values"], costs)))
-        # The rest are even, and are given for t ≥ 0.
+            return Arcs((Arc(-radius, radius),))
         case "sphere":
-            half = [Arc(given["radius"], given["radius"])]
+            return Arcs((Arc(-radius, -radius), Arc(radius, radius)))
         case "sparsity":  # its pieces are those of ℓ0, but are chosen for all entries at once
-            half = [Arc(zero, INF)]
-        case "l0":
-            half = [Arc(zero, zero), Arc(zero, INF, w)]
-        case "l1":
-            half = [Arc(zero, INF, 0, w)]
-        case "capped_l1":
-            half = [Arc(zero, given["cap"], 0, w), Arc(given["cap"], INF, w * given["cap"])]
-        case "mcp":
-            end = given["gamma"] * w
-            half = [Arc(zero, end, 0, w, -1 / given["gamma"]), Arc(end, INF, end * w / 2)]
-        case "scad":
-            a = given["a"]
-            middle = Arc(w, a * w, -w * w / (2 * (a - 1)), a * w / (a - 1), -1 / (a - 1))
-            half = [Arc(zero, w, 0, w), middle, Arc(a * w, INF, (a + 1) * w * w / 2)]
-        case _:
-            raise Gap(f"the verifier has no formula for g of kind {kind}")
-    mirrored = (arc._replace(low=-arc.high, high=-arc.low, slope=-arc.slope) for arc in half)
-    return Arcs((*half, *mirrored))
+            return Arcs((Arc(-INF, zero), Arc(zero, INF)))
+    raise Gap(f"a contraction has no formula for g of kind {kind}")

@@ -36,6 +36,7 @@ from theorems.guarantees.runs.balls import (
     frobenius,
     kernel,
     norm,
+    readings,
     rigorous,
 )
 from theorems.guarantees.runs.enclosures import Enclosure
@@ -69,16 +70,17 @@ class Proved:
     x: Array = field(repr=False)  # balls that hold x at the limit, or at one point of the cycle
     factor: Ball  # an upper bound, for p steps
     local_minimum: bool | None  # whether it is a strict one; None if that was not decided
+    y: Array | None = field(default=None, repr=False)  # balls that hold y at the limit
 
     @rigorous()
     def distance(self, x: Array, as_printed: bool = True) -> Ball:
         """A bound on that from a point in floats to the x that was enclosed."""
-        point = [_readings(entry) if as_printed else arb(entry) for entry in x.tolist()]
+        point = [readings(entry) if as_printed else arb(entry) for entry in x.tolist()]
         return frobenius(self.x - np.array(point))
 
     @rigorous()
     def is_within(self, radius: Any, x: Array, as_printed: bool = True) -> bool:
-        return x.shape == self.x.shape and bool(self.distance(x, as_printed) <= _readings(radius))
+        return x.shape == self.x.shape and bool(self.distance(x, as_printed) <= readings(radius))
 
     @rigorous()
     def confirm(
@@ -100,15 +102,10 @@ class Proved:
             return
         if not self.is_within(radius, x, as_printed):
             raise Gap("the limit is not seen to lie within the radius of x")
-        if not self.factor < _readings(factor) < 1:
+        if not self.factor < readings(factor) < 1:
             raise Gap("the factor is not seen to bound the rate, and to be below 1")
         if minimum not in (None, self.local_minimum):
             raise Gap("what it says of a local minimiser does not follow")
-
-
-def _readings(number: float) -> Ball:
-    """A ball that holds the float, and the decimal that it prints as."""
-    return arb(number).union(arb(repr(number)))
 
 
 class Image(NamedTuple):
@@ -288,8 +285,8 @@ def check_orbit(orbit: Orbit, hints: Hints, kind: Kind = balls) -> Proved:
         near = {name: at.image(each).within(reach) for name, each in step.arguments.items()}
         [again] = orbit.from_ellipsoid(offset, hints.sharper, [near], kind)
         q = q.min(_Basis(hints.sharper, kind).norm(orbit.returned(again, offset).slopes))
-    v, z = (at.image(each).within(reach) for each in (step.v, "z'"))
-    return Proved(1, x, q, is_strict_minimum(step, x, v, z))
+    v, z, y = (at.image(each).within(reach) for each in (step.v, "z'", "y'"))
+    return Proved(1, x, q, is_strict_minimum(step, x, v, z), y)
 
 
 def _check_pieces(

@@ -42,7 +42,7 @@ from theorems.numerics import Array
 Values: TypeAlias = dict[str, Columns]
 
 
-class NotConvex(Gap):
+class ManyMinimisers(Gap):
     """The x-step is not seen to be strongly convex."""
 
 
@@ -170,13 +170,13 @@ class Problem:
 
     def check_x_step(self) -> None:
         """That it is convex. As its Hessian is regular where it is solved, that is enough."""
-        if not self._has_convex_x_step:
-            raise NotConvex(
+        if not self.has_convex_x_step:
+            raise ManyMinimisers(
                 "the x-step is not seen to be strongly convex, so it may have other minimisers"
             )
 
     @cached_property
-    def _has_convex_x_step(self) -> bool:
+    def has_convex_x_step(self) -> bool:
         rest = self.h.rest
         if rest and rest.floor == 0 and self.algorithm == 1:
             M1 = self.M1.entries

@@ -10,7 +10,11 @@ from sklearn.datasets import load_breast_cancer
 
 import repro
 from repro import InputError, Regime
+from repro.regimes.rational import rational_problem
 from tests.commands import run, run_json
+from tests.runs_to_prove import continued
+from theorems.guarantees.runs.balls import balls, enclose, rigorous
+from theorems.guarantees.runs.proof import Orbit, check_orbit
 
 
 def scalar(g, b, **keys):
@@ -36,16 +40,110 @@ def test_a_run_that_will_leave_its_piece_is_not_proved_to_stay():
     assert late.x == pytest.approx([3])
 
 
-@pytest.mark.parametrize("regime", [scalar(repro.L1(1), 1), scalar(repro.L0(1), 2, r=2, y0=[2])])
-def test_a_limit_on_a_border_or_at_a_tie_is_undecided(regime):
-    proof = repro.prove(regime)
+def test_no_r_is_advised_on_a_border_that_no_r_moves():
+    # The limit is x = 0 with y = −1, which is the slope of MCP at its kink, whatever r is.
+    proof = repro.prove(scalar(repro.MCP(1), 1, r=2))
     assert (proof.outcome, proof.more_steps) == ("undecided", False)
     assert "border" in proof.message
+    assert " r " not in proof.message
+
+
+def test_the_r_that_is_advised_at_a_tie_works():
+    regime = scalar(repro.L0(1), 2, r=2, y0=[2])
+    proof = repro.prove(regime)
+    assert (proof.outcome, proof.more_steps) == ("undecided", False)
+    assert "or at a tie; from this point, r = 4 is proved to converge" in proof.message
+    assert repro.prove(regime.replace(r=4)).outcome == "converges"
+
+
+@pytest.mark.parametrize(
+    ("given", "remedy", "mended"),
+    [
+        # The Hessian of 3·cos x is at least −3, and that of the penalty term is 4r.
+        ({"A": [[2]], "r": 0.5}, "r = 0.751 or more would", {"r": 0.751}),
+        (
+            {"A": [[1, 1]], "r": 9, "M1": 1},
+            "r does not mend that, but adding 2.01·Id",
+            {"M1": 3.01},
+        ),
+        (
+            {"A": [[1]], "r": 1, "M1": repro.Splitting(2)},
+            "t by 1.01",
+            {"M1": repro.Splitting(3.01)},
+        ),
+    ],
+)
+def test_an_x_step_that_is_not_convex_gets_its_remedy_before_any_run(given, remedy, mended):
+    regime = Regime(h=repro.Cosine(3), g=repro.L0(1), iterations=9, **{"M1": 0} | given)
+    steps = []
+    assert remedy in repro.prove(regime, progress=lambda *done: steps.append(done)).message
+    assert not steps
+    assert "strongly convex" not in repro.prove(regime.replace(**mended)).message
+
+
+def large_mcp(**keys):
+    random = np.random.default_rng(0)
+    h = repro.LeastSquares(random.normal(size=(90, 60)) / 9, random.normal(size=90))
+    return Regime(
+        **{"A": "identity", "h": h, "g": repro.MCP(0.3), "r": 2, "tolerance": 1e-9} | keys
+    )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"A": repro.Difference([6, 10]), "g": repro.L1(1, groups="pixels"), "M1": 0, "r": 50},
+        {"A": repro.Difference([6, 10]), "g": repro.L0(0.5), "order": "xz", "alpha": 1.3, "M1": 0},
+    ],
+)
+def test_floats_and_balls_prove_the_same_of_a_large_step(keys):
+    proof = repro.prove(large_mcp(**keys))
+    assert proof.radius < 1e-12
+    problem = rational_problem(proof.regime)
+    orbit = Orbit(problem, proof.start, proof.hints.pieces, proof.hints.modulo)
+    with rigorous():
+        quick, slow = (check_orbit(orbit, proof.hints, kind) for kind in (enclose, balls))
+    assert float(quick.factor) == pytest.approx(float(slow.factor), abs=1e-6)
+    later = repro.solve(continued(proof, iterations=6000, tolerance=None))
+    assert np.linalg.norm(later.x[-1] - proof.x) < 1e-10
+
+
+def test_the_proof_reports_its_stages_and_survives_an_interruption():
+    regime, before, calls = large_mcp(), flint.ctx.prec, []
+
+    def interrupt(done, total):
+        calls.append((done, total))
+        if (done, total) == (3, 8):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        repro.prove(regime, progress=interrupt)
+    assert calls[-3:] == [(1, 8), (2, 8), (3, 8)]
+    assert flint.ctx.prec == before
+    assert repro.prove(regime).outcome == "converges"
+
+
+@pytest.mark.parametrize("order", ["zx", "xz"])
+def test_an_offset_moves_the_limit(order):
+    # ℓ0(x − 5) + (x − 5.5)²/2 has a local minimum at its kink.
+    proof = repro.prove(scalar(repro.L0(1), 5.5, offset=[5], r=4, x0=[5], order=order, alpha=1.2))
+    assert (proof.by, proof.x.tolist()) == ("contraction", [5])
+
+
+def test_terms_and_a_penalty_as_h_contract():
+    # With Huber's h of slope x, the second term pulls x to 0.4/2, and ℓ0 is flat there.
+    terms = [repro.Term([[1]], repro.L0(1), [7]), repro.Term([[1]], repro.QuadraticPenalty(1, 0.4))]
+    proof = repro.prove(Regime(h=repro.HuberPenalty(), terms=terms, r=2))
+    assert proof.by == "contraction"
+    assert proof.x == pytest.approx([0.2])
 
 
 def test_a_repelling_point_is_not_proved_though_the_run_rests_on_it():
     regime = Regime(A="identity", h=repro.Cosine(1), g=repro.Zero(), r=4, x0=[0], iterations=50)
-    assert "does not attract" in repro.prove(regime).message
+    message = repro.prove(regime).message
+    assert "does not attract" in message
+    assert " r " not in message  # it is a maximum, which repels at every r
     assert repro.prove(regime.replace(x0=[0.1], iterations=300)).x == pytest.approx([np.pi])
 
 
@@ -95,7 +193,7 @@ def test_logistic_regression_with_scad_on_the_breast_cancer_data():
     ("regime", "why"),
     [
         (lambda: repro.load("wide"), "metric varies"),
-        (lambda: scalar(repro.L1(1, matrix=[1, 1]), 3), "singular values"),
+        (lambda: scalar(repro.L0(1, matrix=[1, 1]), 3), "singular values"),
         (lambda: scalar(repro.L1(1), 3, z_step=lambda v, *_: v), "Python code"),
         (lambda: scalar(repro.Zero(), 3, algorithm=2, r=0.01), "diverged"),
         (lambda: scalar(repro.Zero(), 3, h=repro.Cosine(1), r=0.5, x0=[1]), "strongly convex"),
@@ -110,7 +208,9 @@ def test_what_is_out_of_scope_says_so(regime, why):
 def test_a_large_problem_is_refused_before_it_runs(monkeypatch):
     monkeypatch.setattr("repro.audits.proving.Solver", None)
     with pytest.raises(InputError, match="1,200"):
-        repro.prove(Regime(A="identity", h=repro.Power(2), g=repro.L1(1), x0=np.ones(601)))
+        repro.prove(Regime(A="identity", h=repro.Power(2), g=repro.L0(1), x0=np.ones(601)))
+    with pytest.raises(InputError, match="1,000,000"):
+        repro.prove(Regime(A="identity", h=repro.Power(2), g=repro.L1(1), x0=np.ones(500_001)))
 
 
 def test_another_solvers_trace_is_proved_only_if_its_updates_are_right():

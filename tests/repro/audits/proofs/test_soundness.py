@@ -13,6 +13,8 @@ RUNS = {100: 120, 1000: 2400}[settings().max_examples]
 
 def check(regime):
     proof = repro.prove(regime)
+    if proof.by == "convexity":  # tested in test_convex_soundness.py
+        return "undecided"
     if proof.outcome == "converges" and proof.factor < 0.99:
         steps = 30 + int(np.log(1e-13) / np.log(max(proof.factor, 0.1)))
         long = repro.solve(continued(proof, iterations=steps), digits=30)

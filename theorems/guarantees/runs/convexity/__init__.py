@@ -1,0 +1,1 @@
+"""Proofs by the convex theorem and a duality gap. Read `proof`, then `duality`."""

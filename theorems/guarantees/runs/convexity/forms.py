@@ -1,0 +1,148 @@
+"""Bounds on the eigenvalues of sums of squares, for which a sparse matrix stays sparse."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+
+from theorems.guarantees.runs import spectra
+from theorems.guarantees.runs.balls import Ball, enclose
+from theorems.guarantees.runs.enclosures import Enclosure, Floats, above, is_sparse
+from theorems.guarantees.runs.maps import Differences, Map, Scalar, selection
+
+DENSE_ORDER = 4000  # the largest matrix that is factored as a dense one
+EXACT_ORDER = 150  # the largest singular matrix that is examined in rationals
+_SHARP_ORDER = 500  # above it, a quick positive bound is taken as it is
+_BAND_WORK = 2e10  # order·bandwidth² of the largest sparse matrix that is factored
+
+
+def least_eigenvalue(factors: Sequence[Map], forms: Sequence[Map] = ()) -> float:
+    """A lower bound ≥ 0 for Σ KᵀK + Σ M, over the factors K and the semidefinite forms M."""
+    if not factors and not forms:
+        return 0.0
+    n = (*factors, *forms)[0].shape[1]
+    quick = max(_by_diagonal(factors, forms), _by_differences(factors))
+    if (quick > 0 and n > _SHARP_ORDER) or (not forms and sum(K.shape[0] for K in factors) < n):
+        return quick
+    if n > DENSE_ORDER and not all(is_sparse(M.near.middle) for M in (*factors, *forms)):
+        return quick
+    first, *rest = [K.near.T @ K.near for K in factors] + [M.near for M in forms]
+    return max(quick, _least(sum(rest, first)))
+
+
+def _by_diagonal(factors: Sequence[Map], forms: Sequence[Map]) -> float:
+    """From the rows of the factors that have one entry, and from Gershgorin's discs."""
+    total = Enclosure.of(0.0)
+    for K in (each.near for each in factors):
+        if is_sparse(K.middle):
+            rows = K[np.flatnonzero((K.magnitude != 0).sum(axis=1) == 1)]
+            total = total + _discs(rows.T @ rows)
+    with_forms = sum((Enclosure.of(_discs(M.near)) for M in forms), total)
+    return max(0.0, float(total.lower.min()), float(with_forms.lower.min()))
+
+
+def _discs(G: Enclosure) -> Floats:
+    """d, such that G − diag(d) is diagonally dominant."""
+    own = Enclosure(G.middle.diagonal(), G.radius.diagonal())
+    sizes = Enclosure.of(G.magnitude)
+    beside = sizes @ np.ones(G.shape[0]) - sizes.middle.diagonal()
+    return np.where(sizes.middle.sum(axis=1) == 0, 0.0, (own - beside).lower)
+
+
+def _by_differences(factors: Sequence[Map]) -> float:
+    """For differences D, which see all but the mean of x, and a B that sees the mean.
+
+    Write x = μe + w, with e constant and ‖e‖ = 1. On a grid whose longest side is p we have
+    ‖w‖ ≤ (p/2)‖Dx‖, as 2·sin(π/2p) ≥ 2/p. And |μ|‖Be‖ ≤ ‖Bx‖ + ‖B‖‖w‖.
+    """
+    D = next((K for K in factors if isinstance(K, Differences) and K.parts == 1), None)
+    if D is None:
+        return 0.0
+    n, half, bounds = D.shape[1], arb(max(D.sides)) / 2, [0.0]
+    for B in factors:
+        image = B.near @ np.ones(n)
+        seen = (arb(float((image * image).sum().lower)) / n).sqrt()  # at most ‖Be‖
+        if seen > 0:
+            stretch = half + (1 + B.near.rough_norm() * half) / seen
+            bounds.append(float(enclose(np.array([1 / stretch**2])).lower[0]))
+    return max(bounds)
+
+
+def _least(G: Enclosure) -> float:
+    """For a symmetric matrix: G = λ·Id + CCᵀ + rest, for any λ and C."""
+    n = G.shape[0]
+    if is_sparse(G.middle) and n > _SHARP_ORDER and is_narrow(G.middle):
+        from scipy.sparse import eye_array
+
+        try:
+            least, C = _sparse_cholesky(G.middle)
+        except RuntimeError:  # it is singular
+            return -np.inf
+        rest = G - eye_array(n, format="csr") * least - C @ C.T
+        return float((Enclosure.of(least) - rest.rough_norm()).lower)
+    return spectra.least_eigenvalue(G) if n <= DENSE_ORDER else -np.inf
+
+
+def is_narrow(G: Floats) -> bool:
+    """Whether a sparse symmetric matrix is cheap to factor."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    place, stored = np.argsort(reverse_cuthill_mckee(G.tocsr())), G.tocoo()
+    width = float(abs(place[stored.row] - place[stored.col]).max(initial=0))
+    return bool(G.shape[0] * width**2 <= _BAND_WORK)
+
+
+def factored(G: Floats) -> Any:
+    """SciPy's factors of a sparse definite matrix."""
+    from scipy.sparse.linalg import splu
+
+    return splu(G.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+
+
+def _sparse_cholesky(G: Floats) -> tuple[float, Enclosure]:
+    """Guesses of λ and C. Inverse iteration estimates the least eigenvalue, and λ is half of it."""
+    from scipy.sparse import eye_array
+
+    solve, v = factored(G).solve, np.random.default_rng(0).standard_normal(G.shape[0])
+    for _ in range(20):
+        v = solve(v / np.linalg.norm(v))
+    least = float(0.5 / np.linalg.norm(v))
+    lu = factored(G - least * eye_array(G.shape[0]))
+    C = (type(G)(lu.L) * np.sqrt(abs(lu.U.diagonal()))).tocsr()[lu.perm_r]
+    return least, Enclosure.of(C)
+
+
+def norm_squared(K: Map) -> Ball:
+    """An upper bound on ‖K‖²."""
+    if isinstance(K, Scalar):
+        return arb(K.value**2)
+    if isinstance(K, Differences):
+        angles = (fmpq(p // 2, p) if K.periodic else fmpq(p - 1, 2 * p) for p in K.sides)
+        return sum((4 * arb.sin_pi_fmpq(angle) ** 2 for angle in angles), arb(0))
+    M = K.near if K.shape[0] >= K.shape[1] else K.near.T
+    rough = float(above(M.rough_norm() ** 2))
+    if M.shape[1] > DENSE_ORDER:
+        return arb(rough)
+    return arb(min(rough, -spectra.least_eigenvalue(-(M.T @ M))))
+
+
+def is_semidefinite(M: Map) -> bool:
+    """Whether xᵀMx ≥ 0 is seen to hold for all x."""
+    if isinstance(M, Scalar):
+        return bool(M.value >= 0)
+    twice = M.near + M.near.T
+    used = np.flatnonzero(twice.magnitude.sum(axis=1) != 0)
+    if (_discs(twice) >= 0).all():
+        return True
+    G = twice[used][:, used]
+    if _least(G) >= 0:
+        return True
+    if len(used) > EXACT_ORDER or M.shape[0] > 10 * EXACT_ORDER:
+        return False
+    values = np.linalg.eigvalsh(np.nan_to_num(G.dense.middle))
+    if values[0] < -1e-10 * abs(values).max():
+        return False
+    # det(t·Id + M) has no root t > 0 if none of its coefficients is negative.
+    picked = selection(used, M.shape[0])
+    return all(c >= 0 for c in (-(picked @ (M + M.T) @ picked.T)).entries.charpoly().coeffs())
