@@ -9,13 +9,51 @@ from theorems.quantities import Premises
 
 @dataclass(frozen=True)
 class Hypothesis:
+    """Something that a claim needs. Where it is not established, the claim promises nothing.
+
+    Parameters
+    ----------
+    name : str
+        How a report names it.
+    established : callable
+        Takes the premises of a run, which are all that is known before its trace is read, and
+        returns whether the hypothesis is known to hold.
+
+    Examples
+    --------
+    >>> import repro
+    >>> from theorems.hypotheses import Hypothesis
+    >>> from theorems.numerics import FLOAT64
+    >>> CONVEX_G = Hypothesis("a convex g", lambda premises: premises.constants.setting.g.convex)
+    >>> CONVEX_G.established(repro.load("diabetes").premises(FLOAT64))
+    False
+    """
+
     name: str
     established: Callable[[Premises], bool]
 
 
 @dataclass(frozen=True)
 class Case:
-    """Without a hypothesis a statement is not promised. Outside its case it has no meaning."""
+    """The methods for which a claim is stated. Outside its case a claim is not applicable.
+
+    A claim that lacks a `Hypothesis` is still checked. One outside its case has no meaning.
+
+    Parameters
+    ----------
+    name : str
+        How a report names it.
+    applies : callable
+        Takes the constants of a regime, and returns whether it is in this case.
+    excuse : str, optional
+        What a report says outside the case, in place of "it is stated only for" and the name.
+
+    Examples
+    --------
+    >>> from theorems.hypotheses import Case
+    >>> Case("ρ < 1", lambda c: c.setting.rho < 1).otherwise
+    'it is stated only for ρ < 1'
+    """
 
     name: str
     applies: Callable[[Constants], bool]

@@ -161,8 +161,7 @@ def prox_weight(H: Form) -> Any:
 
 def _form(member: Member, gram: Form, r: Number) -> Form:
     if isinstance(member, Splitting):
-        splitting: Form = Form(gram.n, gram.arithmetic, member.t) + gram * -r
-        return splitting
+        return Form(gram.n, gram.arithmetic, exact_number(member.t, "t")) + gram * -r
     if isinstance(member, Operator):
         return Form.of(member.over(gram.arithmetic))
     return Form(gram.n, gram.arithmetic, member)

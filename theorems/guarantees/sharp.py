@@ -37,7 +37,8 @@ def closed_form_rounded(
     p: Parameters, round_down: Callable[[Fraction, str], Fraction]
 ) -> Certificate | None:
     """None unless r is above the threshold. `round_down` shortens a named positive number."""
-    (s, T, sign), t = threshold_terms(p), p.r * p.lambda_min / p.L
+    s, T, sign = threshold_terms(p)
+    t = p.r * p.lambda_min / p.L
     room = min((t + sign) / 2 - T / t, t)
     if room <= 0:
         return None
@@ -64,5 +65,9 @@ def weights(certificate: Certificate) -> Weights | None:
     if (form != np.diag([a, c, 0])).any() or tuple(map(tuple, certificate.dual)) != dual_form(p, a):
         return None
     # Algorithm 2 used ∇h − e, and ‖∇h − e‖²/t ≤ ‖∇h‖²/room + 2c‖e‖².
-    room: Fraction = t if p.algorithm == 1 else t - 1 / (2 * c) if c > 0 else c
+    room: Fraction = t
+    if p.algorithm == 2:
+        if c <= 0:
+            return None
+        room = t - 1 / (2 * c)
     return Weights(a / (2 * p.L), c * p.L, 1 / room) if room > 1 and min(a, c) >= 0 else None

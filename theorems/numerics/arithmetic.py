@@ -53,7 +53,18 @@ ROOT_BITS = 400  # the relative width of an enclosure for an irrational root
 
 
 class Undefined(ArithmeticError):
-    """A quantity that has no value here. The message says why."""
+    """Raised for a quantity that has no value here. The message says why.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), r=1)
+    >>> try:
+    ...     repro.certify(regime)
+    ... except repro.Undefined as reason:
+    ...     print(reason)
+    the search finds no Lyapunov function at this r
+    """
 
 
 class Irrational(Undefined):
@@ -185,7 +196,7 @@ class Arithmetic(ABC):
         return self.name
 
 
-def _lost(matrices: Array) -> Array:
+def _nan_unless_finite(matrices: Array) -> Array:
     """NaN for each matrix that is not finite, which LAPACK would refuse, and 0 for the others."""
     return np.where(np.isfinite(matrices).all(axis=(-2, -1)), 0, np.nan)[..., None]
 
@@ -217,11 +228,11 @@ class _Float64(Arithmetic):
 
     def eigenpairs(self, matrices: Array) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(np.nan_to_num(matrices, posinf=0, neginf=0))
-        return values + _lost(matrices), vectors
+        return values + _nan_unless_finite(matrices), vectors
 
     def svd(self, matrices: Array) -> tuple[Array, Array, Array]:
         U, sigma, Vt = np.linalg.svd(np.nan_to_num(matrices, posinf=0, neginf=0), False)
-        return U, sigma + _lost(matrices), Vt
+        return U, sigma + _nan_unless_finite(matrices), Vt
 
     def solver(self, matrix: Array) -> Callable[[Array], Array]:
         from scipy.linalg.blas import dtrsv
@@ -352,7 +363,8 @@ class _Multiprecision(Arithmetic):
         context, whole = self.context, self._integers(matrix)
 
         def product(vector: Array) -> list[Number]:
-            if whole is None or (scaled := self._integers(vector)) is None:
+            scaled = None if whole is None else self._integers(vector)
+            if whole is None or scaled is None:
                 return [context.fdot(row, vector) for row in matrix]
             sums, exponent = whole[0] @ scaled[0], whole[1] + scaled[1]
             return [context.make_mpf(from_man_exp(s, exponent, context.prec, "n")) for s in sums]

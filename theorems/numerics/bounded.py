@@ -122,7 +122,7 @@ class Bounded:
             for end in (self.lower, self.value, self.upper)
         )
         # The exponent was rounded too, which counts in proportion to the logarithm.
-        logarithm = self.arithmetic.function("log", value + (value == 0))
+        logarithm = self.arithmetic.function("log", _one_if_zero(value))
         return self._rounded(value, high - low + value * abs(logarithm) * self.arithmetic.unit)
 
     def sqrt(self) -> Bounded:
@@ -131,7 +131,7 @@ class Bounded:
         root, rounding = arithmetic.root(np.maximum(self.value, arithmetic.number(0)))
         # |√a − √b| ≤ |a − b| / max{√a, √|a − b|}
         floor = np.maximum(root, arithmetic.root(self.error)[0])
-        return Bounded(root, self.error / (floor + (floor == 0)) + rounding, arithmetic)
+        return Bounded(root, self.error / _one_if_zero(floor) + rounding, arithmetic)
 
     def shortened(self) -> Bounded:
         """Rationals to the width of an enclosed root. A sum of quotients would grow without end."""
@@ -166,6 +166,11 @@ class Bounded:
 
     def __repr__(self) -> str:
         return f"{self.value} ± {self.error}"
+
+
+def _one_if_zero(values: Number) -> Any:
+    """With each 0 replaced by 1. Unlike `np.where`, the sum keeps a number's own type."""
+    return values + (values == 0)
 
 
 @singledispatch

@@ -87,9 +87,12 @@ class FullSplitting:
 
         No other t does so sooner: for κ below its limit and r ≥ 4·T0·L the lower root is negative.
         """
-        (total, b), (sigma, norm2), L = self._weights, self._spectrum, self.c.L
+        total, b = self._weights
+        sigma, norm2 = self._spectrum
+        L = self.c.L
         spread = norm2 - sigma
-        if not positive(room := norm2 - total * spread**2):
+        room = norm2 - total * spread**2
+        if not positive(room):
             limit = f"{self.kappa_limit:.6g}"
             raise Undefined(f"κ(A*A) = {self.kappa:.6g} is not below {limit}")
         return _meeting_eq14(self.c, _larger_root(room, (2 * b * spread + 1) * L, b * L**2))

@@ -28,7 +28,23 @@ _LARGEST_DEGREE = 1000
 def sequence(
     values: Iterable[Number], arithmetic: Arithmetic = FLOAT64, first: int = 0
 ) -> Series[Bounded]:
-    """The values, each rounded once into the arithmetic and counted from `first`."""
+    """A sequence of numbers that carry error bounds, indexed by k.
+
+    Parameters
+    ----------
+    values : iterable of numbers
+        Its terms. Each is rounded once into the arithmetic.
+    arithmetic : Arithmetic, default float64
+        The kind of number to compute in.
+    first : int, default 0
+        The index of the first term.
+
+    Examples
+    --------
+    >>> from theorems.sequences import sequence
+    >>> float(sequence([8, 4, 2], first=1)[2])
+    4.0
+    """
     terms = Bounded.of(np.asarray(values if hasattr(values, "shape") else [*values]), arithmetic)
     return Series(terms, Index(first, first + len(terms) - 1))
 
@@ -40,14 +56,31 @@ def tails(terms: Bounded) -> Bounded:
 
 def leading(resolved: Array, terms: Bounded, k: Index) -> int:
     """How many terms come before the first that is not `resolved`. None may be NaN or ∞."""
-    if not (finite := is_finite(terms.value)).all():
+    finite = is_finite(terms.value)
+    if not finite.all():
         raise TooShort(f"overflow or NaN at k = {k.first + finite.argmin()} ends it")
     return len(resolved) if resolved.all() else int(resolved.argmin())
 
 
 @singledispatch
 def power(base: Bounded, exponent: Fraction | int) -> Bounded:
-    """Of a nonnegative quantity, with 0⁰ = 0. Exact arithmetic gives a proved enclosure."""
+    """A power of a nonnegative quantity, with 0⁰ = 0. Exact arithmetic gives a proved enclosure.
+
+    Parameters
+    ----------
+    base : Bounded
+        A number, or one for each k, with its error bound.
+    exponent : Fraction or int
+        It may be negative.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> from theorems.sequences import power, sequence
+    >>> cube_root = power(sequence([8])[0], Fraction(1, 3))
+    >>> bool(cube_root.lower <= 2 <= cube_root.upper)
+    True
+    """
     arithmetic, exponent = base.arithmetic, Fraction(exponent)
     if exponent == 0:
         flags = base.value > 0, (base.lower <= 0) & (base.upper > 0)
@@ -63,7 +96,8 @@ def power(base: Bounded, exponent: Fraction | int) -> Bounded:
         return Bounded((low + high) / 2, (high - low) / 2, EXACT)
     result = base**exponent
     # The exponent was rounded too, which moves the result by |log result| roundings.
-    logarithm = abs(arithmetic.function("log", result.value + (result.value == 0)))
+    nonzero = np.where(result.value == 0, arithmetic.number(1), result.value)[()]
+    logarithm = abs(arithmetic.function("log", nonzero))
     return result.widened(result.value * (logarithm + 2 * int(exponent) + 4) * arithmetic.unit)
 
 
@@ -89,4 +123,5 @@ def _enclose_root(value: Fraction, degree: int) -> tuple[Fraction, Fraction]:
     p, q = value.as_integer_ratio()
     root, exact = import_module("gmpy2").iroot(p * q ** (degree - 1) << degree * _ROOT_BITS, degree)
     scale = q << _ROOT_BITS
-    return Fraction(int(root), scale), Fraction(int(root) + (not exact), scale)
+    above = int(root) if exact else int(root) + 1
+    return Fraction(int(root), scale), Fraction(above, scale)

@@ -19,7 +19,8 @@ def has_closed_form(p: Parameters) -> bool:
 
 def least_r_in_closed_form(p: Parameters, digits: int) -> Fraction:
     """The least r of so many digits that has a certificate."""
-    (_, T, sign), precise = threshold_terms(p), multiprecision(60)
+    _, T, sign = threshold_terms(p)
+    precise = multiprecision(60)
     t = (as_fraction(precise.sqrt(precise.number(1 + 8 * T))) - sign) / 2
     return rounded(t * p.L / p.lambda_min * (1 + Fraction(1, 10**40)), digits)
 

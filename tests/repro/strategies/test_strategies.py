@@ -18,7 +18,7 @@ pytestmark = pytest.mark.xdist_group("strategies")
 
 @cache
 def drawn():
-    return [(r, r.premises(FLOAT64).constants) for r in sample(regimes(), 300)]
+    return [(r, r.bare(FLOAT64).constants) for r in sample(regimes(), 300)]
 
 
 def on_the_boundary(regime):
