@@ -157,7 +157,11 @@ def _right(regime: Regime) -> str:
 
 
 def _uncovered(regime: Regime, outcomes: dict[str, Outcome], search: bool) -> list[str]:
-    sentences = why_uncovered(regime, search)
+    found = regime.existence
+    if found.message and found.direction is not None:
+        sentences = [f"{found.message[0].upper()}{found.message[1:]}.", "So no run can converge."]
+    else:
+        sentences = why_uncovered(regime, search)
     if not _is_the_papers(regime):
         seen = _unseen(outcomes, UPDATES) is None
         sentences.insert(0, _right(regime) if seen else "The updates could not be checked.")
@@ -167,7 +171,7 @@ def _uncovered(regime: Regime, outcomes: dict[str, Outcome], search: bool) -> li
 def _may_be_proved(regime: Regime) -> bool:
     constant = len({*regime.M1}) == len({*regime.M2}) == 1 and r_has_settled(regime)
     known = regime.h.is_catalogued and regime.g.is_catalogued and not regime.float_only
-    return constant and known and regime.z_step is None
+    return constant and known and regime.existence.direction is None and regime.z_step is None
 
 
 def _unchecked(

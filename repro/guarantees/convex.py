@@ -1,16 +1,18 @@
 """The guarantee for convex g and h."""
 
+from dataclasses import replace
 from decimal import ROUND_FLOOR
 from fractions import Fraction
 
 import numpy as np
 
+from repro.guarantees.existence.decision import Existence, Problem, existence
 from repro.guarantees.paper import decide
 from repro.guarantees.subject import Cover, Guarantee, Subject
 from repro.problems.data import rounded
-from theorems.guarantees.convex import check_convex
+from theorems.guarantees.convex import attains_its_minimum, check_convex
 from theorems.numerics import Undefined
-from theorems.parameters import Assumptions, Constants
+from theorems.parameters import Assumptions, Constants, Part
 
 _PROVES = (
     "x, z and y converge to a KKT point, and so x to a global minimiser",
@@ -24,15 +26,27 @@ def assess_convex(regime: Subject, r: Fraction) -> Assumptions | None:
     if not (regime.g.convex and regime.h.convex):
         return None
     with np.errstate(all="ignore"):
-        feasible = regime.g.finite or (regime.h.finite and regime.A.spectrum.surjective)
-        if not feasible and regime.h.finite and regime.offset is None:
-            feasible = regime.g.is_reached_by(regime.A)
-        c = Constants(regime.over(r=r))
-        return check_convex(c, decide(regime, r), feasible, regime.iterations)
+        c, found = Constants(regime.over(r=r)), regime.existence
+        exists = found.kind == "kkt_point"
+        part = Part("kkt_point", "a KKT point exists", exists, None, found.message, found.caveats)
+        return check_convex(c, decide(regime, r), part, regime.iterations)
+
+
+def existence_of(regime: Subject) -> Existence:
+    """Whether a KKT point exists. That is decided only for convex g and h."""
+    if not (regime.g.convex and regime.h.convex):
+        return Existence("unknown", "g or h is not convex")
+    with np.errstate(all="ignore"):
+        growth = attains_its_minimum(regime.over(r=1))
+        found = existence(Problem(regime.A, regime.h, regime.g, regime.offset), growth.holds)
+    return replace(found, caveats=growth.caveats)
 
 
 def sensible_r(regime: Subject) -> Fraction:
-    """One at which the penalty is about as stiff as h. `Undefined` if the guarantee fails there."""
+    """One at which the penalty is about as stiff as h. `Undefined` if the guarantee fails there.
+
+    A problem that is known to have no solution gets one too, so that its audit can say why.
+    """
     L, spectrum = float(regime.lipschitz().value), regime.A.spectrum
     norm = float(spectrum.norm_squared) or 1
     r = (L or 1) / norm * (1 if spectrum.injective else _COARSE)
@@ -42,7 +56,8 @@ def sensible_r(regime: Subject) -> Fraction:
     short = rounded(r, 2, ROUND_FLOOR)
     if (found := assess_convex(regime, short)) is None:
         raise Undefined("g or h is not convex")
-    if failing := [part for part in found.parts if not part.holds]:
+    failing = [part for part in found.parts if not part.holds]
+    if failing and regime.existence.direction is None:
         raise Undefined(f"it lacks “{failing[0].statement}”: {failing[0].remedy}")
     return short
 
@@ -58,6 +73,12 @@ def _cover(regime: Subject) -> Cover | None:
     return Cover("convex", "convex", clause, ("convex.descent",), text, caveats, _PROVES)
 
 
-CONVEX_GUARANTEE = Guarantee(
-    _cover, {"convex": ("the convex guarantee", lambda regime: 0 * sensible_r(regime))}
-)
+def _threshold(regime: Subject) -> Fraction:
+    """0, which stands for any r."""
+    sensible_r(regime)
+    if regime.existence.direction is not None:
+        raise Undefined(regime.existence.message)
+    return Fraction(0)
+
+
+CONVEX_GUARANTEE = Guarantee(_cover, {"convex": ("the convex guarantee", _threshold)})

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol, Self
 
+from repro.guarantees.existence.decision import Existence
 from repro.problems.data import Data
 from repro.problems.functions import Loss, Penalty
 from repro.problems.metrics import Member
@@ -70,6 +71,8 @@ class Subject(Protocol):
     def refinable(self) -> bool: ...
     @property
     def assumptions(self) -> Assumptions: ...
+    @property
+    def existence(self) -> Existence: ...
     @property
     def convex_case(self) -> Assumptions | None: ...
     @property

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from repro.problems.data import Data
-from repro.problems.feasibility import fraction_matrix
 from repro.problems.operators import Dense, Operator, Sparse
+from theorems.guarantees.systems import fraction_matrix
 from theorems.numerics import FLOAT64, Array
 
 _DENSE = 1200  # rows, up to which Q is written out in fractions

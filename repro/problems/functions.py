@@ -12,11 +12,10 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, Exact, exact_number, positive_number
 from repro.problems.draws import Draws
-from repro.problems.feasibility import LARGEST, Slopes, System, dual_system, entries_of, is_feasible
 from repro.problems.forms import Form
 from repro.problems.operators import Operator
 from theorems.moved import keep_old_names
-from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded, Extremes, Number, Undefined
+from theorems.numerics import Arithmetic, Array, Bounded, Extremes, Number, Undefined
 from theorems.parameters import Lipschitz, ProxRounding
 
 _LARGEST_EXPONENT = 200
@@ -348,10 +347,6 @@ class Loss(Function):
             return self.curvature_form
         return None
 
-    def slopes(self) -> Slopes | None:
-        """All the gradients of a convex h, if they are known and few enough to list."""
-        return None
-
 
 keep_old_names(Loss, _RENAMED)
 
@@ -497,47 +492,6 @@ class Penalty(Function):
             How far each z may be from the true point.
         """
         return self.squared_distance(z, v)
-
-    def is_reached_by(self, A: Operator, /) -> bool:
-        """Whether the range of A is known to meet the domain: inside, unless that is polyhedral.
-
-        Parameters
-        ----------
-        A
-            The operator.
-        """
-        return self.finite or A.spectrum.surjective
-
-    def slope_bounds(self) -> tuple[Array, Array] | None:
-        """The least and greatest slope in each entry, for a polyhedral g. They enclose 0."""
-        return None
-
-    def balances(self, h: Any, A: Any, /) -> bool:
-        """Whether ∇h(x) + A*y = 0 is known to hold for some x, and some slope y of g.
-
-        Parameters
-        ----------
-        h
-            The loss.
-        A
-            The operator.
-        """
-        (m, n), slopes = A.shape, h.over(FLOAT64).slopes()
-        if slopes is None or self.slope_bounds() is None:
-            return False
-        unknowns = slopes.matrix.shape[1] + m
-        if (n + unknowns) * unknowns > LARGEST:
-            return False
-
-        def system_in(arithmetic: Arithmetic) -> System:
-            bounds = self.over(arithmetic).slope_bounds() or ()
-            lower, upper = (np.broadcast_to(bound, m) for bound in bounds)
-            matrix = entries_of(A.over(arithmetic))
-            return dual_system(h.over(arithmetic).slopes(), matrix, lower, upper)
-
-        # A slope that h only tends to, as the logistic loss does, belongs to no x.
-        on_boundary = h.quadratic is not None and not (h.float_only or A.float_only)
-        return is_feasible(system_in, on_boundary=on_boundary)
 
     def distance(self, z: Array, v: Array, /) -> Array:
         """dist(v, ∂g(z)).

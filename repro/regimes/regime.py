@@ -13,7 +13,8 @@ from repro.errors import InputError, limits
 from repro.guarantees.catalogue import chosen_r, covers
 from repro.guarantees.certificates.regimes import certificate_of, spectral_certificate_of
 from repro.guarantees.certificates.spectral.projection import GramSolver
-from repro.guarantees.convex import assess_convex
+from repro.guarantees.convex import assess_convex, existence_of
+from repro.guarantees.existence.decision import Existence
 from repro.guarantees.known_limits import known_limit
 from repro.guarantees.paper import assess, default_M1
 from repro.guarantees.subject import Cover
@@ -42,6 +43,7 @@ from theorems.numerics import FLOAT64, Arithmetic, Array, Bounded
 from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
 from theorems.quantities import Precision, Premises
 
+_OF_THE_PROBLEM = {*KEYS, "terms", "h", "norm_A", "lambda_min", "x0", "z0", "y0"}
 _OTHER_RHO = "what other libraries call rho, the penalty, is r here, and rho relaxes the dual step"
 
 
@@ -276,6 +278,8 @@ class Regime:
         reused = {} if changes.keys() & {"A", "terms"} else self._operators(arguments)
         other = Regime(**(arguments | reused))
         other.arguments = arguments
+        if "existence" in vars(self) and not changes.keys() & _OF_THE_PROBLEM:
+            other.existence = self.existence  # it may have cost a linear program
         return other
 
     def _operators(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -320,6 +324,11 @@ class Regime:
     def assumptions(self) -> Assumptions:
         """Which parts of the paper's Assumptions 1 and 2 hold."""
         return assess(self)
+
+    @cached_property
+    def existence(self) -> Existence:
+        """Whether a convex problem has a KKT point; if not, the direction that shows it."""
+        return existence_of(self)
 
     @cached_property
     def convex_case(self) -> Assumptions | None:

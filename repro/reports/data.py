@@ -136,6 +136,7 @@ class ReportData:
             "stopped": self.stopped,
             "arrival": self.arrival.to_json(),
             "assumptions": assumptions_json(self.assumptions, self.run.premises.convex),
+            "existence": self.regime.existence.to_json(),
             "constants": self.constants,
             "claims": [_outcome_json(outcome, steps) for outcome in self.claims],
             "solution": solution,

@@ -13,22 +13,22 @@ from theorems.parameters import Assumptions, Constants, Form, Part, Setting, pos
 from theorems.parameters.schedules import still_falls, unsettled_r
 
 
-def check_convex(c: Constants, paper: Assumptions, feasible: bool, steps: int = 0) -> Assumptions:
+def check_convex(c: Constants, paper: Assumptions, kkt_point: Part, steps: int = 0) -> Assumptions:
     """Decide each hypothesis.
 
     Parameters
     ----------
     c, paper
         The constants of the setting, and the paper's assumptions for it.
-    feasible
-        Whether the range of A is known to meet the domain of g, inside it unless polyhedral.
+    kkt_point
+        Whether one is known to exist. That depends on the problem alone.
     steps
         The length of the run, within which a changing r must settle.
     """
     s = c.setting
     caveats = tuple(dict.fromkeys((*s.g.caveats, *s.h.caveats)))
     convex = Part("convex", "g and h are convex", s.g.convex and s.h.convex, caveats=caveats)
-    own = _kkt_point(s, feasible), _relaxation(c), _metrics_fall(s), _x_step(c)
+    own = kkt_point, _relaxation(c), _metrics_fall(s), _x_step(c)
     changing = [_r_settles(s, steps)] if s.earlier else []
     # `_metrics_fall` assumes more of the later metrics than the paper does, and says so itself.
     bounded, later = paper["bounded_metrics"], (*s.M1.caveats, *s.M2.caveats)
@@ -47,27 +47,20 @@ def _r_settles(s: Setting, steps: int) -> Part:
     return Part("r_settles", statement, True, caveats=(stays,))
 
 
-def _kkt_point(s: Setting, feasible: bool) -> Part:
-    """A minimiser has a multiplier if the problem is `feasible`."""
+def attains_its_minimum(s: Setting) -> Part:
+    """Whether the growth of g and h gives a feasible problem a minimiser."""
     bounded, injective = s.g.bounded_below and s.h.bounded_below, s.A.spectrum.injective
     attained = (
         (bounded and (s.h.coercive or (s.g.coercive and injective)))
         or (s.g.supercoercive and injective)  # as a convex h lies above a plane
         or (bounded and s.g.piecewise_quadratic and s.h.piecewise_quadratic)
     )
-    caveats: tuple[str, ...] = ()
+    caveats = (*s.g.caveats, *s.h.caveats, *s.A.spectrum.caveats)
     if not attained and bounded and s.g.coercive and s.h.growth_form is not None:
         ends = _balanced(s.h.growth_form, s.gram).extremes
-        attained, caveats = positive(ends.least), ends.caveats
-    if feasible and not attained and s.h.smooth:
-        attained = s.g.balances(s.h, s.A)
-    caveats = tuple(dict.fromkeys((*s.g.caveats, *s.h.caveats, *s.A.spectrum.caveats, *caveats)))
-    remedy = None
-    if not feasible:
-        remedy = "Ax is not known to reach the domain of g, so the problem may be infeasible"
-    elif not attained:
-        remedy = "the objective is not known to have a minimiser"
-    return Part("kkt_point", "a KKT point exists", not remedy, remedy=remedy, caveats=caveats)
+        attained, caveats = positive(ends.least), (*caveats, *ends.caveats)
+    statement = "the objective grows, so that it has a minimiser"
+    return Part("minimiser", statement, attained, caveats=tuple(dict.fromkeys(caveats)))
 
 
 def _balanced(*forms: Form) -> Form:

@@ -106,13 +106,6 @@ class Penalty(Function, Protocol):
     def takes_vector_step(self) -> bool:
         """Whether `rival` accepts a step for each entry."""
 
-    def balances(self, h: Loss, A: Operator, /) -> bool:
-        """Whether g is polyhedral, and ∇h(x) + A*y = 0 for some x and some slope y of g.
-
-        The dual of a convex problem is then feasible, and so a feasible problem has a minimiser
-        (Fenchel's duality theorem).
-        """
-
     def snap(self, z: Array, radius: Array, /) -> Array:
         """z, moved onto a kink or into the domain wherever one is within `radius` (one a row)."""
 

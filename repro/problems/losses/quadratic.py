@@ -9,7 +9,6 @@ from repro.errors import InputError
 from repro.problems.complex import Complex, is_complex, on_pairs
 from repro.problems.data import Data
 from repro.problems.definiteness import DEFINITE, INDEFINITE, Shape, exact_shape
-from repro.problems.feasibility import LARGEST, Slopes, entries_of
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, lipschitz_constant, number_or_vector
 from repro.problems.operators import Operator, as_symmetric
@@ -108,11 +107,6 @@ class Quadratic(Loss):
         else:
             finding = "Q is indefinite, though only by rounding"
         return f"{finding}, so h does not count as convex. If Q is BᵀB, give B to least_squares"
-
-    def slopes(self) -> Slopes | None:
-        if self.dimension**2 > LARGEST:
-            return None
-        return Slopes(self.quadratic[1], entries_of(self.Q))
 
     def floor(self, size: int, /) -> Bounded:
         if self.convex and not np.any(self.c):

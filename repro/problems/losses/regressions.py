@@ -11,7 +11,6 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.complex import Complex, is_complex, on_pairs
 from repro.problems.data import Data, positive_number
-from repro.problems.feasibility import LARGEST, Slopes, entries_of
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, expm1_above, lipschitz_constant, signed
 from repro.problems.inputs import ArrayLike, MatrixLike, RealLike
@@ -248,11 +247,6 @@ class Logistic(Regression):
     @property
     def coercive(self) -> bool:
         return False  # it is so only if no hyperplane separates the labels, which is not examined
-
-    def slopes(self) -> Slopes | None:
-        if len(self.b) * self.dimension > LARGEST:
-            return None
-        return Slopes(np.zeros(self.dimension), entries_of(self.B).T * -self._signs, 0, 1)
 
     @cached_property
     def magnitudes(self) -> tuple[Number, Number]:

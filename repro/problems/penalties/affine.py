@@ -9,11 +9,11 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data
 from repro.problems.draws import Draws
-from repro.problems.feasibility import fraction_matrix
 from repro.problems.functions import Penalty
 from repro.problems.inputs import ArrayLike, MatrixLike
 from repro.problems.operators import Dense, Operator, Sparse, as_operator
 from repro.problems.row_space import RowSpace
+from theorems.guarantees.systems import fraction_matrix
 from theorems.numerics import EXACT, FLOAT64, Array, Bounded, dot
 from theorems.parameters import ProxRounding
 

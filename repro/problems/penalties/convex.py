@@ -58,9 +58,6 @@ class L1(Even):
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         return height / self._bounded(self._least_weight)
 
-    def slope_bounds(self) -> tuple[Array, Array]:
-        return -self.weight, self.weight
-
     def _prox(self, v: Array, step: Array) -> Array:
         threshold = step * self.weight
         return v - np.minimum(np.maximum(v, -threshold), threshold)

@@ -78,9 +78,6 @@ class Lifted(Penalty):
     def finite(self) -> bool:
         return self.base.finite
 
-    def is_reached_by(self, A: Operator, /) -> bool:
-        return True  # it is finite at 0, and if it is convex, everywhere or there alone
-
     def floor(self, size: int, /) -> Bounded:
         return self._bounded(0)
 
@@ -131,10 +128,10 @@ class OnGroups(Lifted):
                 )
             labels, count = A.pixels, A.shape[1] // parts
         else:
-            labels, count = self._layout(A.shape[0] // parts)
+            labels, count = self.layout(A.shape[0] // parts)
         return OnGroups(self._base, groups, labels.repeat(parts), count)
 
-    def _layout(self, size: int) -> tuple[Array, int]:
+    def layout(self, size: int) -> tuple[Array, int]:
         """The group of each entry, and their number."""
         length = self.parameters["groups"]
         if self._labels is not None and len(self._labels) == size:
@@ -150,12 +147,12 @@ class OnGroups(Lifted):
 
     def partition(self, size: int, /) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {}
-        for i, label in enumerate(self._layout(size)[0].tolist()):
+        for i, label in enumerate(self.layout(size)[0].tolist()):
             found.setdefault(label, []).append(i)
         return dict(sorted(found.items()))
 
     def _sums(self, values: Array) -> Array:
-        labels, count = self._layout(values.shape[-1])
+        labels, count = self.layout(values.shape[-1])
         if self.arithmetic is FLOAT64:
             rows = [np.bincount(labels, row, count) for row in values.reshape(-1, len(labels))]
             return np.reshape(rows[0] if len(rows) == 1 else rows, (*values.shape[:-1], count))
@@ -164,7 +161,7 @@ class OnGroups(Lifted):
         return sums
 
     def _scaled(self, z: Array, factors: Array) -> Array:
-        return z * factors.take(self._layout(z.shape[-1])[0], axis=-1)
+        return z * factors.take(self.layout(z.shape[-1])[0], axis=-1)
 
     def _sizes(self, z: Array) -> Array:
         return self.arithmetic.sqrt(self._sums(z * z))

@@ -12,13 +12,12 @@ import numpy as np
 from repro.errors import InputError
 from repro.problems.data import Data, exact_number, positive_number
 from repro.problems.draws import Draws
-from repro.problems.feasibility import LARGEST, System, entries_of, is_feasible
 from repro.problems.functions import Penalty, number_or_vector
 from repro.problems.inputs import ArrayLike, RealLike
 from repro.problems.operators import Operator
 from repro.problems.penalties.separable import Separable
 from repro.problems.pieces import Piece
-from theorems.numerics import Arithmetic, Array, Bounded, dot, is_finite
+from theorems.numerics import Array, Bounded, dot
 
 
 def _is_unbounded(entry: Any, infinity: str) -> bool:
@@ -94,23 +93,6 @@ class Box(Separable):
 
     def pieces(self) -> list[Piece]:
         return [Piece(*self._kinks)]
-
-    def is_reached_by(self, A: Operator, /) -> bool:
-        lower, upper = (np.broadcast_to(bound, A.shape[0]) for bound in self._kinks)
-        if A.spectrum.surjective or ((lower <= 0) & (upper >= 0)).all():
-            return True
-
-        def system_in(arithmetic: Arithmetic) -> System:
-            bounds = (np.broadcast_to(bound, A.shape[0]) for bound in self.over(arithmetic)._kinks)
-            return System(entries_of(A.over(arithmetic)), *bounds)
-
-        is_small = math.prod(A.shape) <= LARGEST
-        return is_small and is_feasible(system_in, on_boundary=not A.float_only)
-
-    def slope_bounds(self) -> tuple[Array, Array]:
-        lower, upper = self._kinks
-        least = np.where(is_finite(lower), -self.infinity, self.zero)
-        return least, np.where(is_finite(upper), self.infinity, self.zero)
 
     def level_radius(self, height: Bounded, size: int, /) -> Bounded:
         lower, upper = self._kinks
@@ -287,9 +269,6 @@ class Ball(Sphere):
     @property
     def supercoercive(self) -> bool:
         return True
-
-    def is_reached_by(self, A: Operator, /) -> bool:
-        return True  # 0 is inside
 
     def _or_inside(self, z: Array, outside: Callable[[Array], Array]) -> Array:
         inside = np.asarray(dot(z, z) <= self.radius**2)[..., None]

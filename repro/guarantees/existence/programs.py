@@ -1,0 +1,209 @@
+"""Linear programs that look for a solution of a system. `theorems` confirms what they find."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from theorems.guarantees.systems import System, alternative, has_exact_solution, has_margin
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array
+
+MOST_ENTRIES = 10**6  # of the matrix of a linear program, after it has been reduced
+_SMALL = 300  # unknowns, up to which the simplex method is the quicker
+_NEAR = 100  # a bound within this factor of those that matter is given to the linear program
+_FAR = 1e12  # a bound so many times beyond those is left out of a proof of infeasibility
+_UNEVEN = 1e6  # entries that differ by more are also tried in other units
+_ACTIVE = 1e-9  # relative: a point so near a bound is taken to lie on it
+
+
+class Question(NamedTuple):
+    """A system, in any arithmetic. Its entries stand in the same order in each."""
+
+    system_in: Callable[[Arithmetic], System]
+    is_exact: bool  # whether it can be had in fractions
+
+
+def is_solvable(question: Question) -> bool:
+    """Whether the system is known to have a solution."""
+    system = question.system_in(FLOAT64)
+    is_cone = not system.target.any() and (system.lower <= 0).all() and (system.upper >= 0).all()
+    rows, columns = _needed(_as_cone(system) if is_cone else system)
+
+    def reduced_in(arithmetic: Arithmetic) -> System:
+        whole = question.system_in(arithmetic)
+        return _part(_as_cone(whole) if is_cone else whole, rows, columns)
+
+    return not rows.any() or solution(Question(cache(reduced_in), question.is_exact)) is not None
+
+
+def refutation(question: Question, *, closed: bool) -> Array | None:
+    """The multipliers λ of the equations that show that there is no solution: see `alternative`."""
+    system = question.system_in(FLOAT64)
+    far = _FAR * _least_size(system)
+    no_lower, no_upper = system.lower < -far, system.upper > far
+
+    def alternative_in(arithmetic: Arithmetic) -> System:
+        exact = question.system_in(arithmetic)
+        lower, upper = (
+            np.where(no_lower, -np.inf, exact.lower),
+            np.where(no_upper, np.inf, exact.upper),
+        )
+        return alternative(replace(exact, lower=lower, upper=upper), closed=closed)
+
+    found = solution(Question(cache(alternative_in), question.is_exact))
+    return None if found is None else found[: len(system.target)]
+
+
+def solution(question: Question) -> Array | None:
+    """A point in floats, near which there is an exact solution."""
+    system = question.system_in(FLOAT64)
+    if len(system.values) > MOST_ENTRIES:
+        return None
+    found = _in_units(question, *_by_largest_entries(system))
+    sizes = abs(np.append(system.values, system.target))
+    if found is None and sizes.max(initial=0) > _UNEVEN * sizes[sizes > 0].min(initial=np.inf):
+        found = _in_units(question, *_by_all_entries(system))
+    return found
+
+
+def _in_units(question: Question, rows: Array, columns: Array) -> Array | None:
+    """With the rows and columns scaled by about these factors. Powers of 2 round nothing."""
+    row_scales, column_scales = 2 ** np.round(np.log2(rows)), 2 ** np.round(np.log2(columns))
+    system = _scaled(question.system_in(FLOAT64), row_scales, column_scales)
+
+    @cache
+    def in_fractions() -> System:
+        scales = EXACT.array(row_scales), EXACT.array(column_scales)
+        return _scaled(question.system_in(EXACT), *scales)
+
+    for w in _candidates(system):
+        near = _ACTIVE * abs(w).max(initial=0)
+        pinned = system.lower == system.upper
+        on_lower = pinned | ((w <= system.lower + near) & ~system.strict)
+        on_upper = ~on_lower & (w >= system.upper - near) & ~system.strict
+        w = np.select([on_lower, on_upper], [system.lower, system.upper], w)
+        movable = ~(on_lower | on_upper)
+        if has_margin(system, w, movable):
+            return w * column_scales
+        if question.is_exact:
+            exact = in_fractions()
+            point = np.select([on_lower, on_upper], [exact.lower, exact.upper], EXACT.array(w))
+            if has_exact_solution(exact, point, movable):
+                return w * column_scales
+    return None
+
+
+def _as_cone(system: System) -> System:
+    """If 0 meets the equations and lies in the bounds, any solution can be shrunk to fit them."""
+    lower, upper = np.where(system.lower < 0, -np.inf, 0), np.where(system.upper > 0, np.inf, 0)
+    return replace(system, lower=lower, upper=upper)
+
+
+def _needed(system: System) -> tuple[Array, Array]:
+    """The rows and columns left. An equation with a free unknown of its own is met."""
+    is_free = (system.lower == -np.inf) & (system.upper == np.inf)
+    rows, n = np.ones(len(system.target), bool), len(system.lower)
+    while True:
+        live = rows[system.rows] & (system.values != 0)
+        uses = np.bincount(system.columns[live], minlength=n)
+        met = system.rows[live & (is_free & (uses == 1))[system.columns]]
+        if not len(met):
+            return rows, uses > 0
+        rows[met] = False
+
+
+def _part(system: System, rows: Array, columns: Array) -> System:
+    kept = rows[system.rows] & columns[system.columns]
+    new_rows, new_columns = np.cumsum(rows) - 1, np.cumsum(columns) - 1
+    entries = new_rows[system.rows[kept]], new_columns[system.columns[kept]], system.values[kept]
+    bounds = system.lower[columns], system.upper[columns], system.strict[columns]
+    return System(*entries, system.target[rows], *bounds)
+
+
+def _by_largest_entries(system: System) -> tuple[Array, Array]:
+    """Factors that bring the largest entry of each row and column near to 1 (Ruiz)."""
+    rows, columns = np.ones(len(system.target)), np.ones(len(system.lower))
+    for _ in range(12):
+        sizes = abs(system.values) * rows[system.rows] * columns[system.columns]
+        for scales, places in ((rows, system.rows), (columns, system.columns)):
+            largest = np.zeros(len(scales))
+            np.maximum.at(largest, places, sizes)
+            scales /= np.sqrt(np.where(largest > 0, largest, 1))
+    return rows, columns
+
+
+def _by_all_entries(system: System) -> tuple[Array, Array]:
+    """Factors that undo any choice of units, by least squares on logarithms (Curtis and Reid)."""
+    from scipy.sparse import csr_array, hstack
+    from scipy.sparse.linalg import lsqr
+
+    table = hstack([system.matrix, csr_array(system.target[:, None])], "csr")
+    table.eliminate_zeros()
+    listed, m = table.tocoo(), len(system.target)
+    places = np.tile(np.arange(listed.nnz), 2), np.append(listed.row, m + listed.col)
+    incidence = csr_array((np.ones(2 * listed.nnz), places), (listed.nnz, sum(table.shape)))
+    factors = np.exp(lsqr(incidence, -np.log(abs(listed.data)))[0])
+    return factors[:m], factors[m:-1]
+
+
+def _scaled(system: System, rows: Array, columns: Array) -> System:
+    values = system.values * rows[system.rows] * columns[system.columns]
+    bounds = system.lower / columns, system.upper / columns, system.strict
+    return System(system.rows, system.columns, values, system.target * rows, *bounds)
+
+
+def _least_size(system: System) -> float:
+    """About how long a solution must be; or, if it may be 0, the nearest bound."""
+    needed = np.concatenate([abs(system.target), system.lower, -system.upper]).max(initial=0)
+    bounds = abs(np.concatenate([system.lower, system.upper]))
+    return float(needed or bounds[bounds > 0].min(initial=1))
+
+
+def _candidates(system: System) -> Iterator[Array]:
+    """A point deep inside all bounds; failing that, one that is inside the strict ones."""
+    if not len(system.lower):
+        yield np.zeros(0)
+        return
+    yield from _deepest(system, system.lower < system.upper)
+    if system.strict.any():
+        yield from _deepest(system, system.strict)
+
+
+def _deepest(system: System, away: Array) -> Iterator[Array]:
+    """Maximise the distance t ≤ 1 of the entries in `away` from their bounds.
+
+    The program sees a far bound only once a point has crossed it, so 1e20 is as good as no bound.
+    """
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array, eye_array, hstack, vstack
+
+    n, scale = len(system.lower), _least_size(system)
+    sides, bounds = (
+        vstack([eye_array(n), -eye_array(n)], "csr"),
+        np.append(system.upper, -system.lower),
+    )
+    margins, seen = np.tile(away, 2).astype(float), bounds <= _NEAR * scale
+    equations: Any = hstack([system.matrix, csr_array((len(system.target), 1))])
+    while True:
+        rows = np.flatnonzero(seen)
+        inequalities: Any = hstack([sides[rows], csr_array(margins[rows, None])])
+        found = linprog(
+            np.append(np.zeros(n), -1),
+            inequalities,
+            bounds[rows] / scale,
+            equations,
+            system.target / scale,
+            [(None, None)] * n + [(0, 1)],
+            method="highs-ipm" if n > _SMALL else "highs-ds",
+        )
+        if found.x is None:
+            return
+        w = found.x[:n] * scale
+        crossed = ~seen & (sides @ w >= bounds / 2)
+        if not (crossed & (sides @ w > bounds)).any():
+            yield w
+        if not crossed.any():
+            return
+        seen |= bounds <= _NEAR * bounds[crossed].max()

@@ -1,0 +1,171 @@
+"""Whether a KKT point exists: by hand, and against CVXPY on random linear programs."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import repro
+from repro import Term
+from tests.commands import run_json
+
+NONNEGATIVE = repro.Box(0)
+
+
+def program(c, B, b, **keys):
+    """Minimise cᵀx subject to Bx = b and x ≥ 0."""
+    terms = [Term(B, repro.Box(0, 0), b), Term("identity", NONNEGATIVE)]
+    return repro.Regime(h=repro.Linear(c), terms=terms, **keys)
+
+
+def transport(supply, demand):
+    """One of its equations is the sum of the others."""
+    p, q = len(supply), len(demand)
+    rows = sparse.kron(sparse.eye_array(p), np.ones((1, q)))
+    columns = sparse.kron(np.ones((1, p)), sparse.eye_array(q))
+    return program(np.arange(p * q) % 7 - 3, sparse.vstack([rows, columns]), [*supply, *demand])
+
+
+def logistic(labels, g):
+    """With an intercept in the last column."""
+    B = np.column_stack([[-2, -1, 1, 2], [1, 0, 0, 1], np.ones(4)])
+    return repro.Regime(A="identity", h=repro.Logistic(B, labels), g=g)
+
+
+def with_h(h, g, A="identity", **keys):
+    return repro.Regime(A=A, h=h, g=g, **keys)
+
+
+RANDOM = np.random.default_rng(0)
+WIDE, TALL = RANDOM.standard_normal((30, 60)), RANDOM.standard_normal((30, 4))
+REPEATED = np.vstack([WIDE, 2 * WIDE[:5]])
+SINGULAR = np.cov(RANDOM.standard_normal((4, 3)))
+OFF_DIAGONAL = repro.L1(0.1 * (1 - np.eye(4)))
+NOISY = TALL @ np.ones(4) + RANDOM.standard_normal(30) / 10
+MISFIT = np.linalg.lstsq(TALL, NOISY)[1][0] ** 0.5
+
+CASES = {
+    "a dense program": ("kkt_point", lambda: program(1 + WIDE[0] ** 2, WIDE, WIDE.sum(axis=1))),
+    "a repeated row": ("kkt_point", lambda: program([1, -2], [[1, 1], [2, 2]], [1, 2])),
+    "repeated dense rows": (
+        "kkt_point",
+        lambda: program(np.ones(60), REPEATED, REPEATED.sum(axis=1)),
+    ),
+    "one feasible point": ("kkt_point", lambda: program([-1, -1], [[1, 1]], [0])),
+    "transport": ("kkt_point", lambda: transport([0.1, 0.2] * 4, [0.2] * 6)),
+    "too little supply": ("infeasible", lambda: transport([3] * 8, [4] * 5 + [5])),
+    "a contradiction": ("infeasible", lambda: program([1, 1], [[1, 1], [2, 2]], [1, 3])),
+    "a negative sum": ("infeasible", lambda: program([1, 1], [[1, 1]], [-1])),
+    "a tiny negative sum": ("infeasible", lambda: program([1, 1], [[1, 1]], [-1e-30])),
+    "a ray": ("unbounded", lambda: program([-1, 0], [[1, -1]], [1])),
+    "a weak penalty": ("unbounded", lambda: with_h(repro.Linear([3, 0]), repro.L1(1))),
+    "a penalty just strong enough": (
+        "kkt_point",
+        lambda: with_h(repro.Linear([3, 0]), repro.L1(3)),
+    ),
+    "a flat direction": (
+        "unbounded",
+        lambda: with_h(repro.Quadratic([[1, 1], [1, 1]], [1, -1]), repro.L1(0.1)),
+    ),
+    "two boxes": ("infeasible", lambda: with_h(repro.Box([0, 0], [1, 1]), repro.Box(2, 3))),
+    "two boxes that touch": (
+        "kkt_point",
+        lambda: with_h(repro.Box([0, 0], [1, 1]), repro.Box(1, 3)),
+    ),
+    "a simplex beside a box": (
+        "infeasible",
+        lambda: with_h(repro.Simplex(), repro.Box([0.6, 0.6], [1, 1])),
+    ),
+    "an affine set and a cone": (
+        "kkt_point",
+        lambda: with_h(repro.Affine([[1, 1, 1], [2, 2, 2]], [1, 2]), NONNEGATIVE),
+    ),
+    "a free intercept": ("kkt_point", lambda: logistic([0, 0, 1, 1], repro.L1([1, 1, 0]))),
+    "an unpenalised group": (
+        "kkt_point",
+        lambda: logistic([0, 0, 1, 1], repro.L1([1, 0], groups=[0, 1, 1])),
+    ),
+    "one class only": ("no_minimiser", lambda: logistic([1, 1, 1, 1], repro.L1([1, 1, 0]))),
+    "a group that separates": (
+        "no_minimiser",
+        lambda: logistic([0, 0, 1, 1], repro.L1([0, 1], groups=[0, 1, 1])),
+    ),
+    "least squares and a free group": (
+        "kkt_point",
+        lambda: with_h(repro.LeastSquares(WIDE, NOISY), repro.L1([1, 0], groups=30)),
+    ),
+    "a singular covariance": ("kkt_point", lambda: with_h(repro.LogDet(SINGULAR), OFF_DIAGONAL)),
+    "a variance of zero": (
+        "no_minimiser",
+        lambda: with_h(repro.LogDet(np.diag([1, 1, 1, 0])), OFF_DIAGONAL),
+    ),
+    "a ball that is reached": (
+        "kkt_point",
+        lambda: with_h(repro.Zero(), repro.Ball(1.01 * MISFIT), TALL, offset=NOISY),
+    ),
+    "a ball that is far": ("infeasible", lambda: with_h(repro.Box([5, 5], [6, 6]), repro.Ball(1))),
+    # The one feasible point has no multiplier.
+    "a ball that is touched": (
+        "unknown",
+        lambda: with_h(repro.Linear([1]), repro.Ball(1), [[1], [0]], offset=[0, 1]),
+    ),
+    "a contradiction below rounding": (
+        "unknown",
+        lambda: program([1, 1], [[1, 1], [1, 1]], [1, "1.00000000000000000001"]),
+    ),
+}
+
+
+@pytest.mark.parametrize(("kind", "regime"), CASES.values(), ids=CASES)
+def test_it_is_decided(kind, regime):
+    assert regime().existence.kind == kind
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1, 1e12])
+def test_the_units_do_not_matter(scale):
+    B = np.array([[1, 1, 1], [1, -1, 0]]) * [scale, 1, 1]
+    assert program([-scale, 1, 0], B, [4, 1]).existence.kind == "kkt_point"
+    assert program([-scale, 1, 0], B, [4, 5]).existence.kind == "infeasible"
+    assert program([-scale, 0, 0], B[1:], [1]).existence.kind == "unbounded"
+
+
+def test_random_programs_agree_with_cvxpy(request):
+    import cvxpy
+
+    kinds = {"optimal": "kkt_point", "infeasible": "infeasible", "unbounded": "unbounded"}
+    seen = set()
+    for seed in range(600 if request.config.getoption("thorough") else 20):
+        random = np.random.default_rng(seed)
+        B = random.integers(-2, 3, (random.integers(1, 4), random.integers(2, 6)))
+        B = np.vstack([B, B.sum(axis=0)])
+        b, c = random.integers(-2, 3, len(B) - 1), random.integers(-2, 3, B.shape[1])
+        b, x = np.append(b, b.sum()), cvxpy.Variable(B.shape[1], nonneg=True)
+        for cost in (0 * c, c):  # so that a program that is both counts as infeasible
+            reference = cvxpy.Problem(cvxpy.Minimize(cost @ x), [B @ x == b])
+            reference.solve(cvxpy.CLARABEL)
+            if reference.status == "infeasible":
+                break
+        found = program(c, B, b).existence
+        assert found.kind == kinds[reference.status], seed
+        seen.add(found.kind)
+        if found.kind == "unbounded":
+            d = found.direction
+            assert (abs(B @ d).max() < 1e-9, d.min() >= 0, c @ d < 0) == (True, True, True), seed
+        if found.kind == "infeasible":
+            y, w = np.split(found.direction, [len(B)])
+            assert (abs(B.T @ y + w).max() < 1e-9, w.max() <= 0, y @ b < 0) == (True,) * 3, seed
+    assert len(seen) == 3
+
+
+def test_the_report_says_so_with_the_direction(tmp_path):
+    repro.save_regime(program([-1, 0], [[1, -1]], [1], iterations=20), tmp_path / "ray.toml")
+    code, report = run_json("audit", tmp_path / "ray.toml")
+    assert (code, report["existence"]["direction"]) == (3, [1, 1])
+    assert report["conclusion"].startswith("The problem is unbounded")
+    assert "d = (1, 1)" in report["conclusion"]
+    assert "padmm prove" not in report["conclusion"]
+    assert run_json("params", tmp_path / "ray.toml")[1]["r_min"]["convex"] is None
+
+
+def test_a_free_intercept_keeps_the_guarantee():
+    report = repro.audit(CASES["a free intercept"][1]().replace(r=0.1, iterations=50))
+    assert (report.status, report.cover.kind) == ("pass", "convex")
