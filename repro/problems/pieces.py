@@ -236,8 +236,8 @@ class Outline:
 
     @cached_property
     def convex(self) -> bool:
-        bends_up = all(np.all((p.bend >= 0) | (p.low == p.high)) for p in self.pieces)
-        return bends_up and self._turns_up
+        bent = (piece for piece in self.pieces if piece.has_bend)
+        return all(np.all((p.bend >= 0) | (p.low == p.high)) for p in bent) and self._turns_up
 
     @cached_property
     def _turns_up(self) -> bool:

@@ -4,6 +4,7 @@ Nothing is filtered: each part is built to fit those drawn before it. Every numb
 decimal, and a failing example shrinks toward one dimension, Algorithm 1, ρ = 1 and ones.
 """
 
+from repro.strategies.composite import composite_regimes, with_an_offset
 from repro.strategies.convex import convex_regimes
 from repro.strategies.functions import losses, penalties
 from repro.strategies.matrices import metrics, operators
@@ -16,6 +17,7 @@ from repro.strategies.whole import below_threshold, just_certified, regimes
 
 __all__ = [
     "below_threshold",
+    "composite_regimes",
     "convex_regimes",
     "just_certified",
     "just_spectral",
@@ -30,4 +32,5 @@ __all__ = [
     "starts",
     "structured_regimes",
     "vectors",
+    "with_an_offset",
 ]
