@@ -261,13 +261,17 @@ def _metric(key: str, value: Any, fetch: Fetch) -> Any:
 def _build(table: Any, kinds: Mapping[str, Any], convert: Callable[[str, Any], Any]) -> Any:
     """The object that { kind = ..., ... } describes. Its keys are its constructor's keywords."""
     if not isinstance(table, dict):
-        raise InputError(None, f'must be a table such as {{ kind = "{next(iter(kinds))}", ... }}')
+        example = "l1" if kinds is PENALTIES else next(iter(kinds))
+        raise InputError(None, f'must be a table such as {{ kind = "{example}", ... }}')
     typed = next((value for key, value in table.items() if key.lower() == "kind"), None)
     if typed is None:
-        raise InputError("kind", f"is missing; choose from {', '.join(kinds)}")
+        raise InputError("kind", f"is missing; choose from {', '.join(sorted(kinds))}")
     kind = str(typed).strip().lower()
+    if kind in LOSSES and kind not in kinds and kinds is PENALTIES:
+        remedy = "for least squares in a term, write quadratic with A = B and offset = b"
+        raise InputError("kind", f'"{typed}" is a kind of h only; {remedy}')
     if kind not in kinds:
-        raise InputError("kind", f'"{typed}" is unknown; {suggestion(kind, kinds)}')
+        raise InputError("kind", f'"{typed}" is unknown; {suggestion(kind, sorted(kinds))}')
     keys = _keywords(kinds[kind])
     entries = _respelt(table, ["kind", *keys], "")
     arguments = {}

@@ -11,7 +11,7 @@ from repro import CustomLoss, Regime
 from repro.audits.gmp_checks import gmp_for, run_in_gmp
 from repro.guarantees.paper import decide
 from repro.solver.admm import Solver
-from repro.strategies import below_threshold, regimes
+from repro.strategies import below_threshold, composite_regimes, regimes, with_an_offset
 from repro.strategies.convex import convex_regimes
 from repro.strategies.seeded import sample
 from repro.strategies.spectral import just_spectral
@@ -56,6 +56,8 @@ FAMILIES = {
     "closed form": (just_certified(), 16, 4),
     "spectral": (just_spectral(max_size=3), 10, 3),
     "convex": (convex_regimes(), 64, 10),
+    "composite": (composite_regimes(), 24, 4),
+    "with an offset": (with_an_offset(regimes()), 10, 2),
     "an h of one's own": (regimes().map(with_an_own_h), 4, 2),
     # Runs that come near their limit.
     "long": (regimes(**_MILD), 16, 3),
@@ -70,6 +72,7 @@ FAMILIES = {
 BEYOND_THE_PAPER = {
     "certified",
     "closed form",
+    "composite",
     "convex",
     "long, closed form",
     "long, convex",

@@ -32,6 +32,14 @@ def with_wrong(id, **wrong):
         return CLAIMS[id].check(run)
 
 
+def with_a_concave_h():
+    h = repro.CustomPenalty(
+        value=lambda x: -(x @ x) / 8, prox=lambda v, step: v / (1 - step / 4), convex=True
+    )
+    regime = repro.Regime(A=[[1]], h=h, g=repro.QuadraticPenalty(), r=1, x0=[1], iterations=6)
+    return CLAIMS["convex.h"].check(run_of(regime))
+
+
 def escaping():
     regime = closed_form()
     return CLAIMS["certificate.bounded"].check(
@@ -40,6 +48,7 @@ def escaping():
 
 
 FALSIFIERS = {id: partial(with_a_concave_g, id) for id in ("convex.g", "convex.descent")} | {
+    "convex.h": with_a_concave_h,
     "convex.limit": lambda: CLAIMS["convex.limit"].check(
         run_of(scalar(algorithm=2, r="1/2", x0=[1], iterations=50))
     ),

@@ -36,6 +36,20 @@ def above_its_planes(w: Window, c: Constants, k: Index) -> Relation:
     return w.g[k + 1] - w.q[k + 1] @ w.dz[k + 1] <= w.g[k]
 
 
+@convex(
+    "convex.h",
+    "The convex case",
+    "An h that is not smooth lies above the plane that the x-step gives",
+    r"h(x^{k+1}) + \langle p^{k+1}, x^k - x^{k+1} \rangle \le h(x^k)",
+    first=1,
+    minor=True,
+    cases=(CONVEX, Case("an h that is not smooth", lambda c: not c.setting.h.smooth)),
+    follows_from=(applied("h.convex", lambda w, c, k: [(k + 1, k)]),),
+).on_vectors
+def h_above_its_planes(w: Window, c: Constants, k: Index) -> Relation:
+    return w.h[k + 1] - w.grad[k + 1] @ w.dx[k + 1] <= w.h[k]
+
+
 def _after_the_opening(c: Constants) -> int:
     """The step from k needs M1 ⪰ L/2 at k − 1, which a splitting may lack while r is larger."""
     s = c.setting

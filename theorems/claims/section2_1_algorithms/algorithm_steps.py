@@ -77,7 +77,13 @@ def blur_x(w: Window, k: Index) -> Bounded:
     error = sum(force.error for force in forces)
     if not w.setting.h.smooth:
         error = error + unseen_in_x(w, k)
-    return _ratio(error, sum(force.length.value for force in forces))
+    force, c, grad = sum(force.length.value for force in forces), w.constants, w.grad_used[k]
+    if c.L.upper > 0:
+        return _ratio(error, force)
+    # Where h exerts no force, A*y and the pull may vanish too. Then what A* cancels is the measure.
+    stretch = w.gap_seen[k].length.value + w.Adx[k].length.value
+    cancelled = (w.y[k - 1].size + stretch * w.r(k).value) * c.norm_A.value
+    return _ratio(error, np.where(grad.length.value <= grad.error, force + cancelled, force))
 
 
 def _if_seen(relation: Relation, blur: Bounded, most: float = SIGHT) -> Relation:
