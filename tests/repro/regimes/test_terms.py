@@ -29,7 +29,7 @@ def test_an_offset_is_a_shift_of_g(method):
     report = repro.audit(ours)
     assert report.status == "pass"
     assert [o.covered for o in report.claims] == [o.covered for o in repro.audit(shifted).claims]
-    assert repro.audit(ours.replace(offset=None), first).status == "fail"
+    assert repro.audit(ours.replace(offset=None), first, explain=False).status == "fail"
 
 
 def test_the_radii_of_theorem_6_allow_for_the_offset():
