@@ -35,6 +35,7 @@ class Claim:
     statements: tuple[Statement, ...] = ()  # its formulas, which a derivation runs on symbols
     follows_from: Note | None = None  # without a note it is only tested
     twins: tuple[str, ...] = ()  # the same formula under other numbers, for other cases
+    proved_in: str = ""  # where and how it is proved, if not by the paper or a derivation
 
     @property
     def printed(self) -> bool:
@@ -126,6 +127,8 @@ class claim:
         The formulas that a derivation reads, if the decorated function is more than a formula.
     twins
         The ids of the same formula in all its cases. To name one as a premise is to name them all.
+    proved_in
+        A sentence on where and how it is proved, if not by the paper or by a derivation.
 
     Examples
     --------
@@ -155,6 +158,7 @@ class claim:
     follows_from: Note | None = None
     states: tuple[Statement, ...] = ()  # the formulas within it, if it is more than a formula
     twins: tuple[str, ...] = ()
+    proved_in: str = ""
 
     def __post_init__(self) -> None:
         note = self.follows_from
@@ -197,7 +201,7 @@ class claim:
         """
         about = self.id, self.place, self.title, self.formula, self.needs
         scope = self.minor, self.cases, self.any_method
-        proof = self.states, self.follows_from, self.twins
+        proof = self.states, self.follows_from, self.twins, self.proved_in
         return register(Claim(*about, self.first, once(evaluate), *scope, *proof))
 
     def _per_step(

@@ -47,6 +47,8 @@ def add_claim(page: Page, claim: Claim, more: Sequence[tuple[Cell, Cell]] = ()) 
         ("Range", f"k ≥ {claim.first}"),
         ("Hypotheses", ", ".join(claim.needs) or "none"),
     ]
+    if claim.proved_in:
+        rows.append(("Proof", claim.proved_in))
     if claim.printed:
         rows.append(("Erratum", "This is the paper's form. It never decides the status."))
     page.table([*rows, *more])

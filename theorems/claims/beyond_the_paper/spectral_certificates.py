@@ -74,6 +74,8 @@ def _telescoping(w: Window, k: Index) -> Bounded:
     "V = L_r + a weighted square of ∇h(x) + A*y falls by a multiple of the squared step",
     r"V_{k+1} + \varepsilon (L\|\Delta x^{k+1}\|^2 + r\|Ax^{k+1} - z^{k+1}\|^2)"
     r" + \tfrac12\|\Delta z^{k+1}\|^2_{M_2^k} \le V_k",
+    proved_in="Steps 1 to 4 of docs/splitting.md reduce it to a few small matrices. They are "
+    "checked exactly for each certificate, and cover the whole interval of eigenvalues.",
 )
 def descent(s: Run, c: Constants, k: Index) -> Relation:
     certificate, v = _certificate(s), V.of(s)
@@ -86,6 +88,7 @@ def descent(s: Run, c: Constants, k: Index) -> Relation:
     "A spectral certificate, in place of (49)",
     "V exceeds g + h up to a term that telescopes, so V is bounded below",
     r"g(z^k) + h(x^k) + \tfrac{1}{2\rho r}(\|y^k\|^2 - \|y^{k-1}\|^2) \le V_k",
+    proved_in="Step 5 of docs/splitting.md, from the dual step alone.",
 )
 def bound(s: Run, c: Constants, k: Index) -> Relation:
     return (s.objective[k] + _telescoping.of(s)[k] <= V.of(s)[k]).about(s.Lr[k])
@@ -97,6 +100,7 @@ def bound(s: Run, c: Constants, k: Index) -> Relation:
     "The step bounds ξ = −∇h(x) − A*y, and with Lemma 8 a subgradient of V",
     r"\|\xi^{k+1}\| \le |1 - \rho|\,r\|A\|\,\|Ax^{k+1} - z^{k+1}\|"
     r" + (\mu_1 + C_2 L)\|\Delta x^{k+1}\|",
+    proved_in="Steps 1 and 6 of docs/splitting.md, from the x-step and the dual step.",
 )
 def residual(s: Run, c: Constants, k: Index) -> Relation:
     of_gap = abs(1 - c.rho) * c.r * c.norm_A * s.gap[k + 1]
@@ -109,6 +113,7 @@ def residual(s: Run, c: Constants, k: Index) -> Relation:
     "The first value of V confines g(z) and h(x), so the iterates are bounded",
     r"g(z^k) + h(x^k) - \|Ax^k - z^k\|\,(\|\nabla h(x^k)\| + \|\xi^k\|)/\sqrt{\lambda_{\min}}"
     r" \le V_1",
+    proved_in="Step 7 of docs/splitting.md, from the descent.",
 ).on_run
 def bounded(s: Run) -> Finding:
     v, k = V.of(s), steps(s, 1) + 1
@@ -123,6 +128,7 @@ def bounded(s: Run) -> Finding:
     "The path has a finite length, and ends at a KKT point",
     r"\sum_k (\|\Delta x^k\| + \|\Delta z^k\| + \|\Delta y^k\|) < \infty",
     needs=(SPECTRAL, B1_OR_B2, KL),
+    proved_in="Step 8 of docs/splitting.md, as in Theorem 14.",
 ).on_run
 def convergence(s: Run) -> Finding:
     return proved_by(descent.evaluate(s), s, path_ends, kkt_vanishes)
