@@ -13,6 +13,7 @@ _TABLE = """
 repro.admissible .guarantees.paper
 repro.auditing .audits.auditing
 repro.audits.quickly .audits.gmp_checks
+repro.audits.traces.guesses .audits.traces.replay
 repro.certificates .guarantees.certificates
 repro.certificates.files .files.certificates
 repro.closed_forms .guarantees.known_limits

@@ -8,9 +8,9 @@ from repro.audits.conclusion import TRY_PROVE, Origin, conclude, guarantee
 from repro.audits.gmp_checks import checked_run
 from repro.audits.reordering import keeping, reordered
 from repro.audits.second_opinion import at_other_precisions, with_more_digits
-from repro.audits.traces import detection
+from repro.audits.traces import detection, diagnosis
+from repro.audits.traces.answer import last_answer
 from repro.audits.traces.detection import Detection
-from repro.audits.traces.diagnosis import detected, diagnosis
 from repro.audits.traces.reading import Reading, read_trace
 from repro.audits.traces.resolution import resolution
 from repro.audits.witnesses.explanation import explain_class
@@ -54,7 +54,7 @@ def audit(
     found, claims = None, None if claims is None else tuple(claims)
     if detect:
         found = detection.detect(regime, _as_trace(trace))
-        regime, trace = found.applied(regime, _as_trace(trace))
+        regime, trace = found.restated.regime, found.restated.trace
     source = _source(regime, trace, digits, exact, progress)
     if detect:
         source = replace(source, origin=Origin.OTHER_SOLVER_AND_ITS_R)
@@ -62,6 +62,8 @@ def audit(
         report = _check(source, claims, limit, explain)
         if trace is None and not source.patience.asked:
             report = _within_its_steps(report, digits, exact, claims, limit)
+        if found is not None:
+            report = diagnosis.judged(report, found)
         notes = _notes(report, source, found, explain and not source.patience.asked)
     report = replace(report, notes=tuple(notes))
     if source.patience.asked:
@@ -176,16 +178,18 @@ def _check(
 def _notes(report: Report, source: _Source, found: Detection | None, explain: bool) -> list[Note]:
     regime, reading, notes = source.regime, source.reading, []
     failed = any(report[id].verdict is Verdict.VIOLATED for id in UPDATES)
-    if found and reading:
-        notes.append(detected(found, regime, reading.trace, not failed))
+    if reading and found:
+        notes += diagnosis.notes(report, reading, found, applied=True)
+    elif reading and failed and explain:
+        searched = detection.detect(reading.asked, reading.trace)
+        notes += diagnosis.notes(report, reading, searched, applied=False)
+    elif reading and reading.trace.regime is None and explain:
+        notes.append(diagnosis.answer_note(last_answer(reading)))
     notes.append(guarantee(report, source.origin))
     if remarks := [*regime.remarks, *(reading.trace.remarks if reading else ())]:
         notes.append(Note("remarks", "Note", ". ".join(remarks) + ".", {"each": remarks}))
     if not explain:
         return notes
-    if reading and failed:
-        searched = found or detection.detect(reading.asked, reading.trace)
-        notes.append(diagnosis(report, reading, searched, found is not None))
     if reading and (failed or reading.trace.regime is None or report.run.premises.precision.lossy):
         notes.append(resolution(report, reading.trace, reading))
     return notes + explain_class(report)

@@ -21,12 +21,32 @@ from theorems.verdicts import Verdict
 
 
 class Recorder:
-    """A callback for after each step. It keeps copies.
+    """A callback that keeps a copy of each iterate of another solver.
 
-    Call it with x and whatever else the solver shows: z, y or the scaled dual u, and r if that
-    changes. SPORCO and SCICO pass their solver, from which all of these are read. Give it the start
-    here, or as its first call; the regime supplies what is left out. `options` are the keywords of
-    `Trace`, such as `opposite_sign=True`.
+    Call it after each step, as ``recorder(x, z, y)``, with whatever the solver shows: x, z, the
+    dual as ``y=`` or the scaled dual as ``u=``, and ``r=`` if the penalty changes. SPORCO and SCICO
+    pass their solver, from which all of these are read.
+
+    Parameters
+    ----------
+    x0, z0, y0 : array_like, optional
+        The start. It may also be given as the first call. The regime supplies what is left out.
+    **options
+        Keywords of `Trace`, such as ``opposite_sign=True``.
+
+    Attributes
+    ----------
+    trace : Trace
+        The steps so far.
+
+    Examples
+    --------
+    >>> import repro
+    >>> recorder = repro.Recorder(x0=[0.0], z0=[0.0])
+    >>> recorder([1.5], [0.5])
+    >>> recorder([1.25], [1.25])
+    >>> recorder.trace.iterations
+    2
     """
 
     def __init__(self, x0: Any = None, z0: Any = None, y0: Any = None, **options: Any) -> None:
@@ -37,7 +57,14 @@ class Recorder:
         Trace([0], [0], **self._options)  # so that a wrong option is refused before the run
 
     def __call__(
-        self, x: Any, z: Any = None, y: Any = None, *, u: Any = None, r: Any = None, rho: Any = None
+        self,
+        x: Any = None,
+        z: Any = None,
+        y: Any = None,
+        *,
+        u: Any = None,
+        r: Any = None,
+        rho: Any = None,
     ) -> None:
         given = {"x": x, "z": z, "y": y, "u": u, "r": rho if r is None else r}
         step = {k: _copy(v, k) for k, v in (_state_of(x) or given).items() if v is not None}
@@ -66,7 +93,8 @@ class Recorder:
             start = self._start.get(key.replace("u", "y"), np.full(rows[key][0].size, np.nan))
             rows[key].insert(0, start.reshape(rows[key][0].shape))
         arrays: dict[str, Any] = {key: np.array(values) for key, values in rows.items()}
-        return Trace(**{**arrays, "r": r and np.ravel(r), "precision": precision, **self._options})
+        penalties = None if r is None else np.ravel(r)
+        return Trace(**arrays | {"r": penalties, "precision": precision} | self._options)
 
 
 def _state_of(solver: Any) -> dict[str, Any] | None:
@@ -106,10 +134,43 @@ def assert_conforms(
     detect: bool = False,
     **options: Any,
 ) -> Report:
-    """Raise `AssertionError` unless the trace is seen to be a run of the regime's algorithm.
+    """Raise unless the trace is seen to be a right run of a method, for use in a solver's tests.
 
-    That needs no guarantee to cover the regime; for one, assert that the returned report's
-    status is "pass". `options` are the keywords of `Trace`.
+    Parameters
+    ----------
+    regime : Regime, str or Path
+        The problem and the method, or the file that states them.
+    trace : Trace, Recorder, str or Path
+        The iterates, or the file that holds them.
+    detect : bool, default False
+        Read the method and the conventions off the trace, and take only the problem from `regime`.
+    **options
+        Keywords of `Trace`, such as ``scaled_dual=True``.
+
+    Returns
+    -------
+    Report
+        The audit. No guarantee need cover the method. For one, assert that its status is "pass".
+
+    Raises
+    ------
+    AssertionError
+        If an update is wrong, could not be checked, or belongs to a method that was not recognised.
+        The message has the diagnosis, and the equation that each update obeys.
+
+    Examples
+    --------
+    >>> import repro
+    >>> regime = repro.Regime(A=[[1]], h=repro.LeastSquares([[1]], [3]), g=repro.L1(1))
+    >>> recorder = repro.Recorder(x0=[0.0], z0=[0.0], y0=[0.0])
+    >>> x = z = u = 0.0
+    >>> for k in range(20):
+    ...     x = (3 + 4 * (z - u)) / 5
+    ...     z = max(x + u - 1 / 4, 0)
+    ...     u += x - z
+    ...     recorder(x, z, u=u)
+    >>> repro.assert_conforms(regime, recorder, detect=True).note("detected").data["lines"]
+    ['order = "xz"', 'r = 4']
     """
     __tracebackhide__ = True  # pytest then points at the caller
     if isinstance(trace, str | Path):
@@ -117,11 +178,15 @@ def assert_conforms(
     trace = replace(trace.trace if isinstance(trace, Recorder) else trace, **options)
     report = audit(regime if isinstance(regime, Regime) else load(regime), trace, detect=detect)
     unseen = [id for id in UPDATES if report[id].verdict is Verdict.INCONCLUSIVE]
-    if report.status is Status.FAIL:
+    is_violated = any(report[id].verdict is Verdict.VIOLATED for id in UPDATES)
+    if report.status is Status.FAIL or is_violated:
         problem = report.conclusion
     elif unseen:
         problem = f"{unseen[0]} could not be checked: {report[unseen[0]].message}."
     else:
         return report
-    notes = filter(None, map(report.note, ("diagnosis", "resolution")))
-    raise AssertionError("\n".join([problem, *(f"{note.title}: {note.text}" for note in notes)]))
+    lines = [problem]
+    for note in filter(None, map(report.note, ("answer", "diagnosis", "equations", "resolution"))):
+        lines.append(f"{note.title}: {note.text}")
+        lines += [f"  {line}" for line in note.data.get("lines", ())]
+    raise AssertionError("\n".join(lines))

@@ -44,9 +44,9 @@ def from_variables(variables: Variables, path: Path) -> Trace:
         names = filter(None, (find(variables, key), find(variables, key.upper())))
         if found := {name: read(name) for name in _readable(names, key != "u")}:
             options[key] = found
-        elif key == "x":
+        elif key == "z" and not options:
             held = ", ".join(variables) or "no array"
-            raise InputError(key, f"is missing; a trace has arrays x, z and y, and this has {held}")
+            raise InputError("x", f"is missing; a trace has arrays x, z and y, and this has {held}")
     chosen = min(product(*(found.items() for found in options.values())), key=_unlikeliness)
     arrays: dict[str, Any] = {key: array for key, (_, array) in zip(options, chosen, strict=True)}
     used = {key: name for key, (name, _) in zip(options, chosen, strict=True)}
@@ -54,7 +54,7 @@ def from_variables(variables: Variables, path: Path) -> Trace:
         del arrays["u"], used["u"]
     for name in filter(None, (find(variables, key) for key in _PENALTIES)):
         with suppress(InputError):
-            if "r" not in arrays and _is_penalty(r := read(name), arrays["x"].shape):
+            if "r" not in arrays and _is_penalty(r := read(name), arrays.get("x", arrays.get("z")).shape):
                 arrays["r"], used["r"] = r, name
     others = (name for name in variables if name not in used.values())
     # An .npz has rows by convention, and MATLAB has none.
@@ -123,8 +123,8 @@ def from_table(path: Path) -> Trace:
                 _check_gaps([names[j] for j in columns], own, table, cells is table.cells)
                 arrays[key] = np.where(own == "", "nan", own).astype(float)
             used |= set(columns)
-        elif key == "x":
-            raise InputError(key, f"is missing; {_HEADER}")
+        elif key == "z" and not arrays:
+            raise InputError("x", f"is missing; {_HEADER}")
     if "u" in arrays and not _is_dual(arrays["u"], arrays):
         used -= set(_columns(names, "u"))
         del arrays["u"]

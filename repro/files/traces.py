@@ -83,8 +83,10 @@ def load_trace(path: str | Path, **options: Any) -> Trace:
 def _restored(members: Variables) -> Trace:
     check_format(members["format"]().item(), FORMAT)
     arithmetic = _arithmetic(members)
-    held = (name for name in _ITERATES if name == "x" or {name, f"{name}.exact"} & members.keys())
+    held = (name for name in _ITERATES if {name, f"{name}.exact"} & members.keys())
     arrays = {name: _iterates(members, name, arithmetic) for name in held}
+    if "x" not in arrays and ("regime" in members or "z" not in arrays):
+        raise InputError("x", "is missing; save the trace again")
     x, z, y = map(arrays.get, _ITERATES)
     regime = regime_from(members) if "regime" in members else None
     stopped = as_text(members["stopped"]()) if "stopped" in members else None

@@ -22,26 +22,56 @@ LAYOUTS = ("rows", "columns", "either")
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Row k of x, z and y is iterate k, and row 0 is the start.
+    """The iterates of a run: row k of each array is iterate k, and row 0 is the start.
 
-    Lists and arrays of any type will do, and an iterate of any shape is flattened in C order.
-    The audit rebuilds a missing y or z from the regime's start. The remaining options describe
-    another solver's trace:
+    Lists and arrays of any type will do, and an iterate of any shape is flattened in C order. Give
+    x, z or both. The audit rebuilds each missing array by its own update, from the regime's start.
+    With ``detect=True`` the names of the arrays, and the options, are only hints.
 
-    u                the scaled dual y/r, in place of y
-    r                the penalty, in place of the regime's: entry k serves the step from iterate k
-    exchanged        the solver's x is our z, the variable of g, and its z is our x
-    precision        "float64", "float32", "6 digits" or "4 decimals"; by default, as it looks
-    inner_tolerance  the relative residual at which the solver ends an x- or z-step
-    scaled_dual      the array holds y/r
-    opposite_sign    the array holds −y, the multiplier of z − Ax = 0
-    no_start         the first row is iterate 1, and the regime has the start
-    layout           whether iterates are "rows" or "columns". By default the shapes tell, and
-                     square arrays are rows; with "either", square arrays are refused
+    Parameters
+    ----------
+    x, z, y : array_like, optional
+        The variable of h, the variable of g, and the multiplier of Ax − z = 0.
+    arithmetic : Arithmetic, optional
+        The kind of their numbers: float64, unless `solve` ran with more digits.
+    regime : Regime, optional
+        The regime that `solve` ran. Leave it out for another solver's trace.
+    stopped : str, optional
+        Why the run ended early, if it did.
+    precision : str, optional
+        ``"float64"``, ``"float32"``, ``"6 digits"`` or ``"4 decimals"``. By default it is read off
+        the type and the digits of the numbers.
+    u : array_like, optional
+        The scaled dual y/r, in place of `y`.
+    r, rho : array_like, optional
+        The penalty parameter, in place of the regime's, under either name. Entry k serves the step
+        from iterate k.
+    exchanged : bool, default False
+        The solver's x is our z, and its z is our x.
+    inner_tolerance : float, default 0
+        The relative residual at which the solver ends an x-step or a z-step.
+    scaled_dual : bool, default False
+        The array `y` holds y/r.
+    opposite_sign : bool, default False
+        The array `y` holds −y, the multiplier of z − Ax = 0.
+    no_start : bool, default False
+        The first row is iterate 1, and the regime has the start.
+    layout : {"rows", "columns", "either"}, optional
+        Which axis counts the iterates. By default the shapes tell, and square arrays are rows.
+        With ``"either"``, square arrays are refused.
+    ignored, remarks : tuple of str
+        The other variables of the file that it was read from, and what the reader left out.
+
+    Examples
+    --------
+    >>> import repro
+    >>> trace = repro.Trace(x=[[0.0], [1.5], [1.75]], z=[[0.0], [0.5], [1.75]])
+    >>> trace.iterations
+    2
     """
 
     # Anything that converts to an array is taken. Each is then an array, or None if it is missing.
-    x: Array | Any = field(repr=False)
+    x: Array | Any = field(default=None, repr=False)
     z: Array | Any = field(default=None, repr=False)
     y: Array | Any = field(default=None, repr=False)
     arithmetic: Arithmetic = FLOAT64
@@ -68,12 +98,17 @@ class Trace:
         if u is not None:
             if self.y is not None:
                 raise InputError("u", "is y/r, so give y or u, not both")
-            assign("y", u), assign("scaled_dual", True)
-        if (r := rho if self.r is None else self.r) is not None:
-            assign("r", r := _numbers(np.ravel(r), "r"))
+            assign("y", u)
+            assign("scaled_dual", True)
+        r = rho if self.r is None else self.r
+        if r is not None:
+            r = _numbers(np.ravel(r), "r")
+            assign("r", r)
             if not (r.size and ((r > 0) & (r < np.inf)).all()):
                 raise InputError("r", "must hold a positive number for each step")
-        keys = [key for key in "xzy" if key == "x" or getattr(self, key) is not None]
+        if self.x is None and self.z is None:
+            raise InputError("x", "is missing; a trace needs the iterates x, z or both")
+        keys = [key for key in "xzy" if getattr(self, key) is not None]
         arrays = {key: _numbers(getattr(self, key), key) for key in keys}
         given = self.precision
         assign("precision", of_types(arrays.values()) if given is None else stated(given))
@@ -90,7 +125,7 @@ class Trace:
     @property
     def iterations(self) -> int:
         """The number of steps, where iterates are rows and the start is among them."""
-        return len(self.x) - 1
+        return len(self.z if self.x is None else self.x) - 1
 
 
 def _numbers(values: Any, key: str) -> Array:

@@ -66,7 +66,7 @@ def radii(
     forces = X * (c.L.upper + c.mu1.upper) + primal * (r * a) + h1  # of the x-step
 
     of_h, of_g = s.h.prox_rounding, s.g.prox_rounding
-    moved_x = forces * (gamma * of_h.factor + inner) / (1 if stiffness == 0 else stiffness)
+    moved_x = forces * (gamma * of_h.factor + inner) / np.where(stiffness == 0, 1, stiffness)
     radius_x = x * stored + moved_x + floor
     radius_z = z * stored + (primal + of_g.force / r) * (gamma * of_g.factor + inner) + floor
     radius_y = y * stored + (Y + constraint * (rho * r)) * gamma + floor

@@ -1,253 +1,299 @@
-"""Which method, and which conventions, made this trace?
+"""Which method made this trace, and is each of its updates right?
 
-Each form of the method is tried, the nearest to the regime first. A reading counts only if every
-step fits it. A known bug is tried last, and names a failure: it never makes a pass.
+The innocent readings come first: the arrays as they are named, then in other roles. Only if no
+right method fits is an update suspected, and it is blamed only with evidence.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cache, cached_property
-from itertools import chain, product
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice, product
 
 import numpy as np
 
-from repro.audits.traces.fitting import Fit, with_schedule
-from repro.audits.traces.guesses import (
-    STALE,
-    UNRELAXED,
-    UNRESCALED,
-    Guess,
-    Misfits,
-    Recorded,
-    norms,
-)
-from repro.audits.traces.inexact import LARGEST_TOLERANCE, inner_tolerance, relative_residual
-from repro.audits.traces.layout import readings
-from repro.audits.traces.reading import as_recorded
-from repro.errors import InputError
-from repro.problems.metrics import Splitting
-from repro.problems.operators import Identity
+from repro.audits.traces.answer import FEW_ROUNDS, Answer, answer
+from repro.audits.traces.course import diverges, is_at_rest
+from repro.audits.traces.differences import rearranged
+from repro.audits.traces.douglas_rachford import douglas_rachford
+from repro.audits.traces.equations import equations
+from repro.audits.traces.evidence import FAR, with_evidence
+from repro.audits.traces.faults import Departure, departures
+from repro.audits.traces.matches import Match
+from repro.audits.traces.method import UPDATES, Method, Metric
+from repro.audits.traces.other_methods import is_too_short
+from repro.audits.traces.problem import Problem
+from repro.audits.traces.recognition import candidates, refined, with_relaxed_x
+from repro.audits.traces.replay import Replay
+from repro.audits.traces.restating import Restated, restate
+from repro.audits.traces.seeds import Seed, seeds, stated
+from repro.audits.traces.suspects import suspects
+from repro.audits.traces.views import View, Viewer, primal_dual, shifted, without_offset
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
-from theorems.numerics import FLOAT64
 
-UPDATE_NAMES = "xzy"
-_PROMISING = 0.02  # the misfit of a form whose numbers are worth refining
-_LINEAR, _ALL, _NOT_X = (1, 0, 1), (1e-3, 1, 1), (0, 1, 1)
-_RIGHT = 3  # updates
+_CLEAR = 8  # steps
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """The guess that fits the most updates."""
+    """The best reading of a trace."""
 
-    guess: Guess
-    given: Guess  # as the regime and the options have it
+    match: Match  # a right method: the one that fits, or else the nearest
+    given: View  # the first reading of the arrays, whose method is the stated one
+    is_fitted: bool = True  # whether the numbers of `match` were read off the trace
+    departures: tuple[Departure, ...] = ()  # the likeliest, and then those that are equivalent
+    obeyed: dict[str, Method] = field(default_factory=dict)  # the equations of failing updates
+    views: tuple[View, ...] = ()  # in which the last iterate is sought, if the reading is open
 
-    @cached_property
-    def misfits(self) -> Misfits:
-        return self.guess.misfits(len(self.guess.data.x) - 1)
+    @property
+    def is_recognised(self) -> bool:
+        return self.is_fitted and not self.departures and self.match.is_right
 
-    @cached_property
-    def exact(self) -> dict[str, bool]:
-        """Whether each update fits at every step, to rounding."""
-        d, found = self.guess.data, self.misfits
-        noise = 4 * d.noise * (np.arange(len(found.x)) + 1 if d.dual is None or d.z is None else 1)
-        sizes = found.forces, found.lengths, found.lengths * 2
-        fits = (
-            bool((norms(e) <= noise * size).all()) for e, size in zip(found, sizes, strict=False)
-        )
-        return dict(zip(UPDATE_NAMES, fits, strict=True))
+    @property
+    def fault(self) -> Departure | None:
+        return self.departures[0] if self.departures and self.departures[0].bug else None
 
     @cached_property
-    def inner_tolerance(self) -> float | None:
-        if self.exact["x"] or not (self.exact["z"] and self.exact["y"]):
+    def restated(self) -> Restated:
+        with np.errstate(all="ignore"):
+            return restate(self.match, stated(self.given), self.given.given, self.is_recognised)
+
+    @cached_property
+    def answer(self) -> Answer:
+        """Of the last x. If the roles of the arrays are open, of the best that could be x."""
+        problem = self.match.view.problem
+        with np.errstate(all="ignore"):
+            if self.is_fitted:
+                replay = self.match.replay
+                if not self.is_recognised:
+                    return answer(problem, replay.x[-1])
+                return answer(problem, replay.x[-1], replay.u[-1] * replay.r[-1], FEW_ROUNDS)
+            points = [rows[-1] for view in self.views for rows in _primal_arrays(view)]
+            points = list({point.tobytes(): point for point in points}.values())
+            found = [answer(problem, point) for point in points or [self.match.replay.x[-1]]]
+        return min(found, key=lambda each: each.relative)
+
+    @cached_property
+    def misbehaviour(self) -> str | None:
+        """Evidence of a fault that needs no equation."""
+        view = self.match.view
+        if self.is_recognised:
             return None
-        return inner_tolerance(self.guess, self.misfits)
+        if diverges(view):
+            return "the run diverges"
+        if view.x is None and not view.problem.is_identity:
+            return None  # there is no x to judge
+        far = max(FAR, 1e3 * view.noise, 30 * float(view.precision.inner))
+        if is_at_rest(view) and self.answer.is_best and self.answer.relative > far:
+            return "the run comes to rest away from every KKT point"
+        return None
 
-    @cached_property
-    def score(self) -> float:
-        """The updates that fit. An x-step that nearly does counts for half beside another fault."""
-        if not (0 < self.guess.alpha < 2 and 0 < self.guess.rho < 2):
-            return -1
-        level = relative_residual(self.guess, self.misfits)
-        stated = level <= self.guess.data.reading.precision.inner
-        x = self.exact["x"] or stated or self.inner_tolerance is not None
-        others = self.exact["z"] + self.exact["y"]
-        near = level <= 10 * LARGEST_TOLERANCE and (others < 2 or self.guess.bug is not None)
-        return (x or near / 2) + others
 
-    @property
-    def rank(self) -> tuple[float, int]:
-        """A wrong weight of g looks like a wrong scale of h at another r. The rounder r decides."""
-        own, digits = self.guess.r == self.given.r, len(f"{self.guess.r[0]:.9g}")
-        return self.score, 0 if own else -min(digits, len(f"{1 / self.guess.r[0]:.9g}"))
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The keys of the regime that differ."""
-        guess, given = self.guess, self.given
-        r = list(guess.r)
-        while len(r) > 1 and r[-1] == r[-2]:
-            r.pop()
-        names = "algorithm", "order", "alpha", "rho"
-        found = {n: getattr(guess, n) for n in names if getattr(guess, n) != getattr(given, n)}
-        if guess.r != given.r:
-            found["r"] = r if len(r) > 1 else r[0]
-        if guess.metric == "splitting" and (guess.t != given.t or "r" in found):
-            too_long = guess.t < max(r) * guess.data.norm_A**2
-            if guess.t != given.t or too_long:
-                found["M1"] = Splitting(guess.t, too_long)
-        return found | ({"M1": 0} if guess.metric == "zero" else {})
-
-    @property
-    def options(self) -> dict[str, Any]:
-        """The options of the trace that differ."""
-        pairs: list[Any] = [(self.guess, self.given)] * 2
-        pairs += [(self.guess.data.reading.trace, self.given.data.reading.trace)] * 2
-        names = "scaled_dual", "opposite_sign", "exchanged", "no_start"
-        return {
-            name: getattr(new, name)
-            for name, (new, old) in zip(names, pairs, strict=True)
-            if getattr(new, name) != getattr(old, name)
-        }
-
-    def applied(self, regime: Regime, trace: Trace) -> tuple[Regime, Trace]:
-        """The regime and the trace under this reading."""
-        read = self.guess.data.reading
-        options: dict[str, Any] = self.options | {
-            "exchanged": read.trace.exchanged,
-            "no_start": read.trace.no_start,
-        }
-        settings = self.settings
-        if "r" in settings or read.trace.r is None:
-            options["r"] = None
-        if "r" not in settings and isinstance(regime.arguments["r"], str):
-            settings["r"] = read.regime.r  # "auto" would move with the method
-        if self.inner_tolerance and not trace.inner_tolerance:
-            options["inner_tolerance"] = self.inner_tolerance
-        return regime.replace(**settings), replace(trace, **options)
+def _primal_arrays(view: View) -> list[np.ndarray]:
+    arrays = (
+        [view.x, view.z] if view.problem.is_identity and view.problem.offset is None else [view.x]
+    )
+    return [rows for rows in arrays if rows is not None]
 
 
 def detect(regime: Regime, trace: Trace) -> Detection:
     with np.errstate(all="ignore"):
-        forms = _forms(regime, trace)
-        given = next(forms)
-        best = Detection(given, given)
-        if len(given.data.x) > 1 and best.score < _RIGHT:
-            for guess in _guesses(chain([given], forms), given):
-                found = Detection(guess, given)
-                if found.rank > best.rank and (guess.bug is None or _is_the_bug(found)):
-                    best = found
-                if best.score == _RIGHT:
-                    break
-        return best
+        return _Search(Viewer(Problem(regime), trace)).result()
 
 
-def _is_the_bug(found: Detection) -> bool:
-    guess = found.guess
-    matters = {UNRELAXED: guess.alpha != 1, UNRESCALED: len(set(guess.r)) > 1}
-    return found.score > _RIGHT - 1 and matters.get(guess.bug or "", True)
+class _Search:
+    def __init__(self, viewer: Viewer) -> None:
+        self.viewer = viewer
+        self.named: list[View] = []  # the views in which a bug is sought
+        self.near: list[Match] = []  # methods that fit the opening, and are not right
+        self._seeds: dict[View, list[Seed]] = {}
 
+    def seeds(self, view: View) -> list[Seed]:
+        if view not in self._seeds:
+            self._seeds[view] = seeds(view)
+        return self._seeds[view]
 
-def _guesses(forms: Iterable[Guess], given: Guess) -> Iterator[Guess]:
-    tried = []
-    for form in forms:
-        fit = Fit(form, _LINEAR)
-        free = fit.freely(form)
-        tried.append((fit.misfit(free), form, free))
-        if tried[-1][0] <= _PROMISING:
-            yield from _refined(fit, free, given)
-            if form.data.z is not None:  # an inexact x-step leaves the numbers to the other two
-                yield from _refined(fit := Fit(form, _ALL), fit.freely(free), given)
-    nearest = [form for _, form, _ in sorted(tried, key=lambda entry: entry[0])[:2]]
-    plain = [form for _, form, _ in tried if _is_plain(form, given)]
-    for bug, form in product((STALE, UNRELAXED, UNRESCALED), dict.fromkeys(nearest + plain)):
-        start = replace(form, bug=bug, alpha=1.5 if bug == UNRELAXED else form.alpha)
-        free = (fit := Fit(start, (0.1, 1, 1))).freely(Fit(start, _LINEAR).freely(start))
-        if fit.misfit(free) <= _PROMISING:
-            yield from _refined(fit, free, given)
-    for form in dict.fromkeys(nearest + plain) if given.data.z is not None else ():
-        yield form
-        yield from _refined(fit := Fit(form, _NOT_X), fit.freely(form), given)
+    def result(self) -> Detection:
+        if right := self._first_right(self._as_named()):
+            if right.inner_tolerance and right.view.z is None:
+                # A wrong threshold would look the same, but is fitted exactly.
+                for match in refined(
+                    right.view, right.method, UPDATES, ["z:step"], may_change=False
+                ):
+                    if match.fits["x"].all() and match.method.departures_of("z"):
+                        return self._departing(departures("z", match))
+            return self._recognised(right)
+        if not self.named:
+            self.named = list(chain(self.viewer.renamed(), self.viewer.in_part()))
+        if not self.named:
+            assert self.viewer.refusal is not None
+            raise self.viewer.refusal
+        first = self.named[0]
+        if first.steps < 1 or is_too_short(first):
+            return Detection(Match(first, stated(first)), first, False, views=(first,))
+        if right := self._first_right(self._in_other_rows()):
+            return self._recognised(right)
 
+        # With x and z at hand a bug is found quickly, and it leaves few other readings to try.
+        found = self._departures() if first.x is not None and first.z is not None else None
+        if found and found[0].update == "z":  # perhaps it has a proximal term
+            near = found[0].match
+            if right := self._first_right(refined(near.view, near.method, UPDATES, ["mu2"])):
+                return self._recognised(right)
+        if found and found[0].obeyed is not None:
+            others = self._without_some_arrays(found[0].match)
+        elif (longest := self._longest()) is not None:
+            others = self._without_some_arrays(longest)
+        else:
+            others = self._in_other_roles()
+        if right := self._first_right(others):
+            return self._recognised(right)
+        if found is None:
+            found = self._departures()
+        return self._departing(found) if found else self._unrecognised()
 
-def _is_plain(form: Guess, given: Guess) -> bool:
-    unmoved = form.data.reading.trace.exchanged == given.data.reading.trace.exchanged
-    return unmoved and form.algorithm == given.algorithm and form.metric in (given.metric, "zero")
-
-
-def _refined(fit: Fit, free: Guess, given: Guess) -> Iterator[Guess]:
-    guess = fit.simplest(free, given)
-    if len(guess.r) == 1 or guess.r == given.r:
-        yield guess
-    if guess.data.z is not None:
-        yield with_schedule(guess)
-
-
-def _forms(regime: Regime, trace: Trace) -> Iterator[Guess]:
-    """Each choice of what is no number, with the fewest changes first."""
-    try:
-        r = regime.r
-    except InputError:
-        r = Fraction(1)
-    start = regime if regime.earlier_r else regime.replace(r=r)
-
-    @cache
-    def recorded(exchange: bool, shift: bool) -> Recorded | None:
-        other = replace(
-            trace, exchanged=trace.exchanged ^ exchange, no_start=trace.no_start or shift
-        )
-        try:
-            layouts = readings(start, other)
-        except InputError:
-            if exchange and recorded(False, False) is None:
-                readings(start, trace)  # neither way fits, which is for the first to say
-            return None
-        layout = "rows" if "rows" in layouts else next(iter(layouts))
-        with suppress(InputError) if shift else nullcontext():
-            return Recorded(as_recorded(start, other, FLOAT64, layout, layouts[layout]))
+    def _first_right(self, matches: Iterable[Match]) -> Match | None:
+        for match in matches:
+            if match.is_right:
+                is_stated = match.method == stated(match.view) and not match.view.remarks
+                if is_stated or not is_too_short(match.view):
+                    return match
+            elif not match.failing or not match.view.remarks:
+                self.near.append(match)
         return None
 
-    M1 = regime.M1[0]
-    t = float(M1.t) if isinstance(M1, Splitting) and len(regime.M1) == 1 else 0
-    metrics = ["splitting" if t else "given"]
-    if regime.arguments["M1"] is None:
-        metrics += ["zero"] * (M1 != 0) + ["splitting"] * (not isinstance(regime.A, Identity))
-    two, dual = (0, 1), (0, 1)[: 1 + (trace.y is not None)]
-    shifts = two[: 1 + (trace.y is None or trace.z is None)]
-    choices = product(range(len(metrics)), two, dual, dual, two, shifts, two)
-    for metric, order, scale, sign, exchange, shift, algorithm in sorted(choices, key=_distance):
-        if (data := recorded(bool(exchange), bool(shift))) is None:
-            continue
-        schedule = tuple(map(float, (*data.regime.earlier_r, data.regime.r)))
-        yield Guess(
-            data,
-            regime.order[::-1] if order else regime.order,
-            3 - regime.algorithm if algorithm else regime.algorithm,
-            trace.scaled_dual ^ bool(scale),
-            trace.opposite_sign ^ bool(sign),
-            metrics[metric],
-            float(regime.alpha),
-            float(regime.rho),
-            schedule,
-            t or (schedule[0] * data.norm_A**2 if metrics[metric] == "splitting" else 0),
-        )
+    def _recognised(self, match: Match) -> Detection:
+        return Detection(_plainest(match), self.named[0])
+
+    # The innocent readings
+
+    def _as_named(self) -> Iterator[Match]:
+        viewer = self.viewer
+        for view in viewer.as_named():
+            self.named.append(view)
+            yield Match(view, stated(view))
+            if view.steps and (len(self.named) == 1 or view.z is not None):
+                yield from candidates(view, self.seeds(view))
+        if other := rearranged(viewer.problem, viewer.trace):
+            self.named += viewer.of(*other)
+        self.named += [other for view in self.named[:2] for other in without_offset(view)]
+        for view in self.named:
+            if view.steps and view not in self._seeds:
+                yield from candidates(view, self.seeds(view))
+
+    def _in_other_rows(self) -> Iterator[Match]:
+        for view in self.named:
+            for other in shifted(view):
+                yield from candidates(other)
+
+    def _in_other_roles(self) -> Iterator[Match]:
+        for view in self.named[:2]:
+            yield from with_relaxed_x(view)
+        renamed = list(self.viewer.renamed())
+        for view in self.named[:1] + renamed[:1]:
+            for other in primal_dual(view):
+                yield from candidates(other)
+        for view, method in douglas_rachford(self.named[0]):
+            yield Match(view, method)
+            yield from refined(view, method, UPDATES)
+        for view in chain(renamed, self.viewer.in_part()):
+            yield from candidates(view)
+
+    def _without_some_arrays(self, near: Match) -> Iterator[Match]:
+        """The solver is right if x, or x and z, are exactly a right run, whatever else it shows."""
+        yield from with_relaxed_x(near.view)
+        for view in islice(self.viewer.in_part(), 6):
+            if view.x is None:
+                continue
+            if view.z is not None:
+                others = candidates(view)
+            else:
+                methods = product(("xz", "zx"), dict.fromkeys((near.method.alpha, 1)))
+                others = (
+                    Match(view, replace(near.method, order=order, alpha=alpha, rho=1))
+                    for order, alpha in methods
+                )
+            for match in others:
+                if Replay(view, match.method, 3).fits("x").all() and match.fits["x"].all():
+                    yield match
+
+    # What is left
+
+    def _departures(self) -> list[Departure]:
+        """Of the first view that shows a bug, or else of all."""
+        found: list[Departure] = []
+        for view in self.named:
+            for update, match in suspects(view, self.seeds(view)):
+                found += departures(update, match)
+            if any(each.bug for each in found):
+                break
+        for match in self.near:  # a dual step that is too long, fitted as a ρ
+            method = match.method
+            if not match.failing and not 0 < method.rho < 2:
+                right = replace(method, rho=1)
+                has, should = method.weights("y"), right.weights("y")
+                changes = {f"y:{name}": has[name] - should[name] for name in has}
+                found += departures("y", Match(match.view, right.with_numbers(changes)))
+        return sorted(found, key=lambda each: each.rank)
+
+    def _departing(self, found: list[Departure]) -> Detection:
+        first, given = found[0], self.named[0]
+        if first.bug is None and (other := self._out_of_range()):
+            return other
+        obeyed = {first.update: first.obeyed} if first.obeyed else {}
+        detection = Detection(first.match, given, True, (first,), obeyed)
+        if first.bug is None:
+            return replace(detection, departures=(with_evidence(first, detection.answer),))
+        same = {first.update: first}
+        for other in found:
+            if other.bug and other.rank[:4] == first.rank[:4]:
+                same.setdefault(other.update, other)
+        return replace(detection, departures=tuple(same.values()))
+
+    def _out_of_range(self) -> Detection | None:
+        """A method of our form whose numbers no regime can state, such as α = 2."""
+        for match in self.near:
+            if not match.failing:
+                obeyed = dict.fromkeys(UPDATES, match.method)
+                view = match.view
+                nearest = Match(view, stated(view))
+                return Detection(nearest, self.named[0], False, (), obeyed, (view,))
+        return None
+
+    def _longest(self) -> Match | None:
+        """A right method that fits for long before it fails, so that the roles are clear."""
+        valid = [match for match in self.near if match.method.is_valid]
+        longest = max(valid, key=lambda match: match.first_failure(match.failing), default=None)
+        if longest is None or longest.first_failure(longest.failing) < _CLEAR:
+            return None
+        return longest
+
+    def _unrecognised(self) -> Detection:
+        if other := self._out_of_range():
+            return other
+        view = given = self.named[0]
+        if (longest := self._longest()) is not None:
+            return Detection(longest, given)
+        obeyed = {}
+        if len(view.arrays) == 3 and (found := self.seeds(view)):
+            match = Match(view, replace(found[0].method, alpha=1, metric=Metric.ZERO, mu=0))
+            for update in UPDATES:
+                if match.fits[update].all():
+                    obeyed[update] = match.method
+                elif methods := equations(match, update):
+                    obeyed[update] = methods[0]
+        return Detection(Match(view, stated(view)), given, False, (), obeyed, tuple(self.named))
 
 
-def _distance(choice: tuple[int, ...]) -> float:
-    metric, order, scale, sign, exchange, shift, algorithm = choice
-    return (
-        metric * 0.6
-        + order * 0.5
-        + scale
-        + sign * 1.1
-        + exchange * 1.5
-        + shift * 0.4
-        + algorithm * 2
-    )
+def _plainest(match: Match) -> Match:
+    """For A = Id, a splitting is a multiple of the identity."""
+    view, method = match.view, match.method
+    if not (view.problem.is_identity and method.metric is Metric.SPLITTING) or method.r_changes:
+        return match
+    mu = float(f"{method.mu - method.r[0]:.14g}")
+    if stated(view).metric is Metric.SPLITTING or mu < 0:
+        return match
+    plain = Match(view, replace(method, metric=Metric.MULTIPLE if mu else Metric.ZERO, mu=mu))
+    return plain if plain.is_right else match

@@ -1,158 +1,166 @@
-"""The numbers of a guess: fitted on the first steps, made short, and followed through the trace."""
+"""The numbers of a method: fitted on the first steps of a trace, and then made short."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from itertools import chain, product
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from repro.audits.traces.guesses import UNRESCALED, Guess, norms
+from repro.audits.traces.method import Method, is_penalty
+from repro.audits.traces.problem import norms
+from repro.audits.traces.replay import Replay
+from repro.audits.traces.views import View
 from theorems.numerics import Array
 
-Weights: TypeAlias = tuple[float, float, float]  # of the x-, z- and y-updates
-
-_STEPS = 5  # that are fitted, or more where an iterate has few entries
+_STEPS = 5  # that are fitted at first, or more where an iterate has few entries
 _ROUNDS = 12
 _NUDGE = 1e-7
 
 
+def opening(view: View) -> int:
+    """How many steps are fitted at first. While z stands still, many forms look alike."""
+    steps = max(_STEPS, 16 // min(view.problem.m, view.problem.n))
+    if view.x is not None and view.z is not None:
+        steps += view.first_move_of_z
+    return min(view.steps, steps)
+
+
 class Fit:
-    """Least squares on the opening of one trace."""
+    """Least squares on the opening of a trace.
 
-    def __init__(self, start: Guess, weights: Weights) -> None:
-        d = start.data
-        self.steps = min(len(d.x) - 1, max(_STEPS, 12 // min(d.regime.m, d.regime.n)))
-        self.weights, self.noise = weights, d.noise
-        self.length = norms(d.Ax[: self.steps + 1]).max() + d.floor
-        self.force = (
-            norms(d.gradient[: self.steps + 1]).max() + d.L * norms(d.x[:2]).max() + d.floor
-        )
+    `trust` gives the weight of each update that takes part. With `any_constant`, the x-step may be
+    off by one vector. The steps before `first` are left out.
+    """
 
-    def residuals(self, guess: Guess) -> Array:
-        found, (x, z, y) = guess.misfits(self.steps, bool(self.weights[1])), self.weights
-        if not guess.scaled_dual and guess.data.dual is not None:  # so that no large r excuses y
-            y *= guess.r[0] * self.length * guess.data.norm_A / self.force
-        parts = found.x * (x / self.force), found.z * (z / self.length), found.y * (y / self.length)
+    def __init__(
+        self,
+        view: View,
+        trust: Mapping[str, float],
+        steps: int,
+        any_constant: bool = False,
+        first: int = 0,
+    ) -> None:
+        self.view, self.trust, self.any_constant, self.first = view, trust, any_constant, first
+        self.steps = min(steps, view.steps)
+        problem = view.problem
+        self.lengths = view.lengths[: self.steps, None]
+        self.noise = view.noise + view.floor / float(self.lengths[0, 0] if self.steps else 1)
+        # The size of ∇h does not depend on r, so no r is favoured. Without it, r sets the scale.
+        self.forces = None
+        if view.x is not None and problem.L:
+            sizes = norms(view.gradient[: self.steps + 1]) + problem.force_at_zero
+            sizes = sizes + problem.L * norms(view.x[: self.steps + 1])
+            self.forces = np.maximum.accumulate(sizes)[1:, None] + view.floor
+
+    def residuals(self, method: Method) -> Array:
+        replay = Replay(self.view, method, self.steps)
+        parts = [np.zeros(1)]
+        for update, weight in self.trust.items():
+            residual, scale = replay.residual(update), self.lengths
+            if update == "x":
+                scale = self.forces
+                if scale is None:
+                    scale = self.lengths * replay.r[:-1, None] * self.view.problem.norm_A
+                if self.any_constant:
+                    residual = residual - residual.mean(axis=0)
+            parts.append((residual * (weight / scale))[self.first :])
         return np.concatenate(parts, axis=None)
 
-    def misfit(self, guess: Guess) -> float:
-        return float(np.nan_to_num(np.linalg.norm(self.residuals(guess)), nan=np.inf))
+    def misfit(self, method: Method) -> float:
+        return _length(self.residuals(method))
 
-    def fitted(self, guess: Guess, free: Sequence[str]) -> Guess:
-        """By Gauss and Newton: the residuals are nearly bilinear in the unknowns."""
-        names = [name for name in free for _ in np.atleast_1d(getattr(guess, name))]
+    def is_exact(self, misfit: float) -> bool:
+        return misfit <= 100 * self.noise
 
-        def at(values: Array) -> Guess:
-            changes: dict[str, Any] = dict(zip(names, values.tolist(), strict=True))
-            r = tuple(v for name, v in zip(names, values.tolist(), strict=True) if name == "r")
-            changes["r"] = r or guess.r
-            return replace(guess, **changes)
+    def best(self, method: Method, free: Sequence[str]) -> tuple[Method, float]:
+        """The free numbers by Gauss–Newton, and the misfit that they leave."""
+        here = self.residuals(method)
+        misfit = _length(here)
+        best, least, idle = method, misfit, 0
+        if not free or least == math.inf or least <= self.noise / 10:
+            return best, least
+        values = np.array([method.number(name) for name in free])
+        is_scale = np.array([is_penalty(name) for name in free])
 
-        values = np.array([v for name in free for v in np.atleast_1d(getattr(guess, name))], float)
-        best, least, idle = guess, self.misfit(guess), 0
-        for _ in range(_ROUNDS if names and least < math.inf else 0):
-            here = self.residuals(at(values))
-            moved = [self.residuals(at(values + nudge)) for nudge in np.diag(values * _NUDGE)]
+        def at(values: Array) -> Method:
+            return method.with_numbers(dict(zip(free, values.tolist(), strict=True)))
+
+        for _ in range(_ROUNDS):
+            current = at(values)
+            units = np.array([_unit(current, name) for name in free])
+            moved = [self.residuals(at(values + nudge)) for nudge in np.diag(units * _NUDGE)]
             slopes = (np.array(moved) - here).T / _NUDGE
             if not np.isfinite(slopes).all():
                 break
-            values = values * np.clip(1 - np.linalg.lstsq(slopes, here, 1e-7)[0], 0.01, 1e6)
-            misfit = self.misfit(trial := at(values))
+            # A number that the residuals do not depend on stays as it is.
+            slopes[:, norms(slopes.T) < 1e-7 * max(self.trust.values())] = 0
+            change = -np.linalg.lstsq(slopes, here, 1e-7)[0]
+            if "x" in self.trust:
+                of_r = np.clip(change, -0.9, 1e3)
+            else:  # the other two updates are linear in 1/r
+                of_r = 1 / np.clip(1 - change, 0.03, 1e3) - 1
+            values = values + units * np.where(is_scale, of_r, change)
+            here = self.residuals(at(values))
+            last, misfit = misfit, _length(here)
             idle = 0 if misfit < 0.7 * least else idle + 1
-            best, least = (trial, misfit) if misfit < least else (best, least)
-            if idle > (least > 100 * self.noise):
+            if misfit < least:
+                best, least = at(values), misfit
+            if idle > 1 or misfit == math.inf or least <= self.noise / 10:
                 break
-        return best
+            if idle and (self.is_exact(least) or abs(misfit / last - 1) < 0.03):
+                break
+        return best, least
 
-    def freely(self, guess: Guess) -> Guess:
-        """With every number free. r may change, unless only x is there to show that."""
-        d, free = guess.data, _unknowns(guess)
-        starts = [guess]
-        if d.z is None:  # the prox makes the misfit rugged
-            scale = (d.L or 1) / (d.norm_A**2 or 1)
-            grid = product(scale * np.geomspace(1e-3, 1e3, 13), (1, 1.6))
-            starts += [replace(guess, r=(r,), alpha=alpha) for r, alpha in grid]
-            if guess.metric == "splitting":  # whose step is a little shorter than it may be
-                starts += [replace(each, t=1.2 * each.r[0] * d.norm_A**2) for each in starts]
-            fits = (self.fitted(each, free) for each in sorted(starts, key=self.misfit)[:3])
-            return min(fits, key=self.misfit)
-        guess = self.fitted(replace(guess, r=guess.r[:1]), [n for n in free if n != "rho"])
-        if self.misfit(guess) <= 100 * self.noise:
-            return guess
-        return self.fitted(replace(guess, r=guess.r * (self.steps + 1)), free)
-
-    def simplest(self, guess: Guess, given: Guess) -> Guess:
-        """Each number as the regime has it, or else short, as long as the fit stays as good."""
-        bar, free = 3 * self.misfit(guess) + self.noise, _unknowns(guess)
-
-        def settle(name: str, values: Iterable[Any], refit: bool = True) -> None:
-            nonlocal guess, free
+    def simplest(
+        self, method: Method, free: Sequence[str], usual: Mapping[str, Iterable[float]]
+    ) -> Method:
+        """Each free number at a `usual` value, or else short, as long as the fit stays as good."""
+        bar = 3 * self.misfit(method) + self.noise
+        free = list(free)
+        for name in [name for name in usual if name in free]:
             others = [other for other in free if other != name]
-            for value in values if name in free else ():
-                trial = replace(guess, **{name: value})
-                if self.misfit(trial) > bar and refit:
-                    trial = self.fitted(trial, others)
+            for value in dict.fromkeys(usual[name]):
+                trial = method.with_numbers({name: value})
+                misfit = self.misfit(trial)
+                if bar < misfit < 1e4 * bar or (bar < misfit and not is_penalty(name)):
+                    trial, misfit = self.best(trial, others)
+                if misfit <= bar:
+                    method, free = trial, others
+                    break
+        for name in reversed(free.copy()):
+            for value in short_numbers(method.number(name)):
+                trial = method.with_numbers({name: value})
                 if self.misfit(trial) <= bar:
-                    guess, free = trial, others
-                    return
-
-        settle("rho", dict.fromkeys((given.rho, 1)))
-        if len(guess.r) > 1:
-            steady = self.fitted(replace(guess, r=guess.r[:1]), free)
-            guess = steady if self.misfit(steady) <= bar else guess
-        settle("alpha", dict.fromkeys((given.alpha, 1)))
-        settle("r", [given.r])
-        settle("t", [given.t] if given.t else [])
-        for name in ("alpha", "rho", "t"):
-            settle(name, short_numbers(getattr(guess, name)), refit=False)
-        guess = self.fitted(guess, free)
-        if guess.data.reading.trace.r is not None and self.weights[0] < 1:
-            return replace(guess, r=given.r)  # a recorded r is not for the z-step to correct
-        settle("r", ((r, *guess.r[1:]) for r in short_numbers(guess.r[0])), refit=False)
-        return guess
+                    free.remove(name)
+                    method = self.best(trial, free)[0]
+                    break
+        return method
 
 
-def _unknowns(guess: Guess) -> list[str]:
-    rho = ["rho"] * (guess.data.z is not None and guess.bug is None)
-    return ["r", "alpha", *rho, *["t"] * (guess.metric == "splitting")]
+def _unit(method: Method, name: str) -> float:
+    """The size of a telling change of that number."""
+    value = abs(method.number(name))
+    if is_penalty(name):
+        return value
+    return max(value, method.r[0] if name in ("mu", "mu2") else 1)
+
+
+def _length(residuals: Array) -> float:
+    length = math.sqrt(residuals @ residuals)
+    return length if length < math.inf else math.inf
 
 
 def short_numbers(value: float) -> Iterator[float]:
     """Near it, shortest first. A library may take 1/r for its parameter."""
-    for digits in range(1, 10 if value > 0 else 0):
-        for short in (float(f"{value:.{digits}g}"), 1 / float(f"{1 / value:.{digits}g}")):
+    if not 0 < abs(value) < math.inf:
+        return
+    for digits in range(1, 10):
+        direct, inverse = float(f"{value:.{digits}g}"), 1 / float(f"{1 / value:.{digits}g}")
+        for short in dict.fromkeys((direct, inverse)):
             if abs(short / value - 1) < 0.01:
                 yield short
 
 
-def with_schedule(guess: Guess) -> Guess:
-    """With an r for each step, which changes only where the last one no longer fits."""
-    d, sign = guess.data, -1 if guess.opposite_sign else 1
-    _, gap, residual = guess.seen(d.Ax[:-1], d.Ax[1:], d.z[:-1], d.z[1:])
-    (P, S), moves, A = guess.x_terms(gap), guess.rho * residual, d.setting.A
-    lengths = np.maximum(norms(d.Ax), norms(d.z)) + d.floor / d.noise
-    schedule, r, y = [], guess.r[0], d.regime.y0.floats
-    y = y / r if guess.bug == UNRESCALED else y
-    for k in range(len(moves)):
-        # In each case one update says base + r·slope = 0.
-        size = (lengths[k] + lengths[k + 1]) * r
-        if d.dual is None or guess.bug == UNRESCALED:
-            pull = A.adjoint(y if d.dual is None else sign * d.dual[k])
-            scaled = guess.bug == UNRESCALED if d.dual is None else guess.scaled_dual
-            base, slope = (P[k], S[k] + pull) if scaled else (P[k] + pull, S[k])
-            size = (size * d.norm_A + d.L * norms(d.x[k + 1])) * (k + 1) ** 0.5
-        elif guess.scaled_dual:
-            schedule += [] if k else [r]
-            base, slope = -r * (sign * d.dual[k] + moves[k]), sign * d.dual[k + 1]
-        else:
-            base, slope = sign * (d.dual[k] - d.dual[k + 1]), moves[k]
-        allowed = d.noise * (size + norms(base)) / 2
-        if norms(base + r * slope) > allowed and (best := -(base @ slope) / (slope @ slope)) > 0:
-            near = chain(short_numbers(best), (r * ratio for ratio in short_numbers(best / r)))
-            near = near if norms(base + best * slope) <= allowed / 2 else chain()
-            r = next((v for v in near if norms(base + v * slope) <= allowed / 2), float(best))
-        schedule.append(r)
-        y = y + moves[k] * (1 if guess.bug == UNRESCALED else r)
-    return replace(guess, r=tuple(schedule))
+def digits_of(value: float) -> int:
+    """How many significant digits it has, or its inverse, if that has fewer."""
+    written = (f"{each:.8e}".partition("e")[0].rstrip("0") for each in (value, 1 / value))
+    return min(sum(map(str.isdigit, text)) for text in written)

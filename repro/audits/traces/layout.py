@@ -11,15 +11,13 @@ from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 from theorems.numerics import Array
 
-Arrays: TypeAlias = dict[str, Array]  # x, and perhaps z and y, each with an iterate in each row
+Arrays: TypeAlias = dict[str, Array]  # some of x, z and y, each with an iterate in each row
 
 
 def readings(regime: Regime, trace: Trace) -> dict[str, Arrays]:
     """The arrays under each layout that suits the regime: one, or both if they are square."""
     given = {"x": trace.x, "z": trace.z, "y": trace.y}
     if trace.exchanged:
-        if trace.z is None:
-            raise InputError("z", "is missing, so it cannot be exchanged with x")
         given |= {"x": trace.z, "z": trace.x}
     options = {
         key: _real_options(array, key, regime, trace.layout)

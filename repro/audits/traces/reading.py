@@ -52,10 +52,11 @@ class Reading:
     def iterates(self) -> Iterates:
         """In the paper's conventions, with what was not recorded rebuilt."""
         bare = self.regime.bare(self.arithmetic)
-        x, z, y = self.arrays["x"], self.arrays.get("z"), self.arrays.get("y")
+        x, z, y = (self.arrays.get(name) for name in "xzy")
         s, y0, count = bare.constants.setting, self.regime.y0.over(self.arithmetic), len(self)
         with np.errstate(all="ignore"):
-            z = self._rebuilt_z() if z is None else z
+            x = self._rebuilt("x") if x is None else x
+            z = self._rebuilt("z") if z is None else z
             if y is None:
                 steps = [y0[None]]
                 if count > 1:
@@ -68,21 +69,26 @@ class Reading:
         return Iterates(x, z, np.concatenate([y0[None], y[1:]]) if "y" in self.supplied else y)
 
     def __len__(self) -> int:
-        return len(self.arrays["x"])
+        return len(_primal(self.arrays))
 
-    def _rebuilt_z(self) -> Array:
-        steps = iterate(self.regime, self.arithmetic, iter(self.arrays["x"][1:]))
+    def _rebuilt(self, name: str) -> Array:
+        """x or z by its own update, from the recorded iterates of the other."""
+        recorded = iter(_primal(self.arrays)[1:])
+        if name == "z":
+            start, steps = self.regime.z0, iterate(self.regime, self.arithmetic, recorded)
+        else:
+            start, steps = self.regime.x0, iterate(self.regime, self.arithmetic, None, recorded)
         try:
-            rows = [z for _, z, _ in islice(steps, len(self) - 1)]
+            rows = [step["xz".index(name)] for step in islice(steps, len(self) - 1)]
         except Undefined as reason:
-            raise InputError("z", f"is missing, and cannot be rebuilt: {reason}") from None
-        return np.array([self.regime.z0.over(self.arithmetic), *rows])
+            raise InputError(name, f"is missing, and cannot be rebuilt: {reason}") from None
+        return np.array([start.over(self.arithmetic), *rows])
 
     def errors(self, **changes: Any) -> Precision:
         """The precision, with the error that y and z gain on the way."""
         precision = replace(self.precision, **changes)
         c, rebuilt = self.regime.bare(self.arithmetic).constants, "y" not in self.arrays
-        if rebuilt or "z" not in self.arrays:
+        if len(self.arrays) < 3:
             with np.errstate(all="ignore"):
                 error = rebuilding_error(c, precision, *map(self.arithmetic.norm, self.iterates))
             return replace(precision, rebuilt=rebuilt, z_rebuilt="z" not in self.arrays, dual=error)
@@ -97,11 +103,11 @@ class Reading:
 
     @property
     def misfit(self) -> float:
-        """The largest residual of (19) or (29), and 0 if rounding explains them all."""
-        (finding,) = self.findings("step.x")
+        """The largest residual of the x-step, or without x the z-step; 0 if it is rounding."""
+        (finding,) = self.findings("step.x" if "x" in self.arrays else "step.z")
         if finding.verdict is not Verdict.VIOLATED or finding.relation is None:
             return 0
-        return as_float(finding.relation.lhs.value.max())
+        return as_float(abs(finding.relation.slack.value).max())
 
     def follows(self) -> bool:
         return all(finding.verdict is not Verdict.VIOLATED for finding in self.findings(*UPDATES))
@@ -114,6 +120,11 @@ class Reading:
             if first and patience.asked:
                 return
             yield Iterates(*(v[first : first + size] for v in iterates))
+
+
+def _primal(arrays: Arrays) -> Array:
+    """x, or z where there is no x."""
+    return arrays["x"] if "x" in arrays else arrays["z"]
 
 
 def read_trace(regime: Regime, trace: Trace, digits: int | None, exact: bool) -> Reading:
@@ -142,10 +153,12 @@ def understand(regime: Regime, trace: Trace, arithmetic: Arithmetic) -> Reading:
         rows, other, *_ = (_from_its_start(regime, trace, arithmetic, *i) for i in layouts.items())
         if not rows.misfit or other.misfit or len(other) < 2:
             return replace(rows, square=True)
+    name = "z" if trace.x is None else "x"
     raise InputError(
         "trace",
-        f"is ambiguous: with x of shape {trace.x.shape}, the iterates may be rows or columns; "
-        'say which with --layout rows or --layout columns (in Python, layout="rows")',
+        f"is ambiguous: with {name} of shape {getattr(trace, name).shape}, the iterates may be "
+        "rows or columns; say which with --layout rows or --layout columns (in Python, "
+        'layout="rows")',
     )
 
 
@@ -182,7 +195,8 @@ def as_recorded(
         short = trace.no_start or len(rows) < longest
         if short or (rows[0] != rows[0]).all():
             start = getattr(regime, f"{key}0").over(arithmetic)
-            rows, supplied = np.concatenate([start[None], rows[not short :]]), supplied + key
+            rows = np.concatenate([start[None], rows if short else rows[1:]])
+            supplied += key
         whole[key] = rows
     if len({len(rows) for rows in whole.values()}) > 1:
         raise InputError("trace", "has a start in some of its arrays; leave out --no-start")
@@ -219,7 +233,7 @@ def _precision(trace: Trace, arrays: Arrays, arithmetic: Arithmetic) -> Precisio
     if trace.precision is not None:
         precision = stated(trace.precision)
     elif own is FLOAT64 and trace.regime is None:
-        precision = apparent(arrays["x"], arrays.get("z", arrays["x"]), arrays.get("y"))
+        precision = apparent(_primal(arrays), arrays.get("z", _primal(arrays)), arrays.get("y"))
     if arithmetic is not own:
         solver = max(precision.solver, as_fraction(own.unit))
         precision = replace(precision, solver=solver, absolute=precision.absolute or own.tiny)
@@ -239,7 +253,7 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
             continue
         with suppress(InputError):  # the claims will report a start that is no number
             changes |= regime.start_of(**{f"{key}0": Data.of(start, key).floats})
-    steps = len(arrays["x"]) - 1
+    steps = len(_primal(arrays)) - 1
     if not regime.earlier_r:  # a changing r must settle within the trace, and not after it
         steps = max(steps, regime.iterations)
     return regime.lasting(steps, **changes) if changes or steps != regime.iterations else regime
@@ -251,5 +265,5 @@ def roundings(reading: Reading, least: int = 1) -> list[Precision]:
     if used.stored or used.absolute > FLOAT64.tiny:
         return []
     arrays = {key: FLOAT64.array(rows) for key, rows in reading.arrays.items()}
-    found = possible(arrays["x"], arrays.get("z", arrays["x"]), arrays.get("y"), least)
+    found = possible(_primal(arrays), arrays.get("z", _primal(arrays)), arrays.get("y"), least)
     return [replace(p, inner=used.inner, exact_z=used.exact_z) for p in found]

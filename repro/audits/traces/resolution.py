@@ -23,7 +23,8 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         name = trace.arithmetic.name
     inner = f", inner tolerance {float(precision.inner):g}" if precision.inner else ""
     descent = min((report[id] for id in report.deciding), key=lambda o: o.resolved)
-    resolved = min(report[id].resolved for id in ("step.x", "step.z")[: 2 - precision.z_rebuilt])
+    checked = ("step.x",) if precision.z_rebuilt else ("step.x", "step.z")
+    resolved = min(report[id].resolved for id in checked)
     level = _level(step)
     seen = "" if level is None else f", to a relative {level:.0e}"
     sentences = [
@@ -31,9 +32,12 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         f"{step.steps:,} steps{seen}, and the descent in {descent.resolved:,}."
     ]
     if precision.rebuilt:
-        unread = ", ".join(trace.ignored[:_LISTED]) + ", …" * (len(trace.ignored) > _LISTED)
+        unread = ", ".join(trace.ignored[:_LISTED])
+        if len(trace.ignored) > _LISTED:
+            unread += ", …"
+        others = f" (it has {unread})" if unread else ""
         sentences.append(
-            f"The trace has no y{f' (it has {unread})' * bool(unread)}, so y was rebuilt from the "
+            f"The trace has no y{others}, so y was rebuilt from the "
             "regime’s y0 and (12c); its error grows with k. The dual step is checked only through "
             "its effect on the other updates."
         )
@@ -41,6 +45,11 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         sentences.append(
             "The trace has no z, so z was rebuilt with the regime’s prox. That leaves the solver’s "
             "own z unchecked: a wrong prox shows only through the next x-step."
+        )
+    if "x" not in reading.arrays:
+        sentences.append(
+            "The trace has no x, so x was rebuilt by the x-step. That leaves the solver’s own x "
+            "unchecked: a wrong x-step shows only through the next z-step."
         )
     if reading.supplied:
         starts = ", ".join(f"{key}0" for key in reading.supplied)
@@ -58,6 +67,7 @@ def resolution(report: Report, trace: Trace, reading: Reading) -> Note:
         "descent_resolved": descent.resolved,
         "y_rebuilt": precision.rebuilt,
         "z_rebuilt": precision.z_rebuilt,
+        "x_rebuilt": "x" not in reading.arrays,
         "start_from_regime": [f"{key}0" for key in reading.supplied],
         "layout": reading.layout,
         "ignored": list(trace.ignored),

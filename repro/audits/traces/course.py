@@ -1,0 +1,35 @@
+"""What the arrays show whatever the method: a run that diverges, or has come to rest."""
+
+import numpy as np
+
+from repro.audits.traces.problem import norms
+from repro.audits.traces.views import View
+
+_EXPLOSION = 1e6
+_FEWEST = 12  # steps from which a course can be told
+
+
+def diverges(view: View) -> bool:
+    if view.stopped:
+        return True
+    if view.steps < _FEWEST:
+        return False
+    rows = view.x if view.x is not None else view.arrays["z"]
+    early, middle, late = (part.max() for part in np.array_split(norms(rows), 3))
+    return bool(late > _EXPLOSION * early > 0 and late > 100 * middle)
+
+
+def is_at_rest(view: View) -> bool:
+    """Whether the steps of every array have died away, and are not just slow."""
+    if view.steps < _FEWEST:
+        return False
+    for rows in view.arrays.values():
+        steps = norms(np.diff(rows, axis=0))
+        _, second, _, last = (part.max() for part in np.array_split(steps, 4))
+        is_still = last <= 100 * view.noise * norms(rows[-1]) + view.floor
+        # One array may stand still on a kink while those that are hidden move on.
+        if len(view.arrays) == 1 and (steps > 0).sum() < _FEWEST / 2:
+            return False
+        if not (is_still or (last <= second / 30 and last <= steps.max() / 1e4)):
+            return False
+    return True
