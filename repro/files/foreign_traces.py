@@ -52,9 +52,10 @@ def from_variables(variables: Variables, path: Path) -> Trace:
     used = {key: name for key, (name, _) in zip(options, chosen, strict=True)}
     if "u" in arrays and not _is_dual(arrays["u"], arrays):
         del arrays["u"], used["u"]
+    primal = arrays["x"] if "x" in arrays else arrays["z"]
     for name in filter(None, (find(variables, key) for key in _PENALTIES)):
         with suppress(InputError):
-            if "r" not in arrays and _is_penalty(r := read(name), arrays.get("x", arrays.get("z")).shape):
+            if "r" not in arrays and _is_penalty(r := read(name), primal.shape):
                 arrays["r"], used["r"] = r, name
     others = (name for name in variables if name not in used.values())
     # An .npz has rows by convention, and MATLAB has none.
