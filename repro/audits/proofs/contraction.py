@@ -127,11 +127,8 @@ def _fixed_point(
     orbit, period = Orbit(problem, start, hints.pieces, hints.modulo), len(hints.pieces)
     points, last = [], (len(ahead.x) // period - 1) * period  # the last whole period
     for j, step in enumerate(orbit.steps, last):
-        rows = {
-            name + prime: v[j - (not prime)]
-            for name, v in ahead._asdict().items()
-            for prime in ("", "'")
-        }
+        rows = {name: v[j - 1] for name, v in ahead._asdict().items()}
+        rows |= {f"{name}'": v[j] for name, v in ahead._asdict().items()}
         values = {name: balls(row) for name, row in (rows | {"1": np.ones(1)}).items()}
         points.append(
             {name: floats(each.at(values))[:, 0] for name, each in step.arguments.items()}

@@ -84,7 +84,8 @@ def enclose(numbers: Matrix | Array) -> Enclosure:
             continue
         held = number if isinstance(number, arb) else ball(number)
         middle[i] = nearest = float(held)
-        if not (error := held - nearest).is_zero():
+        error = held - nearest
+        if not error.is_zero():
             radius[i] = above(float(error.abs_upper()))
     return Enclosure(middle.reshape(numbers.shape), radius.reshape(numbers.shape))
 

@@ -59,7 +59,11 @@ def loss(kind: str, given: Mapping[str, Any], n: int) -> Loss:
 
     def huber(i: int, t: Ball) -> tuple[Ball, Ball]:
         u, delta = t - ball(b[i]), ball(given["delta"])
-        bend = arb(1) if abs(u) < delta else arb(0) if abs(u) > delta else arb(0.5, 0.5)
+        bend = arb(0.5, 0.5)
+        if abs(u) < delta:
+            bend = arb(1)
+        elif abs(u) > delta:
+            bend = arb(0)
         weight = ball(given.get("weight", 1))
         return weight * u.max(-delta).min(delta), weight * bend
 

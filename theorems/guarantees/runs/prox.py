@@ -44,7 +44,8 @@ class Prox:
             concave = isinstance(term.profile, Concave) and b != 0
             if concave and term.radial:
                 raise Gap("the verifier has no formula for lp or log on groups")
-            self.a[term.entries], self.b[term.entries] = a * (not term.radial), b
+            self.a[term.entries] = Fraction(0) if term.radial else a
+            self.b[term.entries] = b
             if concave or (term.radial and a):
                 self.curved.append((term, piece))
         self.bent = [i for term, _ in self.curved for i in term.entries]
@@ -71,15 +72,20 @@ class Prox:
             yield from self._outranked(sizes)
             return
         for (term, piece), size in zip(self.parts, sizes, strict=True):
-            if not term.profile.holds(piece, self.tau[i := term.entries[0]], size, z[i]):
+            i = term.entries[0]
+            if not term.profile.holds(piece, self.tau[i], size, z[i]):
                 yield i
 
     def _outranked(self, sizes: Sequence[Ball]) -> Iterator[int]:
         """The prox of sparsity keeps the terms with the largest ‖v‖²/τ."""
         kept, dropped = [], []
         for (term, piece), size in zip(self.parts, sizes, strict=True):
-            score = size / ball(self.tau[i := term.entries[0]]).sqrt()
-            dropped.append((i, score.abs_upper())) if piece == 1 else kept.append(score.abs_lower())
+            i = term.entries[0]
+            score = size / ball(self.tau[i]).sqrt()
+            if piece == 1:
+                dropped.append((i, score.abs_upper()))
+            else:
+                kept.append(score.abs_lower())
         if len(kept) != min(self.g.most or 0, len(sizes)):
             yield 0
         yield from (i for i, score in dropped if kept and not score < min(kept))

@@ -281,7 +281,8 @@ class Step:
             return np.vstack(list(map(entries, blocks)))
 
         K = np.hstack([column("1"), *(column(name) + column(f"{name}'") for name in "xzy")])
-        bent = {"x'": range(sizes["x"] * ("x'" in self.arguments)), "z'": self.prox.bent, "y'": ()}
+        of_x = range(sizes["x"]) if "x'" in self.arguments else ()
+        bent = {"x'": of_x, "z'": self.prox.bent, "y'": ()}
         linear = np.array(
             [i not in bent[row] for row in self.equations for i in range(sizes[row[0]])]
         )

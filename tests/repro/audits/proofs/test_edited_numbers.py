@@ -137,3 +137,64 @@ def test_the_judge_sees_a_false_statement(edit):
     assert_true(text, proof)
     with pytest.raises(AssertionError):
         assert_true(text.replace(*edit, 1), proof)
+
+
+# Proofs with a gap. Each problem is φ(x − offset) + ‖x − b‖²/2, whose minimiser is a prox.
+
+WITH_A_GAP = {
+    "border": {"g": repro.L1(1), "iterations": 40},
+    "inside": {"g": repro.L1(0.25), "iterations": 40},
+    "equality": {"g": repro.Box([0.3, -1], [0.3, 2]), "iterations": 5},
+}
+
+
+def assert_gap_is_true(text):
+    document = json.loads(text, parse_float=Fraction)
+    tables = tomllib.loads(document["problem"]["regime"], parse_float=Fraction)
+    given, method = tables["problem"], tables["method"]
+    b, offset, g = np.array(given["h"]["b"]), np.array(given["offset"]), given["g"]
+    weight, shift = g.get("weight", 0), document["feasible_within"]
+    lower, upper = (np.array(g.get(key, end)) for key, end in (("lower", -99), ("upper", 99)))
+
+    def objective(x):
+        return weight * abs(x - offset).sum() + ((x - b) ** 2).sum() / 2
+
+    v = b - offset
+    best = np.clip(v - np.clip(v, -weight, weight), lower, upper) + offset
+    for x in (np.array(document["x"]), np.array(list(map(Fraction, json.loads(text)["x"])))):
+        feasible = np.clip(x - offset, lower, upper) + offset
+        assert ((x - feasible) ** 2).sum() <= shift**2
+        assert objective(feasible) - objective(best) <= document["gap"]
+        assert ((x - best) ** 2).sum() <= document["radius"] ** 2
+    if document["by"] == "convexity":
+        assert method["rho"] ** 2 < 1 + method["rho"]
+
+
+def with_a_gap(name, path):
+    h = repro.LeastSquares("identity", [1.5, 2.1])
+    regime = repro.Regime(A="identity", h=h, offset=[0.5, 0.1], r=1, **WITH_A_GAP[name])
+    proof = repro.prove(regime)
+    assert proof.by == ("contraction" if name == "inside" else "convexity")
+    repro.save_proof(proof, path)
+    return path.read_text("utf-8"), proof
+
+
+@pytest.mark.parametrize("name", WITH_A_GAP)
+def test_an_edited_number_leaves_the_gap_true_or_is_rejected(name, tmp_path):
+    path = tmp_path / "p.json"
+    (text, proof), draw, rejected = with_a_gap(name, path), random.Random(name), 0
+    assert_gap_is_true(text)
+    with pytest.raises(AssertionError):
+        assert_gap_is_true(text.replace(f'"gap": {proof.gap!r}', '"gap": -1e-9'))
+    for _ in range(2 * EDITS):
+        forged = edited(text, draw)
+        path.write_text(forged, "utf-8")
+        try:
+            flaw = verify(path)[1]
+        except repro.InputError:
+            flaw = "damaged"
+        if flaw is None:
+            assert_gap_is_true(forged)
+        else:
+            rejected += 1
+    assert rejected >= EDITS / 2
