@@ -79,6 +79,7 @@ def check_claims(
     unmet += [fact for id, fact in FACTS.items() if verdicts[id] is Verdict.VIOLATED]
     seen = is_decisive(run.setting) and Verdict.INCONCLUSIVE not in (verdicts[id] for id in UPDATES)
     seen &= not run.premises.precision.z_rebuilt
+    seen &= run.setting.h.smooth or run.setting.h.penalty.exhaustive
     baseless = run.premises.precision.rebuilt and verdicts["step.x"] is Verdict.VIOLATED
 
     paper, other_method = run.premises.assumptions, not run.setting.is_the_papers

@@ -252,7 +252,7 @@ def _resting_on(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
 
 
 def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
-    """What could be wrong with the z-step although nothing was seen."""
+    """What could be wrong with a prox although nothing was seen."""
     if run.premises.precision.z_rebuilt:
         return ["z was not recorded, so the prox was checked only through the x-steps."]
     if outcomes["step.z"].verdict is not Verdict.HOLDS:
@@ -260,6 +260,8 @@ def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:
     doubts = []
     if not is_decisive(run.setting):
         doubts.append("z was tested only against a search, so a wrong prox may go unseen.")
+    if not (run.setting.h.smooth or run.setting.h.penalty.exhaustive):
+        doubts.append("x was tested only against a search, so a wrong prox of h may go unseen.")
     if (blur := np.nanmin(blur_z.of(run).terms.value)) > _BLURRED:
         doubts.append(f"At this precision, a prox that is wrong by {blur:.1%} may go unseen.")
     return doubts

@@ -40,9 +40,33 @@ def at_other_precisions(
         if again:
             run, outcomes = again
             failed = []
+    if failed in (["step.x"], ["step.z"]):
+        again = _if_projected_by_an_inverse(reading, run, outcomes, failed[0])
+        if again:
+            run, outcomes = again
+            failed = []
     if failed:
         return run, _if_rounded(reading, trace, run, outcomes)
     return run, _sharpened(reading, run, outcomes) if run.premises.precision.lossy else outcomes
+
+
+def _if_projected_by_an_inverse(
+    reading: Reading, run: Run, outcomes: dict[str, Outcome], id: str
+) -> Checked | None:
+    """A projection on Bx = b by a stored inverse of BB* squares the condition number of B."""
+    s, precision = run.setting, reading.precision
+    condition = as_float((s.h if id == "step.x" else s.g).prox_rounding.factor) ** 2
+    unit = max(as_float(s.arithmetic.unit), float(precision.solver))
+    if condition == 1 or not unit or precision.inner:
+        return None
+    inner = min(FLOAT64.accumulated(max(s.A.shape), unit) * condition, _COARSEST)
+    coarse = replace(precision, inner=inner, exact_z=id == "step.x")
+    again, found = _recheck(reading, run, coarse, outcomes)
+    if found[id].verdict is Verdict.VIOLATED:
+        return None
+    note = f"it allows for a stored inverse of a matrix with the condition number {condition:.2g}"
+    found[id] = replace(found[id], message=f"{found[id].message}; {note}")
+    return again, found
 
 
 def _if_inverted(reading: Reading, run: Run, outcomes: dict[str, Outcome]) -> Checked | None:

@@ -19,6 +19,8 @@ def least_r(at: Callable[[float], Constants], assumption: int, most: float | Non
     splitting t·Id − rA*A: then it is concave in r, and M1 ⪰ 0 needs r ≤ `most`.
     """
     c = at(most or 1.0)
+    if not c.setting.h.smooth:
+        raise Undefined("h is not smooth")
 
     def margin(r: float) -> float:
         constants = _with_r(c, r) if most is None else at(r)

@@ -32,6 +32,8 @@ _DIGITS = 6
 def without_metric(regime: Subject, digits: int = _DIGITS) -> Parameters:
     """The class of the regime's problem, for r = 1 and M1 = 0. `Undefined` if there is none."""
     upper = partial(upper_bound, exact=regime.refinable, digits=digits)
+    if not regime.h.smooth:
+        raise Undefined("h is not smooth")
     if not regime.A.spectrum.surjective:
         raise Undefined("A is not surjective")
     L = regime.L or upper(lambda a: regime.lipschitz(a).value)

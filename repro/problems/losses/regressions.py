@@ -83,7 +83,8 @@ class Regression(Loss):
 
     def hessian(self, x: Array, /) -> Array | None:
         B = self.B.explicit
-        if B is None or (curvatures := self._second_derivatives(self._misfit(x))) is None:
+        curvatures = None if B is None else self._second_derivatives(self._misfit(x))
+        if curvatures is None:
             return None
         if B.ndim == 1:
             return np.diag(B * B * curvatures)

@@ -7,6 +7,8 @@ from markupsafe import Markup, escape
 PROBLEM = r"\min_x g(Ax) + h(x)"
 
 DEFINITIONS = (
+    r"Ax \text{ stands for } Ax - \mathrm{offset} \text{, and } \nabla h \text{ for a subgradient}"
+    r"\text{ if } h \text{ is not smooth}",
     r"\Delta x^k = x^k - x^{k-1}, \quad \text{and likewise for } z \text{ and } y",
     r"L_r^k = g(z^k) + h(x^k) + \langle y^k, Ax^k - z^k \rangle + \tfrac{r}{2}\|Ax^k - z^k\|^2",
     r"F_k = L_r^k + T_1\|A^*\Delta y^k\|^2 + \tfrac{C_1}{2}\|\Delta x^k\|^2,"

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.problems.losses.of_penalty import OfPenalty
 from repro.problems.operators import Difference, Identity
+from repro.regimes.exact import parts_of
+from repro.regimes.regime import Regime
 from repro.reports.data import ReportData
 from repro.reports.html.numerals import numeral
 from theorems.numerics import FLOAT64, Array
@@ -24,13 +27,13 @@ class Picture:
 
 
 def pictures(report: ReportData) -> list[Picture]:
-    regime, A = report.regime, report.regime.A.undeclared
-    grid = A.grid if isinstance(A, Difference) else regime.g.parameters.get("matrix")
-    if not grid or not isinstance(A, Difference | Identity):
+    regime = report.regime
+    grid, data = _grid_and_data(regime)
+    if not grid:
         return []
     found = {"Last x": FLOAT64.array(report.run.window.iterates.x[-1])}
-    if isinstance(regime.h.parameters.get("B"), Identity):
-        found = {"Data b": regime.h.parameters["b"].floats} | found
+    if data is not None:
+        found = {"Data b": data} | found
     if regime.is_complex:
         found = {f"{k}, in modulus": np.hypot(v[::2], v[1::2]) for k, v in found.items()}
     if not all(np.isfinite(values).all() for values in found.values()):
@@ -46,6 +49,23 @@ def pictures(report: ReportData) -> list[Picture]:
         return [Picture([*found][-1], f"From {span}.{grey}", lines=lines)]
     cut = " The middle slice." if len(grid) - grid.count(1) > 2 else ""
     return [Picture(k, f"Black to white is {span}.{cut}", _image(v)) for k, v in shares.items()]
+
+
+def _grid_and_data(regime: Regime) -> tuple[tuple[int, ...], Array | None]:
+    """The shape of x, if it has one, and the data of that shape to which x is fitted."""
+    grid: tuple[int, ...] = ()
+    data = None
+    if isinstance(regime.h, OfPenalty):
+        grid = regime.h.penalty.matrix
+    for A, g, offset, _ in parts_of(regime):
+        if isinstance(A, Difference):
+            grid = A.grid
+        elif isinstance(A, Identity):
+            grid = grid or g.matrix
+            data = data if offset is None else offset.floats
+    if isinstance(regime.h.parameters.get("B"), Identity):
+        data = regime.h.parameters["b"].floats
+    return grid, data
 
 
 def _points(signal: Array) -> str:

@@ -102,8 +102,27 @@ def test_an_own_h_is_judged_by_its_values(more):
     report = repro.audit(regime.replace(iterations=12))
     assert report.status == "pass"
     assert "the declared properties of h" in report.conclusion
+    assert "x was tested only against a search" in report.conclusion
     wrong = repro.audit(regime.replace(h=own_h(1.001, **more), iterations=12))
     assert wrong["step.x"].verdict == "violated"
+
+
+def test_a_projection_by_a_stored_inverse_is_no_fault():
+    U, _, Vt = np.linalg.svd(np.random.default_rng(0).standard_normal((4, 9)), full_matrices=False)
+    rows = U * np.geomspace(1, 1e-5, 4) @ Vt
+    sides = rows @ np.eye(9)[0]
+    pseudoinverse = rows.T @ np.linalg.inv(rows @ rows.T)
+    regime = Regime(A="identity", h=repro.Affine(rows, sides), g=L1(1), r=1, order="xz")
+    for error, is_violated in (1, False), (1.01, True):
+        x = z = u = np.zeros(9)
+        steps = [(x, z, u)]
+        for _ in range(10):
+            x = (z - u - pseudoinverse @ (rows @ (z - u) - sides)) * error
+            z = x + u - np.clip(x + u, -1, 1)
+            u = u + x - z
+            steps.append((x, z, u))
+        trace = repro.Trace(*map(np.array, zip(*steps, strict=True)))
+        assert (repro.audit(regime, trace, explain=False).status == "fail") == is_violated
 
 
 def test_two_nonsmooth_functions_may_have_no_kkt_point():
