@@ -15,7 +15,7 @@ from repro.audits.traces.reading import Reading, read_trace
 from repro.audits.traces.resolution import resolution
 from repro.audits.witnesses.explanation import explain_class
 from repro.errors import InputError, limits
-from repro.errors.interruption import Interrupted, Patience
+from repro.errors.interruption import DeferredInterrupt, Interrupted
 from repro.guarantees.paper import DESCENT
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
@@ -43,15 +43,63 @@ def audit(
     prove: bool = False,
     progress: Progress | None = None,
 ) -> Report:
-    """Check every claim on the trace, or on a run of the regime, which is then not stored.
+    """Check the theory on a run: which guarantee covers it, and whether each claim held.
 
-    A trace is read in its own arithmetic unless another is asked for. `claims` selects ids;
-    those that decide the status are always checked. `limit` is the limit with its Łojasiewicz
-    data, if you know them. Without `explain`, no cause or witness is searched for. With `detect`,
-    the trace is audited under the method and the conventions that fit it best. `prove` adds a
-    proof of the run, or the reason why there is none, and leaves the status as it is.
+    Parameters
+    ----------
+    regime : Regime
+        The problem and the method.
+    trace : Trace, optional
+        The iterates, from `solve` or from another solver. By default the regime is run, and its
+        iterates are checked as they come and not stored.
+    digits : int, optional
+        Compute with so many decimal digits. By default a trace is read in its own arithmetic, and a
+        new run is in float64.
+    exact : bool, default False
+        Compute in exact rationals.
+    claims : iterable of str, optional
+        The ids of the claims to check, all by default. Those that decide the status are always
+        checked.
+    limit : Limit, optional
+        The limit of the run and its Łojasiewicz constants, if you know them.
+    explain : bool, default True
+        Whether to search for the cause of a failure, or for a problem on which these parameters
+        fail.
+    detect : bool, default False
+        Audit the trace under the method and the conventions that fit it best, and not those of
+        the regime.
+    prove : bool, default False
+        Add a proof that this run converges, or the reason why there is none. The status stays as
+        it is.
+    progress : callable, optional
+        Called now and then with the number of steps done, and the number to do.
+
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C, with the report of the steps so far.
+
+    Examples
+    --------
+    A true run passes. The same run with one entry of y changed does not.
+
+    >>> import repro
+    >>> regime = repro.load("wide").replace(iterations=20)
+    >>> trace = repro.solve(regime)
+    >>> print(repro.audit(regime, trace).status)
+    pass
+    >>> y = trace.y.copy()
+    >>> y[10, 0] += 0.001
+    >>> report = repro.audit(regime, repro.Trace(trace.x, trace.z, y), explain=False)
+    >>> print(report.status, report["step.y"].first_violation)
+    fail 9
     """
-    found, claims = None, None if claims is None else tuple(claims)
+    found = None
+    claims = None if claims is None else tuple(claims)
     if detect:
         found = detection.detect(regime, _as_trace(trace))
         regime, trace = found.restated.regime, found.restated.trace
@@ -112,7 +160,7 @@ class _Source:
     regime: Regime
     premises: Premises
     blocks: Iterator[Iterates]
-    patience: Patience
+    patience: DeferredInterrupt
     stopped: Callable[[], str | None]
     reading: Reading | None = None
     origin: Origin = Origin.OUR_SOLVER
@@ -129,11 +177,9 @@ def _source(
         return _Source(
             regime, solver.premises, iter(solver), solver.patience, lambda: solver.stopped
         )
-    patience, read = Patience(), read_trace(regime, _as_trace(trace), digits, exact)
-    premises, stopped = (
-        read.regime.premises(read.arithmetic, read.errors()),
-        read.stopped or trace.stopped,
-    )
+    patience, read = DeferredInterrupt(), read_trace(regime, _as_trace(trace), digits, exact)
+    premises = read.regime.premises(read.arithmetic, read.errors())
+    stopped = read.stopped or trace.stopped
     origin = Origin.OUR_SOLVER
     if trace.regime is None:
         origin = Origin.OTHER_SOLVER if read.trace.r is None else Origin.OTHER_SOLVER_AND_ITS_R
@@ -165,7 +211,8 @@ def _check(
     if not patience.asked:
         outcomes = with_more_digits(regime, reading.trace if reading else None, run, outcomes)
     right = all(outcomes[id].verdict is not Verdict.VIOLATED for id in UPDATES)
-    if twin and right and (mapped := reordered(regime, twin, run, kept)):
+    mapped = reordered(regime, twin, run, kept) if twin and right else None
+    if mapped:
         found = checked(mapped)
         if all(found[id].verdict is not Verdict.VIOLATED for id in UPDATES):
             outcomes |= {id: each for id, each in found.items() if not each.claim.any_method}

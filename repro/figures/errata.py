@@ -37,7 +37,8 @@ def _ratio(check: Check) -> float:
 def printed_against_corrected(replays: Sequence[Replay]) -> Figure:
     labels, printed, corrected = zip(*(row for r in replays for row in contrasts(r)), strict=True)
     figure, (axes,) = style.panels("", height=4.2)
-    rows, (above, below) = np.arange(len(labels)), np.log10([printed, corrected])
+    rows = np.arange(len(labels))
+    above, below = np.log10([printed, corrected])
     axes.hlines(rows, below, above, color="0.85", linewidth=1)
     axes.plot(above, rows, "X", color=style.RED, markersize=7, label="as printed")
     axes.plot(below, rows, "o", color=style.BLUE, markersize=6, label="corrected")

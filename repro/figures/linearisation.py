@@ -101,9 +101,11 @@ class FixedPoint:
     @cached_property
     def C_L(self) -> float:
         """The infimum of the constants in (70) for θ = 1/2, from the curvatures at the limit."""
-        (x, z, _), precise = self.split(self.u), multiprecision(_DIFFERENCES)
+        x, z, _ = self.split(self.u)
+        precise = multiprecision(_DIFFERENCES)
         h, g = self.regime.h.over(precise), self.regime.g.over(precise)
-        (x, dx), (z, dz) = self._nudged(x), self._nudged(z)
+        x, dx = self._nudged(x)
+        z, dz = self._nudged(z)
         Q = (h.gradient(x + dx) - h.gradient(x - dx)) / (2 * _NUDGE)
         G = (g.value(z + dz) - 2 * g.value(z) + g.value(z - dz)) / _NUDGE**2
         moves = self.split(np.asarray(self.jacobian.any(axis=1))).z  # a kink of g holds the others

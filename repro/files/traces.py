@@ -45,7 +45,23 @@ _LARGEST_EXPONENT = 2**24  # of 2; a larger one is costly to write down as a fra
 
 @shielded()
 def save_trace(trace: Trace, path: str | Path) -> None:
-    """Write it whole or not at all. A regime that holds Python code is left out."""
+    """Write a trace as an .npz file with every digit, whole or not at all.
+
+    Parameters
+    ----------
+    trace : Trace
+        Its regime is stored with it, unless that holds Python code, such as a custom loss.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
+    >>> import repro
+    >>> trace = repro.solve(repro.load("wide").replace(iterations=5), digits=40)
+    >>> repro.save_trace(trace, "run.npz")
+    >>> bool((repro.load_trace("run.npz").x == trace.x).all())
+    True
+    """
     members: dict[str, Any] = {"format": FORMAT, "arithmetic": as_bytes(trace.arithmetic.name)}
     for name in _ITERATES:
         if (values := getattr(trace, name)) is None:
@@ -68,7 +84,27 @@ def save_trace(trace: Trace, path: str | Path) -> None:
 
 
 def load_trace(path: str | Path, **options: Any) -> Trace:
-    """From an .npz, .mat or CSV file. The options are the keywords of `Trace`."""
+    """Read the iterates of a run, as saved by padmm or by another program.
+
+    Parameters
+    ----------
+    path : str or Path
+        An .npz, .mat, HDF5 or CSV file with arrays or columns named x, z, and y or u.
+    **options
+        Keywords of `Trace` that say how to read the arrays, such as ``scaled_dual=True``.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import repro
+    >>> np.savez("theirs.npz", x=np.ones((6, 3)), z=np.ones((6, 2)), y=np.zeros((6, 2)))
+    >>> repro.load_trace("theirs.npz", scaled_dual=True).z.shape
+    (6, 2)
+    """
     path = Path(path)
     with noting_remarks() as remarks, reading(path, "a trace"), unpacked(path) as plain:
         if not is_container(plain):
@@ -104,7 +140,7 @@ def _hexadecimal(value: Any) -> str:
         return str(float(value))
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
-        return f"{'-' * sign}{int(mantissa):x}p{int(exponent):x}"
+        return f"{'-' if sign else ''}{int(mantissa):x}p{int(exponent):x}"
     return "{:x}/{:x}".format(*Fraction(value).as_integer_ratio())
 
 

@@ -79,10 +79,12 @@ class Complex:
         if not (isinstance(value, Complex) or getattr(value, "dtype", np.dtype("O")).kind != "O"):
             entries = np.array(value, dtype=object)
             value = Complex(*(np.array(p).tolist() for p in np.frompyfunc(_parts, 1, 2)(entries)))
-        parts = [
-            p if isinstance(p, Sparse) else Sparse(p, key) if is_sparse(p) else Data.of(p, key)
-            for p in (value.real, value.imag)
-        ]
+        parts: list[Sparse | Data] = []
+        for part in (value.real, value.imag):
+            if isinstance(part, Sparse):
+                parts.append(part)
+            else:
+                parts.append(Sparse(part, key) if is_sparse(part) else Data.of(part, key))
         if parts[0].shape != parts[1].shape:
             raise InputError(
                 key,

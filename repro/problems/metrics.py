@@ -103,7 +103,8 @@ def _read_member(value: Any, key: str) -> Member:
             raise InputError(key, f"must be positive semidefinite, but is {value}·Id")
         return positive_number(value, key, or_zero=True)
     operator = as_symmetric(value, key)
-    if (least := operator.extremes.attained.least).upper < 0:
+    least = operator.extremes.attained.least
+    if least.upper < 0:
         problem = f"must be positive semidefinite, but has the eigenvalue {float(least):.6g}"
         raise InputError(key, problem)
 

@@ -126,7 +126,8 @@ def profiles(g: Penalty, size: int) -> list[tuple[list[int], Arcs | Concave]]:
     given = exact_parameters(g)
     if np.size(given.get("values", ())) > _MOST_VALUES:
         raise Gap(f"g has more than the {_MOST_VALUES:,} values that a proof is limited to")
-    base, partition = g.base if isinstance(g, Lifted) else g, g.partition(size)
+    base = g.base if isinstance(g, Lifted) else g
+    partition = g.partition(size)
     try:
         outline = base.over(EXACT).outline if isinstance(base, Separable) else None
     except Undefined as reason:

@@ -527,8 +527,9 @@ def _read_r(r: Any) -> tuple[tuple[Fraction, ...], Fraction | str]:
             raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
         return (), r.lower()
     r = r.fractions if isinstance(r, Data) else r
-    entries = r if isinstance(r, list | tuple) else np.ravel(r) if np.ndim(r) else [r]
-    values = [positive_number(entry, "r") for entry in entries]
+    if not isinstance(r, list | tuple):
+        r = np.ravel(r) if np.ndim(r) else [r]
+    values = [positive_number(entry, "r") for entry in r]
     if not values:
         raise InputError("r", "is empty; give a number, or one for each step")
     while len(values) > 1 and values[-1] == values[-2]:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from repro.errors import InputError, limits
-from repro.errors.interruption import Interrupted, Patience
+from repro.errors.interruption import DeferredInterrupt, Interrupted
 from repro.problems.complex import as_pairs
 from repro.problems.data import whole_number
 from repro.regimes.arrival import Arrival, arrival
@@ -50,7 +50,7 @@ class Solver:
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
         self.room, self.when_full = room, when_full
         self.stopped: str | None = None
-        self.patience = Patience()  # within it, Ctrl-C ends the run after the current step
+        self.patience = DeferredInterrupt()  # within it, Ctrl-C ends the run after the current step
         self.done = 0
 
     @cached_property

@@ -58,7 +58,8 @@ def has_margin(system: System, w: Array, movable: Array) -> bool:
     movable
         Whether each entry may move.
     """
-    M, (m, n) = system.matrix, (len(system.target), len(w))
+    M = system.matrix
+    m, n = (len(system.target), len(w))
     if system.strict[~movable].any():
         return False
     rounding = 2 * (m + n + 4) * FLOAT64.unit

@@ -137,7 +137,8 @@ def _multipliers(convex: Translation, regime: Regime, x: Array, y: Array) -> lis
 
 def _duals(objective: Objective, ys: list[Array], x: Array) -> Iterator[Dual]:
     """Candidates, with more and more room for rounding."""
-    terms, w = objective.terms, None if objective.Q is None else x
+    terms = objective.terms
+    w = None if objective.Q is None else x
     least_scale = 1e-3 * max(float(abs(y).max()) for y in ys)
     domains = [_domain(t, t.f.slopes, y, least_scale) for t, y in zip(terms, ys, strict=True)]
     able = [j for j, term in enumerate(terms) if term.is_identity and domains[j].is_everything]

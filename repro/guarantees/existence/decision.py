@@ -158,7 +158,9 @@ class _Side:
         self, arithmetic: Arithmetic, inner: bool
     ) -> tuple[list[tuple[slice, Region]], list[tuple[slice, Region]]]:
         """For h and for g: each term's entries, and its region."""
-        (m, n), h, g = self.problem.A.shape, self.problem.h, self.problem.g
+        m, n = self.problem.A.shape
+        h = self.problem.h
+        g = self.problem.g
 
         def regions(f: Function, size: int, behind_A: bool) -> Iterator[tuple[slice, Region]]:
             for rows, term in _terms(f.over(arithmetic), size):
@@ -182,15 +184,14 @@ class _Side:
         if offset is None:
             return np.zeros(stop - start)
         rows, columns, values = entries(A)
-        block, b = (
-            csr_array((values, (rows, columns)), A.shape)[start:stop],
-            offset.floats[start:stop],
-        )
+        block = csr_array((values, (rows, columns)), A.shape)[start:stop]
+        b = offset.floats[start:stop]
         residual: Array = block @ lsqr(block, b, atol=1e-12, btol=1e-12)[0] - b
         return residual
 
     def _system(self, arithmetic: Arithmetic, inner: bool) -> System:
-        (m, n), offset = self.problem.A.shape, self.problem.offset
+        m, n = self.problem.A.shape
+        offset = self.problem.offset
         of_h, of_g = self._regions(arithmetic, inner)
         A, builder = entries(self.problem.A.over(arithmetic)), _Builder(arithmetic)
         if self.is_dual:

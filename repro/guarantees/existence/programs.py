@@ -46,10 +46,8 @@ def refutation(question: Question, *, closed: bool) -> Array | None:
 
     def alternative_in(arithmetic: Arithmetic) -> System:
         exact = question.system_in(arithmetic)
-        lower, upper = (
-            np.where(no_lower, -np.inf, exact.lower),
-            np.where(no_upper, np.inf, exact.upper),
-        )
+        lower = np.where(no_lower, -np.inf, exact.lower)
+        upper = np.where(no_upper, np.inf, exact.upper)
         return alternative(replace(exact, lower=lower, upper=upper), closed=closed)
 
     found = solution(Question(cache(alternative_in), question.is_exact))
@@ -180,10 +178,8 @@ def _deepest(system: System, away: Array) -> Iterator[Array]:
     from scipy.sparse import csr_array, eye_array, hstack, vstack
 
     n, scale = len(system.lower), _least_size(system)
-    sides, bounds = (
-        vstack([eye_array(n), -eye_array(n)], "csr"),
-        np.append(system.upper, -system.lower),
-    )
+    sides = vstack([eye_array(n), -eye_array(n)], "csr")
+    bounds = np.append(system.upper, -system.lower)
     margins, seen = np.tile(away, 2).astype(float), bounds <= _NEAR * scale
     equations: Any = hstack([system.matrix, csr_array((len(system.target), 1))])
     while True:

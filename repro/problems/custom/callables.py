@@ -25,7 +25,8 @@ class Custom(Function):
             if not callable(function):
                 raise InputError(name, f"must be a function, not {reprlib.repr(function)}")
         for name in _FLAGS:
-            if not isinstance(flag := parameters.get(name, False), bool | np.bool_):
+            flag = parameters.get(name, False)
+            if not isinstance(flag, bool | np.bool_):
                 raise InputError(name, f"must be True or False, not {reprlib.repr(flag)}")
         super().__init__(**functions, **parameters)
         self.float_only = not parameters["multiprecision"]

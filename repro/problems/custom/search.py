@@ -71,7 +71,9 @@ class Search:
             nearest = self.g.prox(z, self.step / 2**200)
             if abs(nearest - z).max() * 10**3 <= abs(self.v).max() + abs(z).max() + 1e-3:
                 z = nearest
-        if better := bool((cost := self._cost(z)) < self.least - self.margin):
+        cost = self._cost(z)
+        better = bool(cost < self.least - self.margin)
+        if better:
             self.z, self.least = z, cost
         return better
 

@@ -135,7 +135,8 @@ class Quadratic(Loss):
     @cached_property
     def _shape(self) -> Shape | None:
         """In float64. None if it cannot be decided."""
-        (form, c), n = self.quadratic, self.dimension
+        form, c = self.quadratic
+        n = self.dimension
         diagonal = form.diagonal
         if diagonal is not None:
             convex, flat = bool(np.all(diagonal >= 0)), np.broadcast_to(diagonal == 0, n)

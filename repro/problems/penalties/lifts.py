@@ -251,7 +251,8 @@ class OnSingularValues(Lifted):
 
     def rival(self, v: Array, step: Array, /) -> Array:
         """By the eigenvalues ±σ of [0 V; Vᵀ 0], in place of the singular value decomposition."""
-        V, (p, q) = self._matrices(v, "v"), self.matrix
+        V = self._matrices(v, "v")
+        p, q = self.matrix
         whole = self.arithmetic.zeros(*V.shape[:-2], p + q, p + q)
         whole[..., :p, p:], whole[..., p:, :p] = V, V.mT
         values, W = (part[..., -min(p, q) :] for part in self.arithmetic.eigenpairs(whole))
@@ -270,7 +271,8 @@ class OnSingularValues(Lifted):
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         """∂g(Z) = U·diag(∂φ(σ))·Vᵀ, for every decomposition of Z (Lewis and Sendov, 2005)."""
-        (U, sigma, Vt), W = self._decomposed(z), self._matrices(v, "v")
+        U, sigma, Vt = self._decomposed(z)
+        W = self._matrices(v, "v")
         U, Vt = U * (sigma != 0)[..., None, :], Vt * (sigma != 0)[..., None]
         along = ((U.mT @ W) * Vt).sum(axis=-1)
         beyond = W - U @ (U.mT @ W)
