@@ -22,5 +22,9 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    gc.set_threshold(20_000)  # the tests keep many small objects, which are slow to scan often
+    gc.set_threshold(100_000)  # the tests keep many small objects, which are slow to scan often
     settings.load_profile("thorough" if config.getoption("thorough") else "quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what the imports made stays to the end, and need not be scanned again

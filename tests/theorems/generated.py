@@ -80,7 +80,7 @@ BEYOND_THE_PAPER = {
     "long, spectral",
 }
 # The paper's results are tried on these all together, in a test of their own.
-FOR_OTHER_CLAIMS = BEYOND_THE_PAPER | {"an h of one's own"}
+FOR_OTHER_CLAIMS = BEYOND_THE_PAPER | {"an h of one's own", "with an offset"}
 
 
 @cache
