@@ -122,7 +122,8 @@ class _Search:
                 for match in refined(
                     right.view, right.method, UPDATES, ["z:step"], may_change=False
                 ):
-                    if match.fits["x"].all() and match.method.departures_of("z"):
+                    is_exact = match.fits["x"].all() and match.method.is_valid
+                    if is_exact and match.method.departures_of("z"):
                         return self._departing(departures("z", match))
             return self._recognised(right)
         if not self.named:
@@ -236,6 +237,7 @@ class _Search:
                 has, should = method.weights("y"), right.weights("y")
                 changes = {f"y:{name}": has[name] - should[name] for name in has}
                 found += departures("y", Match(match.view, right.with_numbers(changes)))
+        found = [each for each in found if each.match.method.is_valid]
         return sorted(found, key=lambda each: each.rank)
 
     def _departing(self, found: list[Departure]) -> Detection:

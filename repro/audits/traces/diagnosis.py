@@ -204,7 +204,7 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
             f"from iterate {k} to {k + 1}."
         )
     if fault is not None:
-        sentences = [*_of_a_bug(found, fault), f"It first shows from iterate {k} to {k + 1}."]
+        sentences = _of_a_bug(found, fault, k)
         if not applied and (facts := [fact for fact, _ in _changes(stated)]):
             sentences.append(f"Apart from that, {_listed(facts)}.")
         bug = fault.bug
@@ -234,10 +234,11 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
     return Note("diagnosis", "Diagnosis", " ".join(filter(None, sentences)), data)
 
 
-def _of_a_bug(found: Detection, fault: Departure) -> list[str]:
+def _of_a_bug(found: Detection, fault: Departure, k: int) -> list[str]:
     sentences = [f"Only the {fault.update}-update fails: {fault.words}."]
     if fault.words.startswith("only"):
         sentences = [f"{_capital(fault.words)}."]
+    sentences.append(f"It first shows from iterate {k} to {k + 1}.")
     if fault.bug == "wrong_prox" and fault.obeyed and "z" in fault.match.view.arrays:
         sentences.append(example(fault.match))
     for other in found.departures[1:]:
@@ -298,6 +299,11 @@ def _of_an_unknown_method(found: Detection) -> list[str]:
         sentences.append(f"It has the form of ADMM with {numbers}, which no regime can state.")
     if signs := traits(view, found.obeyed):
         sentences.append(f"{_capital(_listed(signs))}.")
+    elif not (sentences or found.misbehaviour):
+        sentences.append(
+            "No two updates fit a method that padmm knows. Inertia, a line search, scaling inside "
+            "the solver, or two bugs at once would look like this."
+        )
     if found.misbehaviour:
         sentences.append(f"{_capital(found.misbehaviour)}: check g, h and A against the regime.")
     if match.first_failure(match.failing) == 0 and (view.supplied or view.dual is None):

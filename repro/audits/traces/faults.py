@@ -115,7 +115,8 @@ def _named(update: str, match: Match, obeyed: Method) -> Departure:
     for explain in (_structural, _stale, _relaxation, _scaled):
         if explained := explain(update, obeyed, right, changes):
             return Departure(update, match, obeyed, *explained)
-    if _moves_fixed_points(update, obeyed) and persists(match, update):
+    is_constraint = match.view.problem.is_constraint
+    if _moves_fixed_points(update, obeyed, is_constraint) and persists(match, update):
         words = f"{STEP_NAMES[update]} has wrong weights, with which a solution is no fixed point"
         return Departure(update, match, obeyed, "wrong_equation", words)
     return Departure(update, match, obeyed)
@@ -237,7 +238,7 @@ def _off(factor: float) -> str:
     return f"multiplied by {number(factor)}"
 
 
-def _moves_fixed_points(update: str, method: Method) -> bool:
+def _moves_fixed_points(update: str, method: Method, is_constraint: bool) -> bool:
     """At a fixed point all the terms in Ax and z are equal, and so are those in u."""
     sums = {"Az": 0.0, "u": 0.0, "other": 0.0}
     for name, change in method.departures_of(update).items():
@@ -249,6 +250,8 @@ def _moves_fixed_points(update: str, method: Method) -> bool:
             sums["u"] += change
         elif name != MOVE:
             sums["other"] += abs(change)
+    if is_constraint and update != "y":  # any multiple of a normal vector is one
+        del sums["u"]
     return any(abs(total) > 1e-5 for total in sums.values())
 
 

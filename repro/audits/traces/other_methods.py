@@ -77,7 +77,7 @@ def left_open(match: Match) -> list[str]:
         "α": replace(method, alpha=0.8 * method.alpha),
         "the threshold": method.with_numbers({"z:step": 0.3}),
     }
-    if view.problem.g.value(1e3 * match.replay.z[-1] + 1e3) in (0, np.inf):
+    if view.problem.is_constraint:
         del others["the threshold"]  # an indicator has none
 
     def fits(other: Method, steps: int) -> bool:

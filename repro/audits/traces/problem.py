@@ -32,7 +32,9 @@ class Problem:
         except InputError:  # no r is admissible, and the solver has its own
             self.regime = regime.replace(r=1)
         self.setting: Any = self.regime.over()
-        self.A, self.h, self.g = self.setting.A, self.setting.h, self.setting.g
+        self.A = self.setting.A
+        self.h = self.setting.h
+        self.g = self.setting.g
         self.m, self.n = self.A.shape
         self.offset: Array | None = self.setting.offset
         self.is_smooth: bool = self.h.smooth
@@ -65,6 +67,12 @@ class Problem:
             return True
         twice = self.A.adjoint(self.A.apply(self._probe))
         return bool(np.allclose(twice, self._probe * self.norm_A**2))
+
+    @cached_property
+    def is_constraint(self) -> bool:
+        """Whether g is an indicator, whose prox does not depend on the step."""
+        v = np.random.default_rng(0).standard_normal((2, self.m)) * [[1], [100]]
+        return bool(np.allclose(self.g.prox(v, 1e-3), self.g.prox(v, 1e3)))
 
     @cached_property
     def has_another_adjoint(self) -> bool:

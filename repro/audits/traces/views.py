@@ -84,7 +84,7 @@ class View:
     def first_move_of_z(self) -> int:
         """The number of steps after the first before z moves, or 0 if it does not move soon."""
         assert self.z is not None
-        moves = np.diff(self.z[1:_SOON], axis=0).any(axis=1)
+        moves = norms(np.diff(self.z[1:_SOON], axis=0)) > 0
         return int(moves.argmax()) if len(moves) else 0
 
     def reread(self, remark: str, **changes: object) -> View:

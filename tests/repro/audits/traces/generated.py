@@ -35,9 +35,11 @@ PENALTIES = {
     "ball": lambda w, m: repro.Ball(1),
     "sphere": lambda w, m: repro.Sphere(1),
     "sparsity": lambda w, m: repro.Sparsity(max(m // 3, 1)),
+    "hinge": lambda w, m: repro.Hinge(w),
+    "simplex": lambda w, m: repro.Simplex(),
     "finite set": lambda w, m: repro.FiniteSet([-1, -0.25, 0, 0.25, 1]),
 }
-INDICATORS = ("box", "ball", "sphere", "sparsity", "finite_set")
+INDICATORS = ("box", "ball", "sphere", "sparsity", "finite_set", "simplex")
 OPERATORS = ("identity", "identity", "difference", "image", "wide", "square", "tall")
 LOSSES = ("least squares", "least squares", "denoising", "logistic", "huber")
 
@@ -88,6 +90,9 @@ def some_problem(random, operators=OPERATORS, penalties=PENALTIES, losses=LOSSES
 def some_nonsmooth_problem(random):
     """Least absolute deviations, basis pursuit denoising, and their like."""
     B, b = random.normal(size=(12, 6)) / 2, random.normal(size=12)
+    if random.random() < 0.3:
+        regime = repro.Regime(A="identity", h=repro.Affine(B.T, b[:6]), g=repro.L1(1), r=1)
+        return Problem("basis pursuit", regime, np.eye(12), np.zeros(12))
     name, h, g = pick(
         random,
         [
@@ -241,7 +246,7 @@ def some_loop(random, problem):
         x0=random.normal(size=problem.n) if random.random() < 0.25 else None,
     )
     if not problem.h.smooth:
-        loop.x_step = "linearized"
+        loop.x_step = "exact" if problem.name == "basis pursuit" else "linearized"
     if loop.x_step in ("linearized", "gradient"):
         loop.alpha = 1
     return loop
@@ -257,7 +262,7 @@ def right_solver(seed):
         return pick(random, (douglas_rachford, primal_dual, relaxed_x, other_differences))(random)
     problem = some_nonsmooth_problem(random) if seed % 20 == 0 else some_problem(random)
     loop, chance = some_loop(random, problem), random.random()
-    if loop.x_step == "exact" and chance < 0.3:
+    if loop.x_step == "exact" and problem.h.smooth and chance < 0.3:
         loop.inner = pick(random, ("warm cg", "cold cg", "lbfgs", "float32 cg"))
         loop.tolerance = pick(random, (1e-4, 1e-6, 1e-8))
     elif loop.x_step == "exact" and chance < 0.55:

@@ -4,10 +4,7 @@ import os
 from unittest.mock import patch
 
 import numpy as np
-import pylops
-import pyproximal
 import pytest
-from pyproximal.optimization.primal import ADMM, ADMML2, LinearizedADMM
 
 import repro
 from tests.repro.audits.traces.test_detection import DATA, DIFFERENCE, TARGET, problem
@@ -29,6 +26,10 @@ def check(regime, recorder, status="pass", **expected):
 
 @pytest.mark.parametrize("with_z", [False, True])
 def test_pyproximal_admm(with_z):
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primal import ADMM
+
     recorder = repro.Recorder()
     h = pyproximal.L2(Op=pylops.MatrixMult(DATA), b=TARGET)
     ADMM(h, pyproximal.L1(2), START, 0.3, niter=60, callback=recorder, callbackz=with_z)
@@ -36,6 +37,10 @@ def test_pyproximal_admm(with_z):
 
 
 def admm_l2(gfirst, with_z):
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primal import ADMML2
+
     recorder, operators = (
         repro.Recorder(),
         (pylops.MatrixMult(DATA), TARGET, pylops.MatrixMult(DIFFERENCE)),
@@ -65,12 +70,72 @@ def test_pyproximal_admm_l2_with_g_first_has_a_bug(with_z):
 
 
 def test_pyproximal_linearized():
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primal import LinearizedADMM
+
     recorder, A = repro.Recorder(), pylops.MatrixMult(DIFFERENCE)
     LinearizedADMM(
         pyproximal.L2(b=SIGNAL), pyproximal.L1(2), A, START, 0.5, 0.1, 60, callback=recorder
     )
     check(denoising(), recorder, order="xz", r=2)
     check(denoising().replace(M1=repro.Splitting(10), r=2), recorder, order="xz", r=2)
+
+
+@pytest.mark.parametrize(
+    ("gfirst", "eta", "with_y"), [(True, 1, False), (True, 1.5, True), (False, 1, True)]
+)
+def test_pyproximal_douglas_rachford(gfirst, eta, with_y):
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primal import DouglasRachfordSplitting
+
+    h, recorder = pyproximal.L2(Op=pylops.MatrixMult(DATA), b=TARGET), repro.Recorder()
+    options = {"gfirst": gfirst, "callback": recorder, "callbacky": with_y}
+    DouglasRachfordSplitting(h, pyproximal.L1(2), START, 0.25, eta, 40, **options)
+    check(problem(), recorder, r=4, alpha=eta)
+
+
+@pytest.mark.parametrize(("gfirst", "with_y"), [(True, False), (True, True), (False, True)])
+def test_pyproximal_primal_dual(gfirst, with_y):
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primaldual import PrimalDual
+
+    parts = pyproximal.L2(b=SIGNAL), pyproximal.L1(2), pylops.MatrixMult(DIFFERENCE)
+    recorder = repro.Recorder()
+    options = {"niter": 40, "gfirst": gfirst, "callback": recorder, "callbacky": with_y}
+    PrimalDual(*parts, START, 0.125, 0.5, **options)
+    check(denoising(), recorder, r=0.5)
+
+
+def osqp_run(**settings):
+    """OSQP has no callback, so it is run anew for each number of steps."""
+    import osqp
+    from scipy.sparse import csc_matrix
+
+    matrices, bound = map(csc_matrix, (DATA.T @ DATA, DIFFERENCE)), np.full(19, 0.3)
+    (P, A), rows = matrices, [(START, 0 * bound)]
+    fixed = {"adaptive_rho": False, "check_termination": 0, "verbose": False, "rho": 5}
+    for steps in range(1, 31):
+        solver = osqp.OSQP()
+        solver.setup(P, -DATA.T @ TARGET, A, -bound, bound, max_iter=steps, **fixed, **settings)
+        result = solver.solve(raise_error=False)
+        rows.append((result.x, result.y))
+    x, y = map(np.array, zip(*rows, strict=True))
+    return problem("difference").replace(g=repro.Box(-0.3, 0.3)), repro.Trace(x, y=y)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_osqp_without_scaling_is_admm_with_a_relaxed_x():
+    check(*osqp_run(scaling=0), order="xz", r=5, alpha=1.6)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_osqp_with_scaling_is_not_recognised_and_not_blamed():
+    report = repro.audit(*osqp_run(), detect=True)
+    assert (report.exit_code, report.note("diagnosis").data["bug"]) == (4, None)
+    assert "scaling" in report.note("diagnosis").text
 
 
 @pytest.mark.filterwarnings("ignore")

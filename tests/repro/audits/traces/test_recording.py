@@ -1,10 +1,7 @@
 """The recorder and the assertion, with a real client."""
 
 import numpy as np
-import pylops
-import pyproximal
 import pytest
-from pyproximal.optimization.primal import ADMM
 
 import repro
 from tests.instances import B, b
@@ -13,7 +10,12 @@ from tests.repro.audits.traces.solver import admm, lasso
 TAU, SIGMA = 1 / 64, 0.5
 
 
-def recorded(penalty):
+def recorded(name):
+    import pylops
+    import pyproximal
+    from pyproximal.optimization.primal import ADMM
+
+    penalty = getattr(pyproximal, name)(SIGMA)
     data = pyproximal.L2(Op=pylops.MatrixMult(np.array(B, float)), b=np.array(b, float))
     recorder = repro.Recorder(x0=np.zeros(3), z0=np.zeros(3))
     options = {"gfirst": True, "callback": recorder, "callbackz": True}
@@ -26,13 +28,13 @@ def regime(g):
 
 
 def test_pyproximal_with_l1_is_algorithm_1():
-    report = repro.assert_conforms(regime(repro.L1(SIGMA)), recorded(pyproximal.L1(SIGMA)))
+    report = repro.assert_conforms(regime(repro.L1(SIGMA)), recorded("L1"))
     assert (report.status, report.iterations) == ("pass", 40)
 
 
 def test_the_l0_of_pyproximal_is_no_prox():
     with pytest.raises(AssertionError, match=r"(?s)step\.z.*Only the z-update fails"):
-        repro.assert_conforms(regime(repro.L0(SIGMA)), recorded(pyproximal.L0(SIGMA)))
+        repro.assert_conforms(regime(repro.L0(SIGMA)), recorded("L0"))
 
 
 def test_the_recorder_copies_what_it_is_given():
