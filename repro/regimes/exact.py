@@ -156,7 +156,10 @@ def _of_pieces(fields: list[Any]) -> Arcs | Concave:
     """A piece is written about its anchor, and an arc about 0."""
     arcs = []
     for first in range(0, len(fields), len(_PIECE)):
-        low, high, value, slope, bend, anchor = fields[first : first + len(_PIECE)]
+        own = (
+            v if abs(v) == math.inf else Fraction(v) for v in fields[first : first + len(_PIECE)]
+        )
+        low, high, value, slope, bend, anchor = own
         at_zero = value - slope * anchor + bend * anchor**2 / 2
         arcs.append(Arc(low, high, at_zero, slope - bend * anchor, bend))
     return joined(arcs)

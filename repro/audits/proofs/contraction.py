@@ -81,21 +81,28 @@ def contraction_from(
     pieces, exactly = pieces_of(problem, ahead.z), {k: v.fractions for k, v in start.items()}
     still = all(np.ptp(v, axis=0).max() <= 1e-11 * abs(v).max() for v in (ahead.x, ahead.y))
     failure = Failure("the prox still moves among its pieces, with no period that was found", None)
-    # At rest on a border, rounding may choose the piece.
-    for period in [1] if still else _periods(pieces, ahead):
+
+    def attempt(period: int, kind: Kind) -> Contraction:
         hints = Hints(pieces[:period].tolist(), "kinks" if problem.is_large else False)
         try:
+            point = _fixed_point(problem, exactly, hints, ahead, kind, advance)
+        except Neutral:
+            hints = replace(hints, modulo=True)
+            point = _fixed_point(problem, exactly, hints, ahead, kind, advance)
+        result, hints = proved(point, hints, advance)
+        y = None if result.y is None else result.y.astype(float)
+        return Contraction(Proof.of(result, regime, step, exactly, hints), y)
+
+    # At rest on a border, rounding may choose the piece.
+    for period in [1] if still else _periods(pieces, ahead):
+        kinds: list[Kind] = [enclose, balls] if problem.is_large else [balls]
+        for kind in kinds:
             try:
-                point = _fixed_point(problem, exactly, hints, ahead, advance)
-            except Neutral:
-                advance()
-                hints = replace(hints, modulo=True)
-                point = _fixed_point(problem, exactly, hints, ahead, advance)
-            result, hints = proved(point, hints, advance)
-            y = None if result.y is None else result.y.astype(float)
-            return Contraction(Proof.of(result, regime, step, exactly, hints), y)
-        except (Gap, np.linalg.LinAlgError) as gap:
-            failure = _failure(gap, period, still)
+                return attempt(period, kind)
+            except (Gap, np.linalg.LinAlgError) as gap:
+                failure = _failure(gap, period, still)
+                if not still or isinstance(gap, Neutral | OffPiece | Repelling):
+                    break  # more digits would not help
     return failure
 
 
@@ -122,6 +129,7 @@ def _fixed_point(
     start: Mapping[str, Array],
     hints: Hints,
     ahead: Iterates,
+    kind: Kind,
     advance: Callable[[], None],
 ) -> FixedPoint:
     orbit, period = Orbit(problem, start, hints.pieces, hints.modulo), len(hints.pieces)
@@ -133,7 +141,6 @@ def _fixed_point(
         points.append(
             {name: floats(each.at(values))[:, 0] for name, each in step.arguments.items()}
         )
-    kind: Kind = enclose if problem.is_large else balls
     return FixedPoint.near(orbit, points, kind, advance)
 
 
