@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from repro.audits.remedies import r_has_settled, why_uncovered
+from repro.errors import limits
 from repro.files.certificates import to_json
 from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, Kind, arrival
@@ -171,6 +172,9 @@ def _uncovered(regime: Regime, outcomes: dict[str, Outcome], search: bool) -> li
 def _may_be_proved(regime: Regime) -> bool:
     constant = len({*regime.M1}) == len({*regime.M2}) == 1 and r_has_settled(regime)
     known = regime.h.is_catalogued and regime.g.is_catalogued and not regime.float_only
+    is_convex = regime.g.convex and regime.h.convex
+    if regime.n + regime.m > (limits.MAX_CONVEX_SIZE if is_convex else limits.MAX_PROVED_SIZE):
+        return False
     return constant and known and regime.existence.direction is None and regime.z_step is None
 
 
