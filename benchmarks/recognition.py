@@ -30,9 +30,9 @@ def _of_a_wrong_one(regime, trace, _, update):
 
 def rows():
     for name, make, judge, count in (
-        ("right", right_solver, _of_a_right_one, 100),
-        ("right, by another method", other_method, _of_a_right_one, 20),
-        ("with one mutation", wrong_solver, _of_a_wrong_one, 60),
+        ("right", right_solver, _of_a_right_one, 60),
+        ("right, by another method", other_method, _of_a_right_one, 10),
+        ("with one mutation", wrong_solver, _of_a_wrong_one, 40),
     ):
         outcomes = Counter(judge(*make(FIRST + seed)) for seed in range(count))
         listed = "; ".join(f"{outcome}: {number}" for outcome, number in outcomes.most_common())

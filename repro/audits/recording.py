@@ -72,7 +72,8 @@ class Recorder:
         for key in first.keys() ^ step.keys():
             raise InputError(key, "must be recorded at every step, or at none")
         for key, iterate in step.items():
-            if iterate.size != (size := (first | self._start)[key].size):
+            size = (first | self._start)[key].size
+            if iterate.size != size:
                 raise InputError(key, f"has {iterate.size} entries, but had {size} before")
         self._steps.append(step)
 
@@ -94,7 +95,8 @@ class Recorder:
             rows[key].insert(0, start.reshape(rows[key][0].shape))
         arrays: dict[str, Any] = {key: np.array(values) for key, values in rows.items()}
         penalties = None if r is None else np.ravel(r)
-        return Trace(**arrays | {"r": penalties, "precision": precision} | self._options)
+        arrays |= {"r": penalties, "precision": precision}
+        return Trace(**(arrays | self._options))
 
 
 def _state_of(solver: Any) -> dict[str, Any] | None:
@@ -161,7 +163,7 @@ def assert_conforms(
     Examples
     --------
     >>> import repro
-    >>> regime = repro.Regime(A=[[1]], h=repro.LeastSquares([[1]], [3]), g=repro.L1(1))
+    >>> regime = repro.Regime(A=[[1]], h=repro.LeastSquares([[1]], [3]), g=repro.L1(1), r=1)
     >>> recorder = repro.Recorder(x0=[0.0], z0=[0.0], y0=[0.0])
     >>> x = z = u = 0.0
     >>> for k in range(20):

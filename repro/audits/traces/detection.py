@@ -22,7 +22,7 @@ from repro.audits.traces.evidence import FAR, with_evidence
 from repro.audits.traces.faults import Departure, departures
 from repro.audits.traces.matches import Match
 from repro.audits.traces.method import UPDATES, Method, Metric
-from repro.audits.traces.other_methods import is_too_short
+from repro.audits.traces.other_methods import is_too_short, left_open
 from repro.audits.traces.problem import Problem
 from repro.audits.traces.recognition import candidates, refined, with_relaxed_x
 from repro.audits.traces.replay import Replay
@@ -158,8 +158,7 @@ class _Search:
     def _first_right(self, matches: Iterable[Match]) -> Match | None:
         for match in matches:
             if match.is_right:
-                is_stated = match.method == stated(match.view) and not match.view.remarks
-                if is_stated or not is_too_short(match.view):
+                if _is_telling(match):
                     return match
             elif not match.failing or not match.view.remarks:
                 self.near.append(match)
@@ -242,8 +241,9 @@ class _Search:
 
     def _departing(self, found: list[Departure]) -> Detection:
         first, given = found[0], self.named[0]
-        if first.bug is None and (other := self._out_of_range()):
-            return other
+        out_of_range = self._out_of_range()
+        if first.bug is None and out_of_range is not None:
+            return out_of_range
         obeyed = {first.update: first.obeyed} if first.obeyed else {}
         detection = Detection(first.match, given, True, (first,), obeyed)
         if first.bug is None:
@@ -279,14 +279,26 @@ class _Search:
         if (longest := self._longest()) is not None:
             return Detection(longest, given)
         obeyed = {}
-        if len(view.arrays) == 3 and (found := self.seeds(view)):
-            match = Match(view, replace(found[0].method, alpha=1, metric=Metric.ZERO, mu=0))
+        if len(view.arrays) == 3 and self.seeds(view):
+            nearest = self.seeds(view)[0].method
+            match = Match(view, replace(nearest, alpha=1, rho=1, metric=Metric.ZERO, mu=0))
             for update in UPDATES:
                 if match.fits[update].all():
                     obeyed[update] = match.method
                 elif methods := equations(match, update):
                     obeyed[update] = methods[0]
         return Detection(Match(view, stated(view)), given, False, (), obeyed, tuple(self.named))
+
+
+def _is_telling(match: Match) -> bool:
+    """Whether a fit is evidence. A little of a trace fits some method, whatever made it."""
+    view = match.view
+    if match.method == stated(view) and not view.remarks:
+        return True
+    if is_too_short(view):
+        return False
+    recorded = [array for array in (view.given.x, view.given.z, view.given.y) if array is not None]
+    return len(view.arrays) == len(recorded) or len(view.arrays) > 1 or "r" not in left_open(match)
 
 
 def _plainest(match: Match) -> Match:

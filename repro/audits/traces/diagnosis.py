@@ -205,7 +205,8 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
         )
     if fault is not None:
         sentences = _of_a_bug(found, fault, k)
-        if not applied and (facts := [fact for fact, _ in _changes(stated)]):
+        facts = [fact for fact, _ in _changes(stated)]
+        if facts and not applied:
             sentences.append(f"Apart from that, {_listed(facts)}.")
         bug = fault.bug
     elif found.is_recognised:
@@ -294,7 +295,8 @@ def _of_an_unknown_method(found: Detection) -> list[str]:
         sentences.append(f"The other updates are right, and {words}.")
     elif found.is_fitted:
         sentences.append("The steps before it conform.")
-    elif len(found.obeyed) == 3 and not (method := found.obeyed["x"]).is_valid:
+    elif len(found.obeyed) == 3 and not found.obeyed["x"].is_valid:
+        method = found.obeyed["x"]
         numbers = f"α = {number(method.alpha)}, ρ = {number(method.rho)}"
         sentences.append(f"It has the form of ADMM with {numbers}, which no regime can state.")
     if signs := traits(view, found.obeyed):

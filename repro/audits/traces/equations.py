@@ -130,7 +130,7 @@ class _Regression:
             if known < size + len(self.always) + _SPARE:
                 break
             found = []
-            pool = alone + others if size == 1 else others if size <= 2 else basic
+            pool = {1: alone + others, 2: others}.get(size, basic)
             for subset in combinations(pool, size):
                 chosen = [*subset, *self.always]
                 values, left = fitted(chosen)
@@ -147,7 +147,7 @@ class _Regression:
             return []
         # Many weights are off. Leave out what is not needed, the least usual terms first.
         right, chosen = self.match.method.right_weights(self.update), everything
-        is_usual = [2 if right.get(name) else 1 if name == "u⁻" else 0 for name in self.names]
+        is_usual = [(bool(right.get(name)), name == "u⁻") for name in self.names]
         for i in sorted(others, key=lambda i: (is_usual[i], -i)):
             fewer = [j for j in chosen if j != i]
             if fewer and fitted(fewer)[1] <= bar:

@@ -33,8 +33,8 @@ class Problem:
             self.regime = regime.replace(r=1)
         self.setting: Any = self.regime.over()
         self.A = self.setting.A
-        self.h = self.setting.h
-        self.g = self.setting.g
+        self.h: Any = self.setting.h
+        self.g: Any = self.setting.g
         self.m, self.n = self.A.shape
         self.offset: Array | None = self.setting.offset
         self.is_smooth: bool = self.h.smooth

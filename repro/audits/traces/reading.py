@@ -132,7 +132,8 @@ def read_trace(regime: Regime, trace: Trace, digits: int | None, exact: bool) ->
         digits, exact = trace.arithmetic.digits, trace.arithmetic.is_exact
     arithmetic = choose_arithmetic(regime, digits, exact)
     reading = understand(regime, trace, arithmetic)
-    if trace.r is None or not (misfit := reading.until(10 * OPENING).misfit):
+    misfit = 0 if trace.r is None else reading.until(10 * OPENING).misfit
+    if not misfit:
         return reading
     # A column named r or rho may be a residual, or the paper's ρ.
     remark = "its r or rho fits no step as the penalty, so the regime’s r was used"
@@ -188,7 +189,8 @@ def as_recorded(
     if arithmetic is not trace.arithmetic:
         arrays = {key: arithmetic.array(rows) for key, rows in arrays.items()}
     longest = max(map(len, arrays.values()))
-    if longest - 1 > (most := limits.most_audited_steps(arithmetic.digits)):
+    most = limits.most_audited_steps(arithmetic.digits)
+    if longest - 1 > most:
         raise InputError("trace", f"has more than the {most:,} steps that an audit can hold here")
     whole, supplied = {}, ""
     for key, rows in arrays.items():
@@ -247,7 +249,8 @@ def _fitted(regime: Regime, arrays: Arrays, supplied: str, trace: Trace) -> Regi
     for key, rows in arrays.items():
         start = FLOAT64.array(rows[0])
         if key == "y":
-            start = start * (float((*regime.earlier_r, regime.r)[0]) if trace.scaled_dual else 1)
+            first_r = float((*regime.earlier_r, regime.r)[0])
+            start = start * first_r if trace.scaled_dual else start
             start = -start if trace.opposite_sign else start
         if key in supplied or np.array_equal(start, getattr(regime, f"{key}0").floats):
             continue

@@ -135,7 +135,8 @@ class Replay:
     def term(self, name: str, steps: slice = slice(None)) -> Array:
         """One that has the length of z."""
         if name == OFFSET:
-            return self.z[1:][steps] * 0 + self.problem.offset
+            assert self.problem.offset is not None
+            return np.broadcast_to(self.problem.offset, self.z[1:][steps].shape)
         if name in TRANSPOSED:  # less the right term, so that a weight of 1 replaces that
             x = (self.x[1:] if TRANSPOSED[name] == NEW_AX else self.x[:-1])[steps]
             return self.problem.A.adjoint(x) - self.problem.A.apply(x)
@@ -221,7 +222,7 @@ class Replay:
         sizes = norms(self.x) * problem.norm_A + norms(self.z) + norms(self.u)
         if problem.offset is not None:
             sizes += norms(problem.offset)
-        floor = view.floor / view.noise
+        floor = np.full(self.steps, view.floor / view.noise)
         if self.method.dual is Dual.PLAIN:
             floor = floor * (1 + 1 / self.r[:-1])
         return np.maximum(sizes[:-1], sizes[1:] / self._rescaling) + floor
