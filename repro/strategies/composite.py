@@ -17,6 +17,7 @@ from repro.strategies.options import pick
 
 _FINITE = ("zero", "l1", "quadratic", "huber", "hinge", "linear")
 _ANY_SIZE = (*_FINITE, "box", "ball", "simplex", "affine")
+_RELAXATIONS = (("1", "1"), ("8/5", "1"), ("1/2", "1"), ("1", "3/2"))  # ρ and α
 
 
 def with_an_offset(regimes: st.SearchStrategy[Regime]) -> st.SearchStrategy[Regime]:
@@ -81,7 +82,7 @@ def _composite(draw: st.DrawFn, max_size: int, iterations: int) -> Regime:
     M1: Any = Splitting(r * (norm_squared + 1))
     if all(isinstance(term.A, str) for term in terms):
         M1 = pick(draw, [0, r, M1])
-    rho, alpha = pick(draw, [(1, 1), (Fraction(8, 5), 1), (Fraction(1, 2), 1), (1, Fraction(3, 2))])
+    rho, alpha = pick(draw, _RELAXATIONS)
     return Regime(
         h=_convex(draw, n),
         terms=terms,
@@ -90,7 +91,7 @@ def _composite(draw: st.DrawFn, max_size: int, iterations: int) -> Regime:
         rho=rho,
         alpha=alpha,
         M1=M1,
-        M2=pick(draw, [0, r]),
+        M2=pick(draw, [Fraction(0), r]),
         x0=vector(draw, n),
         iterations=iterations,
     )
@@ -101,6 +102,6 @@ def _convex(draw: st.DrawFn, size: int) -> Penalty:
     kinds = [*_ANY_SIZE, "logdet"] if is_square else _ANY_SIZE
     g = draw(penalties(size, kinds=kinds, curvature=draw(between(-1, 1))))
     if g.kind in ("l1", "huber"):
-        lift = pick(draw, [{}, {"groups": size}, {"matrix": [1, size]}])
-        return type(g)(**g.parameters, **lift)
+        lifts: list[dict[str, Any]] = [{}, {"groups": size}, {"matrix": [1, size]}]
+        return type(g)(**g.parameters, **pick(draw, lifts))
     return g
