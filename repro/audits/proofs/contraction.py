@@ -14,6 +14,7 @@ from repro.regimes.regime import Regime
 from repro.solver.iteration import iterate
 from theorems.guarantees.runs.balls import Gap, balls, enclose, floats
 from theorems.guarantees.runs.proof import EXACT_SIZE, Hints, Kind, Orbit, check_orbit
+from theorems.guarantees.runs.prox import Prox
 from theorems.guarantees.runs.step import Problem
 from theorems.numerics import FLOAT64, Array, Undefined
 from theorems.quantities import Iterates
@@ -87,6 +88,8 @@ def contraction_from(
         try:
             point = _fixed_point(problem, exactly, hints, ahead, kind, advance)
         except Neutral:
+            if problem.is_large and not _may_conserve_more(problem, hints):
+                raise
             hints = replace(hints, modulo=True)
             point = _fixed_point(problem, exactly, hints, ahead, kind, advance)
         result, hints = proved(point, hints, advance)
@@ -104,6 +107,25 @@ def contraction_from(
                 if not still or isinstance(gap, Neutral | OffPiece | Repelling):
                     break  # more digits would not help
     return failure
+
+
+def _may_conserve_more(problem: Problem, hints: Hints) -> bool:
+    """Whether exact elimination, which is slow, could find more than what the kinks conserve.
+
+    That takes a quadratic h, and a Hessian that is not definite where z is held to its pieces.
+    """
+    if problem.h.rest:
+        return False
+    A, Q, tau = floats(problem.A.near), floats(problem.h.Q.near), problem.tau.astype(float)
+    for pieces in hints.pieces:
+        prox = Prox(problem.g, pieces, problem.tau)
+        b = prox.b.astype(float)
+        b[prox.bent] = 0
+        bends = (1 / np.where(b == 0, 0.5, b) - 1) / tau  # any positive number serves where b = 0
+        values = np.linalg.eigvalsh(Q + A.T @ (bends[:, None] * A))
+        if values[0] <= 1e-12 * abs(values).max():
+            return True
+    return False
 
 
 def _failure(gap: Exception, period: int, still: bool) -> Failure:

@@ -65,7 +65,7 @@ class FixedPoint:
             J, drift = moved[:, :-1], moved[:, -1]
             if not np.isfinite(moved).all():
                 raise Gap("the step cannot be linearised here")
-            move = _newton_step(J, drift, _NEUTRAL if len(J) == orbit.T.shape[0] else 1e-14)
+            move = _newton_step(J, drift, 1e-14 if orbit.modulo is True else _NEUTRAL)
 
             def shifted(image: Image, move: Array = move) -> Array:
                 M = _matrix(image)

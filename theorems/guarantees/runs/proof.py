@@ -148,7 +148,7 @@ class Orbit:
     ) -> None:
         distinct = {each: Step(problem, each) for each in dict.fromkeys(map(tuple, pieces))}
         self.problem, self.steps = problem, [distinct[tuple(each)] for each in pieces]
-        self.state = state_of(self.steps)
+        self.state, self.modulo = state_of(self.steps), modulo
         self.start = exact(np.concatenate([start[name] for name in self.state]))
         self.T: Map = Scalar(1, self.start.nrows())
         self.free = list(range(self.start.nrows()))
