@@ -235,8 +235,11 @@ class Separable(Penalty):
     def snap(self, z: Array, radius: Array, /) -> Array:
         snapped = z = self._real(z, "z")
         reach = np.asarray(radius)[..., None]
+        # A prox puts its entries on the kinks exactly, so there is seldom one to move.
+        if not any(_is_just_off(z, kink, reach) for kink in self._kinks):
+            return z
         for kink in self._kinks:
-            away = abs(z - kink) if np.any(kink) else abs(z)
+            away = abs(z - kink)
             near = away <= reach
             snapped, reach = np.where(near, kink, snapped), np.where(near, away, reach)
         return snapped
@@ -415,6 +418,11 @@ class Even(Separable, Liftable):
         if self.arithmetic.is_exact:
             return t * t <= a * b
         return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)
+
+
+def _is_just_off(z: Array, kink: Array, reach: Array) -> bool:
+    away = abs(z - kink) if np.any(kink) else abs(z)
+    return bool(((away <= reach) & (away != 0)).any())
 
 
 def _rises_from_zero(half: Outline) -> bool:
