@@ -16,13 +16,15 @@ from benchmarks.timing import duration, seconds
 from tests.runs_to_prove import some_run, true_factor
 
 TOLERANCE, STEPS, SHARPNESS = 1e-6, 20_000, 100
+CONTRACTIONS = "MCP regression", "ℓ1 logistic", "ℓ0 image", "a border, undecided"
 
 
 def rows():
     yield from success()
     yield sharpness()
     for size in (600, 1200):
-        yield from in_a_new_process(contraction, size)
+        for name in CONTRACTIONS:
+            yield in_a_new_process(contraction, name, size)
     yield from in_a_new_process(image, 256)
 
 
@@ -73,7 +75,7 @@ def timed_proof(regime):
     return proof, times[-1] - times[0], time.process_time() - times[-1]
 
 
-def contraction(size):
+def contraction(name, size):
     random, n, side = np.random.default_rng(0), size // 2, 2 * int((size / 12) ** 0.5)
     M = random.standard_normal((size, size))
     unit = min(seconds(np.linalg.eig, M) for _ in range(2))
@@ -81,19 +83,18 @@ def contraction(size):
     tiles = np.kron([[0, 3], [1, -2]], np.ones((side // 2, side // 2)))
     picture = repro.LeastSquares("identity", tiles + 0.1 * random.standard_normal(tiles.shape))
     on_border = repro.LeastSquares("identity", np.r_[0.3, b[1:n]])
-    found = []
-    for name, A, h, g, outcome in (
-        ("MCP regression", "identity", repro.LeastSquares(B, b), repro.MCP(0.3), "converges"),
-        ("ℓ1 logistic", "identity", repro.Logistic(6 * B, b > 0), repro.L1(1.5), "converges"),
-        ("ℓ0 image", repro.Difference([side, side]), picture, repro.L0(0.3), "converges"),
-        ("a border, undecided", "identity", on_border, repro.MCP(0.3), "undecided"),
-    ):
-        proof, _, cost = timed_proof(repro.Regime(A=A, h=h, g=g, r=4, M1=0, tolerance=1e-12))
-        if proof.outcome != outcome or proof.by == "convexity":
-            raise SystemExit(f"{name}: {proof.message}")
-        what = f"{name}, n + m ≈ {size:,}, in eigendecompositions"
-        found.append(row(what, f"{cost / unit:.1f}, {duration(cost)}"))
-    return [*found, row(f"peak memory of these at {size:,}", peak_memory())]
+    cases = (
+        ("identity", repro.LeastSquares(B, b), repro.MCP(0.3), "contraction"),
+        ("identity", repro.Logistic(6 * B, b > 0), repro.L1(1.5), "contraction"),
+        (repro.Difference([side, side]), picture, repro.L0(0.3), "contraction"),
+        ("identity", on_border, repro.MCP(0.3), None),
+    )
+    A, h, g, by = cases[CONTRACTIONS.index(name)]
+    proof, _, cost = timed_proof(repro.Regime(A=A, h=h, g=g, r=4, M1=0, tolerance=1e-12))
+    if proof.by != by:
+        raise SystemExit(f"{name}: {proof.message}")
+    measured = f"{cost / unit:.1f} eigendecompositions, {duration(cost)}, {peak_memory()}"
+    return row(f"{name}, n + m ≈ {size:,}", measured)
 
 
 def image(side):
@@ -116,9 +117,9 @@ def image(side):
     ]
 
 
-def in_a_new_process(function, argument):
+def in_a_new_process(function, *arguments):
     with multiprocessing.get_context("spawn").Pool(1, threadpool_limits, (1,)) as pool:
-        return pool.apply(function, (argument,))
+        return pool.apply(function, arguments)
 
 
 def peak_memory():

@@ -1,6 +1,7 @@
 """Hints: a fixed point by Newton's method, and ellipsoids from Stein's equation."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,10 +9,13 @@ import numpy as np
 from flint import arb
 
 from theorems.guarantees.runs.balls import Gap, coarse, floats
-from theorems.guarantees.runs.proof import Hints, Image, Kind, Orbit, Proved, check_orbit
+from theorems.guarantees.runs.proof import Hints, Image, Kind, Orbit, Proved, Taken, check_orbit
+from theorems.guarantees.runs.step import Step
 from theorems.numerics import Array
 
 _NEWTON = 8
+_SPENT = 1e-6  # a power of Φ′ this small adds only its square to an ellipsoid
+_MANY = 400  # coordinates, from which the time of Stein's equation matters
 _NEUTRAL = 1e-9  # an eigenvalue this near to 1 is taken for a conserved quantity
 _FLOOR = 1e-13  # the least size of an ellipsoid, against that of the iterate
 # The share of 1 − (spectral radius) that is given up, and how thin the ellipsoid may be.
@@ -56,6 +60,8 @@ class FixedPoint:
         offset, identity, last = np.zeros(size), np.eye(size), np.inf
         for _ in range(_NEWTON):
             advance()
+            values: list[Taken] = []
+            pairs: list[tuple[Step, Taken]] = []  # the last ones are large, and must go first
             boxes = [
                 {k: np.array(list(map(arb, each[k]))) for k in step.arguments}
                 for step, each in zip(orbit.steps, points, strict=True)
@@ -126,9 +132,25 @@ def _stein(M: Array, seed: Array) -> Array:
     X = seed
     for _ in range(60):
         X, M = np.asarray(np.linalg.qr(np.hstack([X, M @ X]).T, mode="r")).T, M @ M
-        if not 1e-12 < abs(M).max() < 1e100:
+        if not _SPENT < abs(M).max() < 1e100:
             break
     return X
+
+
+def _quick_stein(M: Array, seed: Array) -> Array:
+    """As `_stein`, but by way of XXᵀ. That loses half the digits, so X must be nearly round."""
+    if len(M) < _MANY:
+        return _stein(M, seed)
+    gram, power = seed @ seed.T, M
+    for _ in range(60):
+        gram, power = gram + power @ gram @ power.T, power @ power
+        if not _SPENT < abs(power).max() < 1e100:
+            break
+    with suppress(np.linalg.LinAlgError):
+        X = np.linalg.cholesky(gram)
+        if (X.diagonal() > 1e-3 * np.sqrt(gram.diagonal())).all():
+            return X
+    return _stein(M, seed)
 
 
 def proved(point: FixedPoint, hints: Hints, advance: Callable[[], None]) -> tuple[Proved, Hints]:
@@ -149,7 +171,8 @@ def proved(point: FixedPoint, hints: Hints, advance: Callable[[], None]) -> tupl
     def shaped(share: float, thinness: float) -> Array:
         q = radius + share * (1 - radius)
         seed = np.column_stack([np.diag(units) * away * thinness, offset])
-        X = _stein(J / q, seed)
+        solve = _quick_stein if (share, thinness) == _SHAPES[0] else _stein
+        X = solve(J / q, seed)
         if not np.isfinite(X).all():
             raise Gap("no ellipsoid was found")
         start, drift = np.linalg.norm(
@@ -168,7 +191,8 @@ def proved(point: FixedPoint, hints: Hints, advance: Callable[[], None]) -> tupl
         hints = replace(hints, offset=offset, X=X, boxes=boxes)
         if shape != _SHAPES[0] or any(boxes):
             seed = np.diag(units)
-            hints = replace(hints, sharper=coarse(_stein(J / (radius + 0.02 * (1 - radius)), seed)))
+            sharper = _quick_stein(J / (radius + 0.02 * (1 - radius)), seed)
+            hints = replace(hints, sharper=coarse(sharper))
         advance()
         try:
             return check_orbit(orbit, hints, point.kind), hints

@@ -190,7 +190,7 @@ class Stored(Map):
                 return cls(lambda: array[places], array.shape, (places[0], places[1]))
         return cls(lambda: array, array.shape)
 
-    @cached_property
+    @property
     def T(self) -> Map:
         return _Transposed(self)
 

@@ -281,11 +281,12 @@ def check_orbit(orbit: Orbit, hints: Hints, kind: Kind = balls) -> Proved:
     if len(steps) > 1:
         return Proved(len(steps), x, q, None)
     [step], [at] = steps, values
-    if hints.sharper is not None:
-        near = {name: at.image(each).within(reach) for name, each in step.arguments.items()}
-        [again] = orbit.from_ellipsoid(offset, hints.sharper, [near], kind)
-        q = q.min(_Basis(hints.sharper, kind).norm(orbit.returned(again, offset).slopes))
     v, z, y = (at.image(each).within(reach) for each in (step.v, "z'", "y'"))
+    near = {name: at.image(each).within(reach) for name, each in step.arguments.items()}
+    del values, at, moved, basis  # they are large
+    if hints.sharper is not None:
+        moved = orbit.returned(orbit.from_ellipsoid(offset, hints.sharper, [near], kind)[0], offset)
+        q = q.min(_Basis(hints.sharper, kind).norm(moved.slopes))
     return Proved(1, x, q, is_strict_minimum(step, x, v, z), y)
 
 
