@@ -42,7 +42,7 @@ def summary_page(status: str, found: Sequence[Derivation], facts: Sequence[Fact]
     page.heading("As printed in the paper", "these never decide the status; see padmm errata")
     page.table(_row(each) for each in offered if each.claim.printed)
     _add_facts(page, facts)
-    page.heading("Only tested", "most speak of limits, which no finitely many iterates decide")
+    page.heading("Only tested", "most speak of limits, which no finite number of iterates decides")
     tested = (each.id for each in found if each.status is Status.TESTED and each.id not in FACTS)
     page.paragraph(", ".join(tested), indent=2)
     return page
@@ -81,7 +81,7 @@ def _add_derivation(page: Page, derivation: Derivation) -> None:
     rows = [("Formula", unicode_formula(claim.formula, small_scripts=page.shows_unicode))]
     if derivation.status is Status.TESTED:
         why = "It is a basic fact" if claim.id in FACTS else "No derivation is offered"
-        page.table([*rows, ("Why", f"{why}, so it is only checked on traces.")])
+        page.table([*rows, ("Why", claim.proved_in or f"{why}, so it is checked only on traces.")])
         return
     scope = [*claim.needs, *(case.name for case in claim.cases), *derivation.given]
     rows.append(("Assuming", "; ".join([*scope, f"k ≥ {claim.first}"])))

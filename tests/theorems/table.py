@@ -5,6 +5,7 @@ from collections import defaultdict
 from theorems.claims import CLAIMS
 
 PROPERTY = "tally"  # under this name a test records its `tally`, which pytest-xdist passes on
+DERIVATION = "derivation"  # and under this one the id and the status of a derivation
 _ARITHMETIC_WIDTH = 27
 _LEGEND = """\
 An indented row is a step in the proof of the statement below it.
@@ -13,7 +14,9 @@ steps:   the steps of their runs at which rounding was too small to hide a viola
 slack:   the least (right side − left side)/scale of any such step. Near 0 the statement is
          tight, or is an equation. Rounding may take it below 0, by at most 1e-3.
 result:  "holds" at every such step; "consistent" with the runs, for a statement about limits;
-         "erratum" for a printed form that is known to be false; "vacuous" if no run can meet it."""
+         "erratum" for a printed form that is known to be false; "vacuous" if no run can meet it.
+proof:   "derived" just now for all parameters (padmm derive ID says what it assumes), or
+         only "tested" on runs, as a statement about limits or a basic fact is."""
 
 
 def tally(id, arithmetic, outcomes, *, vacuous=False):
@@ -45,8 +48,15 @@ def result(id, tallies):
     return "holds" if "holds" in verdicts else "undecided"
 
 
+def proof(id, tallies):
+    """What became of the derivation of a claim."""
+    if CLAIMS[id].follows_from is None:
+        return "tested"
+    return tallies[0].get("derivation", "not run").replace("_", " ")
+
+
 # The columns of words: a heading, and a function of a claim's id and its tallies.
-COLUMNS = {"result": result}
+COLUMNS = {"result": result, "proof": proof}
 
 
 def _figures(tallies):
@@ -89,8 +99,10 @@ def pytest_terminal_summary(terminalreporter):
     reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
     if not all(report.nodeid.startswith("tests/theorems/") for report in reports):
         return
+    recorded = [entry for report in reports for entry in report.user_properties]
+    derived = dict(value for name, value in recorded if name == DERIVATION)
     tallies = [
-        value | {"failed": report.failed}
+        value | {"failed": report.failed, "derivation": derived.get(value["id"], "not run")}
         for report in reports
         for name, value in report.user_properties
         if name == PROPERTY

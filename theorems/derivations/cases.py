@@ -25,6 +25,7 @@ from theorems.derivations.ratios import (
     Ratio,
     factored,
     substituted,
+    terms_of,
     variables_of,
 )
 
@@ -173,11 +174,11 @@ class Case:
 
     def _signs_by_terms(self, polynomial: fmpq_mpoly) -> Signs:
         terms = []
-        for exponents, coefficient in polynomial.terms():
+        for coefficient, powers in terms_of(polynomial):
             signs = POSITIVE if coefficient > 0 else NEGATIVE
-            for of_parameter, n in zip(self.signs, exponents, strict=False):
-                if n and of_parameter != POSITIVE:
-                    signs = frozenset(a * b ** int(n) for a in signs for b in of_parameter)
+            for i, n in powers:
+                if self.signs[i] != POSITIVE:
+                    signs = frozenset(a * b**n for a in signs for b in self.signs[i])
             terms.append(signs)
         seen = frozenset().union(*terms)
         if seen >= NONZERO:
@@ -192,9 +193,10 @@ class Case:
         return signs
 
     def _quick_signs(self, ratio: Ratio) -> Signs:
-        each = NEGATIVE, NOUGHT, POSITIVE
-        excluded = [s for s in each if self.always(self.condition(ratio, ANY - s), quick=True)]
-        return ANY.difference(*excluded)
+        for signs in (POSITIVE, NEGATIVE, NONNEGATIVE, ANY - POSITIVE):
+            if self.always(self.condition(ratio, signs), quick=True):
+                return signs
+        return ANY
 
     def always(self, condition: Condition, *, quick: bool = False) -> bool:
         """Whether it is shown to hold in the whole case. Fewer clauses make a quicker attempt."""
@@ -236,6 +238,8 @@ class Case:
 
     def decide(self, ratio: Ratio, signs: Signs) -> bool:
         """Whether the ratio has one of these signs. From here on the case assumes the answer."""
+        if ratio.numerator.is_constant() and ratio.denominator.is_one():
+            return self._signs_by_terms(ratio.numerator) <= signs
         if signs == POSITIVE:
             return not self.decide(-ratio, NONNEGATIVE)
         condition = self.condition(ratio, signs)

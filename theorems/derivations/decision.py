@@ -10,7 +10,7 @@ from fractions import Fraction
 import z3
 from flint import fmpq, fmpq_mpoly
 
-from theorems.derivations.ratios import RING, Ratio
+from theorems.derivations.ratios import RING, Ratio, remembered, terms_of
 
 # Z3 counts its own steps against this limit, so a busy machine gives the same answers.
 EFFORT = 300_000
@@ -70,14 +70,17 @@ def all_of(conditions: Iterable[str]) -> str:
 
 
 def write_number(number: fmpq | Fraction) -> str:
-    size = f"(/ {abs(number.numerator)}.0 {number.denominator}.0)"
+    size = f"{abs(number.numerator)}.0"
+    if number.denominator != 1:
+        size = f"(/ {size} {number.denominator}.0)"
     return size if number >= 0 else f"(- {size})"
 
 
+@remembered
 def write_polynomial(polynomial: fmpq_mpoly) -> str:
     terms = []
-    for exponents, coefficient in polynomial.terms():
-        factors = "".join(f" p{i}" * int(n) for i, n in enumerate(exponents) if n)
+    for coefficient, powers in terms_of(polynomial):
+        factors = "".join(f" p{i}" * n for i, n in powers)
         terms.append(f"(* 1.0 {write_number(coefficient)}{factors})")
     return f"(+ 0.0 0.0 {' '.join(terms)})"
 

@@ -229,12 +229,16 @@ class _Proof:
         arithmetic: Symbols = run.setting.arithmetic
         if not all(each.applies(run.constants) for each in self.claim.cases):
             return
-        premises = self._premises(run, note, k)
-        if equations := [each.difference for each in premises if each.difference is not None]:
-            for zero in equations:
-                arithmetic.eliminate(zero)
-            run.restart()
-            premises = self._premises(run, note, k)
+        premises: list[Inequality] = []
+        stale = False  # whether a premise holds a vector that was eliminated later
+        for premise in self._premises(run, note, k):
+            if premise.difference is not None and arithmetic.eliminate(premise.difference):
+                run.restart()
+                stale = bool(premises)
+            else:
+                premises.append(premise)
+        if stale:
+            premises = list(self._premises(run, note, k))
         for premise in premises:
             if not premise.slack.unknowns:  # such as (14), which narrows the parameters
                 arithmetic.case.assume(premise.slack.ratio, NONNEGATIVE)
@@ -254,12 +258,11 @@ class _Proof:
         if goals and points:
             self.cases += 1
 
-    def _premises(self, run: AnyRun, note: Note, k: Moment | int) -> list[Inequality]:
+    def _premises(self, run: AnyRun, note: Note, k: Moment | int) -> Iterator[Inequality]:
         """Those that may be used here. To leave one out is always safe."""
-        found = []
         for premise in note:
             if isinstance(premise, step):
-                found += self._relations(
+                yield from self._relations(
                     run, "a step", Statement(premise.formula, premise.first), k
                 )
                 continue
@@ -270,8 +273,7 @@ class _Proof:
                 self.used.add(source.id)
                 arguments = premise.to if isinstance(premise, applied) else None
                 for statement in source.statements:
-                    found += self._relations(run, source.id, statement, k, shift, arguments)
-        return found
+                    yield from self._relations(run, source.id, statement, k, shift, arguments)
 
     def _may_use(self, source: Claim | Fact, run: AnyRun) -> bool:
         missing = [each.name for each in source.hypotheses if each not in self.assumed]

@@ -42,6 +42,7 @@ class Question:
         self.goal, self.premises = goal, list(premises)
         self.arithmetic: Symbols = goal.lhs.arithmetic
         self.case = self.arithmetic.case
+        self._joint_norms: set[int] = set()  # the roots of which (5) is all that is assumed
 
     @property
     def unknowns(self) -> list[int]:
@@ -76,6 +77,7 @@ class Question:
             if radicand is not None and all(map(self._is_a_square, radicand.terms)):
                 parts = [number(c).sqrt() * self._unknown(m[0]) for m, c in radicand.terms.items()]
                 self.premises.append(self._unknown(i) <= sum(parts))
+                self._joint_norms.add(i)
 
     def _is_a_square(self, monomial: tuple[int, ...]) -> bool:
         return len(monomial) == 2 and monomial[0] == monomial[1] in self.arithmetic.nonnegative
@@ -197,7 +199,7 @@ class Question:
             unknown = self._unknown(i)
             if i in self.arithmetic.nonnegative:
                 yield self._written(unknown, NONNEGATIVE)
-            if i in squares:
+            if i in squares and i not in self._joint_norms:
                 yield self._written(unknown**2 - squares[i], NOUGHT)
             if i in self.arithmetic.maxima:
                 gaps = [unknown - term for term in self.arithmetic.maxima[i]]

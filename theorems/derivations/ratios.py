@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+T = TypeVar("T")
 Key = TypeVar("Key")
 
 MOST_PARAMETERS = 24
@@ -68,24 +69,35 @@ class Ratio:
 ZERO, ONE = Ratio.of(0), Ratio.of(1)
 
 
-def factored(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """A number, and the irreducible factors with their exponents."""
-    return _factored(_ByText(str(polynomial), polynomial))
-
-
 @dataclass(frozen=True)
 class _ByText:
     text: str
     polynomial: fmpq_mpoly = field(compare=False)
 
 
-@lru_cache(maxsize=4096)
-def _factored(key: _ByText) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    return key.polynomial.factor()
+def remembered(function: Callable[[fmpq_mpoly], T]) -> Callable[[fmpq_mpoly], T]:
+    """A cache for a function of a polynomial, which has no hash of its own."""
+    cached = lru_cache(maxsize=4096)(lambda key: function(key.polynomial))
+    return lambda polynomial: cached(_ByText(str(polynomial), polynomial))
+
+
+@remembered
+def factored(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """A number, and the irreducible factors with their exponents."""
+    return polynomial.factor()
+
+
+@remembered
+def terms_of(polynomial: fmpq_mpoly) -> list[tuple[fmpq, list[tuple[int, int]]]]:
+    """Each term's coefficient, and its variables with their exponents."""
+    return [
+        (coefficient, [(i, int(n)) for i, n in enumerate(exponents) if n])
+        for exponents, coefficient in polynomial.terms()
+    ]
 
 
 def variables_of(polynomial: fmpq_mpoly) -> set[int]:
-    return {i for i, degree in enumerate(polynomial.degrees()) if degree > 0}
+    return {i for _, powers in terms_of(polynomial) for i, _ in powers}
 
 
 def substituted(polynomial: fmpq_mpoly, i: int, value: Ratio) -> Ratio:
@@ -102,5 +114,8 @@ def added(terms: dict[Key, Ratio], more: Iterable[tuple[Key, Ratio]]) -> dict[Ke
     """The sum of two linear combinations, without the terms that cancel."""
     total = dict(terms)
     for key, coefficient in more:
-        total[key] = total[key] + coefficient if key in total else coefficient
-    return {key: coefficient for key, coefficient in total.items() if coefficient}
+        if key in total:
+            coefficient += total.pop(key)
+        if coefficient:
+            total[key] = coefficient
+    return total

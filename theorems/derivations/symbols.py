@@ -45,8 +45,9 @@ class Symbols:
     def number(self, value: Operand | Ratio) -> Scalar:
         if isinstance(value, Scalar):
             return value
-        ratio = value if isinstance(value, Ratio) else Ratio.of(as_fraction(value))
-        return Scalar(self, {(): ratio} if ratio else {})
+        if not isinstance(value, Ratio):
+            value = Ratio.of(value if isinstance(value, int) else as_fraction(value))
+        return Scalar(self, {(): value} if value else {})
 
     def unknown(self, name: Hashable, *, nonnegative: bool = False) -> Scalar:
         i = self._unknowns.setdefault(name, len(self._unknowns))
@@ -60,8 +61,8 @@ class Symbols:
     def vector(self, name: str) -> Vector:
         return Vector(self, {(name,): ONE})
 
-    def eliminate(self, zero: Vector) -> None:
-        """Solve `zero` = 0 for a gradient, or else a z, and write that in its place from now on."""
+    def eliminate(self, zero: Vector) -> bool:
+        """Solve `zero` = 0 for a gradient, or else a z, if it can be. That then takes its place."""
         terms = zero.reduced.terms
         for atom in sorted(terms, key=lambda atom: not atom[0].startswith("grad")):
             alone = len(atom) == 1 and sum(other[-1] == atom[0] for other in terms) == 1
@@ -70,7 +71,8 @@ class Symbols:
             if self.case.always(self.case.condition(terms[atom], NONZERO)):
                 rest = {other: -c / terms[atom] for other, c in terms.items() if other != atom}
                 self.eliminated[atom[0]] = Vector(self, rest)
-                return
+                return True
+        return False
 
 
 class Exact:
@@ -240,14 +242,13 @@ class Vector(Exact):
     @property
     def reduced(self) -> Vector:
         """The same vector, without those that were eliminated."""
-        total = Vector(self.arithmetic, {})
+        solved = self.arithmetic.eliminated
+        terms = {atom: c for atom, c in self.terms.items() if atom[-1] not in solved}
         for atom, c in self.terms.items():
-            solved = self.arithmetic.eliminated.get(atom[-1])
-            if solved is None:
-                total += Vector(self.arithmetic, {atom: c})
-            else:
-                total += solved.reduced.under(*atom[:-1]) * self.arithmetic.number(c)
-        return total
+            if atom[-1] in solved:
+                inserted = solved[atom[-1]].reduced.under(*atom[:-1]).terms.items()
+                terms = added(terms, ((other, c * d) for other, d in inserted))
+        return Vector(self.arithmetic, terms)
 
     @property
     def key(self) -> str:

@@ -103,7 +103,7 @@ def _youngs(w: Window, c: Constants, k: Index) -> list[Vectors]:
 _UPDATES_BEFORE = ("closed_form", "step.x at k-1", "step.y at k-1")
 _DESCENT = (
     *_UPDATES_BEFORE,
-    *("step.z", "step.x", "step.y", "proposition1.i", "h.curved", "injective", "surjective"),
+    *("step.x", "step.y", "step.z", "proposition1.i", "h.curved", "injective", "surjective"),
     *("lipschitz", "lipschitz at k-1"),
     applied("square", lambda w, c, k: [w.Atdy[k + 1] - w.Atdy[k], w.Atdy[k + 1] + w.Atdy[k]]),
 )
