@@ -6,6 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import (
     dense,
+    derivations,
     detection,
     difference,
     digits,
@@ -26,6 +27,7 @@ BENCHMARKS = {
         paths,
         scaling,
         image,
+        derivations,
         detection,
         proofs,
         startup,
