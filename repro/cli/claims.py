@@ -33,7 +33,10 @@ def claims(
         return
     chosen = list(CLAIMS.values()) if name is None else claims_named(name)
     if as_json:
-        print_json({"claims": [{key: getattr(c, key) for key in _FIELDS} for c in chosen]})
+        from repro.reports.terminal.claims import evidence
+
+        entries = [{k: getattr(c, k) for k in _FIELDS} | {"evidence": evidence(c)} for c in chosen]
+        print_json({"claims": entries})
     elif markdown:
         from repro.reports.terminal.claims import markdown_table
 

@@ -34,6 +34,7 @@ def to_json(replays: Sequence[Replay]) -> dict[str, Any]:
     passed = all(replay.as_stated for replay in replays)
     entries = [
         {key: value for key, value in vars(replay.erratum).items() if key != "examples"}
+        | {"evidence": replay.erratum.evidence}
         | {"as_stated": replay.as_stated, "examples": list(map(_example, replay.examples))}
         for replay in replays
     ]

@@ -8,7 +8,14 @@ from enum import StrEnum
 from typing import Any
 
 from repro.regimes.regime import Regime
+from theorems.claims import CLAIMS
 from theorems.numerics import EXACT, Bounded, Relation, Undefined
+
+# The corrected claims of an erratum, where they are not just the claim of the same id.
+_CORRECTED = {
+    "classical": ("theorem7.i.classical", "eq83.classical", "lemma17.classical", "eq69.classical"),
+    "c19_c22": ("lemma17", "lemma19"),
+}
 
 
 class Kind(StrEnum):
@@ -106,7 +113,22 @@ class Erratum:
 
     @property
     def account(self) -> dict[str, str]:
-        return {"Printed": self.printed, "Right": self.right, "Why": self.why}
+        told = {"Printed": self.printed, "Right": self.right, "Why": self.why}
+        return told | {"Evidence": self.evidence}
+
+    @property
+    def evidence(self) -> str:
+        """Whether the corrected claims are derived or only tested."""
+        ids = _CORRECTED.get(self.id, (self.id,) if self.id in CLAIMS else ())
+        derived = ", ".join(id for id in ids if CLAIMS[id].has_derivation)
+        tested = ", ".join(id for id in ids if not CLAIMS[id].has_derivation)
+        sentences = []
+        if derived:
+            sentences.append(f"The correction is derived for all parameters in {derived}.")
+            sentences.append("padmm derive says what that assumes.")
+        if tested:
+            sentences.append(f"The correction is only tested on runs in {tested}.")
+        return " ".join(sentences) or "The correction is only tested, on the example."
 
     def replay(self) -> Replay:
         return Replay(self, tuple(map(_computed, self.examples)))

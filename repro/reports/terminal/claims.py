@@ -9,13 +9,30 @@ from repro.reports.terminal.text import markdown_literal
 from theorems.claim import Claim
 
 
+def evidence(claim: Claim) -> str:
+    return "derived" if claim.has_derivation else "tested"
+
+
+def _evidence_in_full(claim: Claim) -> str:
+    if claim.has_derivation:
+        return f"derived; padmm derive {claim.id} checks that, and says what it assumes"
+    return claim.proved_in or "only tested on runs"
+
+
 def list_page(claims: Sequence[Claim]) -> Page:
     page = Page()
     page.paragraph(
         (f"{len(claims)} claims", "bold"),
         "  padmm claims ID explains one, or a constant such as T0",
     )
-    page.table(((claim.id, "bold"), f"{claim.place}: {claim.title}") for claim in claims)
+    page.table(
+        ((claim.id, "bold"), evidence(claim), f"{claim.place}: {claim.title}") for claim in claims
+    )
+    page.lines([""])
+    page.paragraph(
+        "A derived claim has a derivation for all parameters, which padmm derive checks. ",
+        "The others are only tested on runs.",
+    )
     return page
 
 
@@ -46,6 +63,7 @@ def add_claim(page: Page, claim: Claim, more: Sequence[tuple[Cell, Cell]] = ()) 
         ("Formula", unicode_formula(claim.formula, small_scripts=page.shows_unicode)),
         ("Range", f"k ≥ {claim.first}"),
         ("Hypotheses", ", ".join(claim.needs) or "none"),
+        ("Evidence", _evidence_in_full(claim)),
     ]
     if claim.proved_in:
         rows.append(("Proof", claim.proved_in))

@@ -75,7 +75,7 @@ def test_each_fact_holds_wherever_a_note_uses_it(runs):
                 continue
             if "closed_form" in claim.follows_from and not CLOSED_FORM.established(run.premises):
                 continue
-            first = max(3, claim.since(run.constants) if claim.since else 0)
+            first = max(3, len(run.setting.earlier) + 1)  # after r has settled
             for premise in set(lines(claim.follows_from)) - seen:
                 seen.add(premise)
                 for id, finding in findings(premise, run, first):
@@ -96,7 +96,7 @@ def test_the_triangle_inequality(runs):
 def test_the_full_splitting_has_the_eigenvalues_that_the_model_gives_it():
     A, r, t = np.array([[2, 1, 0], [0, 1, 0], [0, 0, 1]]), 3, 20
     c = small(A=A, r=r, M1=repro.Splitting(t)).bare(repro.solve(small()).arithmetic).constants
-    least, greatest = np.linalg.eigvalsh(A.T @ A)
+    least, _, greatest = np.linalg.eigvalsh(A.T @ A)
     assert float(c.lambda_min) == pytest.approx(least)
     assert float(c.mu1) == pytest.approx(t - r * least)
     assert float(c.coercivity[0].least) == pytest.approx(2 * t - r * greatest)
