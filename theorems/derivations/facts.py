@@ -146,21 +146,25 @@ def _bound(M: Metric) -> Bounded:
     return maximum(*(member.extremes.norm for member in M.members))
 
 
+def _is_a_metric(M: Metric, v: Vectors, Mv: Vectors) -> Relations:
+    mu = _bound(M)
+    Mv = Mv.widened(mu.error * v.norm.upper)  # M is rounded too, and t·Id − rA*A may cancel
+    return Mv @ v >= 0, Mv.norm <= mu * v.norm
+
+
 _METRIC = r"\langle M_%s^k v, v \rangle \ge 0, \quad \|M_%s^k v\| \le \mu_%s\|v\|"
 
 
 @fact("M1", "M1 is positive semidefinite, and at most μ1", _METRIC % (1, 1, 1))
 def _(w: Window, c: Constants, k: Index) -> Relations:
-    v, Mv = w.dx[k + 1], w.M1dx[k + 1]
-    return Mv @ v >= 0, Mv.norm <= _bound(w.setting.M1) * v.norm
+    return _is_a_metric(w.setting.M1, w.dx[k + 1], w.M1dx[k + 1])
 
 
 @fact("M2", "M2 is positive semidefinite, and at most μ2", _METRIC % (2, 2, 2))
 def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     if vectors:
         return tuple(w.M2(k, v) @ v >= 0 for v in vectors)
-    v, Mv = w.dz[k + 1], w.M2dz[k + 1]
-    return Mv @ v >= 0, Mv.norm <= _bound(w.setting.M2) * v.norm
+    return _is_a_metric(w.setting.M2, w.dz[k + 1], w.M2dz[k + 1])
 
 
 @fact(
