@@ -32,6 +32,7 @@ repro.outside.reconsidering .audits.second_opinion
 repro.outside.recording .audits.recording
 repro.parallel .studies.parallel
 repro.parameters .reports.advice
+repro.problems.feasibility .guarantees.existence.decision
 repro.regime .regimes.regime
 repro.report .reports.report
 repro.settling .audits.second_opinion
