@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Claim:
 def _broken(run: Run) -> Array:
     """For each k, whether the step from it ends in NaN or ∞ without the excuse of an overflow."""
     size = run.magnitude[run.index].value
-    return (size[:-1] < _OVERFLOWING) & ~is_finite(size[1:])
+    return cast(Array, (size[:-1] < _OVERFLOWING) & ~is_finite(size[1:]))
 
 
 def steps(run: Run, first: int) -> Index:
@@ -199,10 +199,23 @@ class claim:
         evaluate
             ``f(s: Run)``, which returns a `Finding`.
         """
-        about = self.id, self.place, self.title, self.formula, self.needs
-        scope = self.minor, self.cases, self.any_method
-        proof = self.states, self.follows_from, self.twins, self.proved_in
-        return register(Claim(*about, self.first, once(evaluate), *scope, *proof))
+        stated = Claim(
+            id=self.id,
+            place=self.place,
+            title=self.title,
+            formula=self.formula,
+            hypotheses=self.needs,
+            first=self.first,
+            evaluate=once(evaluate),
+            minor=self.minor,
+            cases=self.cases,
+            any_method=self.any_method,
+            statements=self.states,
+            follows_from=self.follows_from,
+            twins=self.twins,
+            proved_in=self.proved_in,
+        )
+        return register(stated)
 
     def _per_step(
         self, statement: Statement, relations: Callable[[Run, Index], Relations]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class Linear:
         if F.error.any():
             raise Undefined("F is not rational here")
         sums = F.value.reshape(5, 5)
-        return sums - (sums.diagonal()[:, None] + sums.diagonal()) / 4
+        return cast(Array, sums - (sums.diagonal()[:, None] + sums.diagonal()) / 4)
 
     def has_constant(self, C_L: Fraction) -> bool:
         """Whether (70) holds everywhere with θ = 1/2: ‖H⁻¹‖ ≤ 2·C_L², exactly."""

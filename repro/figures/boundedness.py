@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,7 +35,7 @@ class Confined:
 
     @property
     def path(self) -> Array:
-        return getattr(self.trace, self.variable)
+        return cast(Array, getattr(self.trace, self.variable))
 
     @classmethod
     def by_g(cls, regime: Regime) -> Confined:

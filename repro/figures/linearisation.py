@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class FixedPoint:
     def F(self) -> Array:
         """F_*."""
         point = self.split(self.u[None])
-        return lyapunov(self.regime, self.arithmetic, point, point)[0]
+        return cast(Array, lyapunov(self.regime, self.arithmetic, point, point)[0])
 
     @cached_property
     def jacobian(self) -> Array:

@@ -1,5 +1,7 @@
 """Quantities at chosen steps of a trace, which is too long or too precise to measure whole."""
 
+from typing import cast
+
 import numpy as np
 
 from repro.regimes.regime import Regime
@@ -30,9 +32,10 @@ def _interleaved(regime: Regime, arithmetic: Arithmetic, before: Iterates, at: I
 def lyapunov(regime: Regime, arithmetic: Arithmetic, before: Iterates, at: Iterates) -> Array:
     """F_r for each row: that of Section 3, or (47) as in Remark 6 if Assumption 2 fails."""
     run = _interleaved(regime, arithmetic, before, at)
-    return (run.F3 if regime.assumptions.assumption2 else run.F).terms.value[::2]
+    return cast(Array, (run.F3 if regime.assumptions.assumption2 else run.F).terms.value[::2])
 
 
 def residuals(regime: Regime, trace: Trace, k: Array) -> Array:
     """The KKT residual at the steps k."""
-    return _interleaved(regime, trace.arithmetic, *steps_to(trace, k)).kkt.terms.value[::2]
+    kkt: Array = _interleaved(regime, trace.arithmetic, *steps_to(trace, k)).kkt.terms.value[::2]
+    return kkt

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -95,7 +95,7 @@ class _Reader:
         values = np.asarray(dataset[()])
         if values.dtype.names in _COMPLEX:
             real, imaginary = values.dtype.names
-            return values[real] + 1j * values[imaginary]
+            return cast(Array, values[real] + 1j * values[imaginary])
         return values
 
     def _array(self, node: Any) -> Array:

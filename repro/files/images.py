@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -89,4 +89,4 @@ def _grey(rgba: Array) -> Array:
         raise InputError(None, f"is a colour image; {remedy}")
     if (opacity < 255).any():
         raise InputError(None, "is an image with transparent pixels; save it without transparency")
-    return red
+    return cast(Array, red)

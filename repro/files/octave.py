@@ -89,9 +89,9 @@ def _array(block: _Block) -> Array:
         first, last, step = values[:3]  # with a step of 0, `last` is the count
         count = max(0, math.floor((last - first) / step * (1 + 2**-50)) + 1) if step else int(last)
         check_size((count,))
-        return np.clip(first + step * np.arange(count), *sorted((first, last if step else first)))[
-            None
-        ]
+        low, high = sorted((first, last if step else first))
+        row: Array = np.clip(first + step * np.arange(count), low, high)
+        return row[None]
     count = math.prod(shape)
     if "sparse" in kind:
         count = 3 * int(block.keys["nnz"])

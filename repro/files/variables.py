@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -61,4 +61,4 @@ def checked_sparse(layout: str, parts: tuple[Any, ...], shape: Sequence[int]) ->
     matrix = getattr(scipy.sparse, f"{layout}_array")(parts, shape=tuple(map(int, shape)))
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
-    return matrix.tocsr()
+    return cast(Array, matrix.tocsr())

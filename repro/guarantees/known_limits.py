@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -133,7 +134,7 @@ class QuadraticModel:
         rows = [*range(size), *followers]
         full = arithmetic.array(self.inverse)[np.ix_(rows, rows)]
         full[size:, size:] += springs[np.ix_(followers, followers)]
-        return full
+        return cast(Array, full)
 
     def C_L(self, doubled: int = 2) -> float:
         inverse = self.inverse_hessian(FLOAT64, doubled)
@@ -159,7 +160,7 @@ def _inverse(matrix: Array) -> Array:
         work -= np.outer(work[:, i], row)
         work[i] = row
     as_fraction = np.frompyfunc(lambda q: Fraction(int(q.numerator), int(q.denominator)), 1, 1)
-    return as_fraction(work[:, size:])
+    return cast(Array, as_fraction(work[:, size:]))
 
 
 def _power(regime: Subject) -> Limit:

@@ -194,4 +194,5 @@ def from_pairs(rows: Array) -> Array:
         return np.ascontiguousarray(rows).view(complex)
     if not hasattr(rows.flat[0], "context"):
         return rows.reshape(*rows.shape[:-1], -1, 2)
-    return np.frompyfunc(rows.flat[0].context.mpc, 2, 1)(rows[..., ::2], rows[..., 1::2])
+    numbers: Array = np.frompyfunc(rows.flat[0].context.mpc, 2, 1)(rows[..., ::2], rows[..., 1::2])
+    return numbers

@@ -10,7 +10,7 @@ put the minimiser near 1e16, which no run reaches. Digits beyond those of a floa
 import heapq
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def _is_singular_to_rounding(Q: Operator) -> bool:
 def _rationals(numbers: Array) -> Array:
     from gmpy2 import mpq
 
-    return np.frompyfunc(mpq, 1, 1)(numbers)
+    return cast(Array, np.frompyfunc(mpq, 1, 1)(numbers))
 
 
 def _is_a_float(number: Fraction) -> bool:

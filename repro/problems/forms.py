@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Form:
         result = x * self.shift
         for term, factor in self.terms.items():
             result += term.apply(x) * factor
-        return result
+        return cast(Array, result)
 
     @cached_property
     def explicit(self) -> Any:
@@ -90,14 +90,14 @@ class Form:
     @cached_property
     def diagonal(self) -> Array | None:
         if not self.terms:
-            return self.shift
+            return cast(Array, self.shift)
         if self.n > _LARGE and self.arithmetic is FLOAT64:  # one column may spare all the entries
             column = abs(self.apply(np.eye(1, self.n)[0]))
             if column[1:].max() > column[0] / 1000 > 0:
                 return None
         entries = self.explicit
         if entries is None or entries.ndim == 1:
-            return entries
+            return cast(Array, entries)
         nonzeros = entries.count_nonzero() if is_sparse(entries) else np.count_nonzero(entries)
         return entries.diagonal() if nonzeros == np.count_nonzero(entries.diagonal()) else None
 

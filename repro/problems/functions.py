@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -503,7 +503,7 @@ class Penalty(Function):
         v
             A vector of the same shape.
         """
-        return self.arithmetic.root(self.squared_distance(z, v))[0]
+        return cast(Array, self.arithmetic.root(self.squared_distance(z, v))[0])
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         """z, moved onto a kink or into the domain wherever rounding may have moved it off.

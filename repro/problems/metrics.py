@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -162,7 +162,7 @@ def prox_weight(H: Form) -> Any:
 
 def _form(member: Member, gram: Form, r: Number) -> Form:
     if isinstance(member, Splitting):
-        return Form(gram.n, gram.arithmetic, exact_number(member.t, "t")) + gram * -r
+        return cast(Form, Form(gram.n, gram.arithmetic, exact_number(member.t, "t")) + gram * -r)
     if isinstance(member, Operator):
         return Form.of(member.over(gram.arithmetic))
     return Form(gram.n, gram.arithmetic, member)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -298,7 +298,7 @@ class Outline:
         """φ(t)."""
         if not self._is_read_from_the_left:
             each = (np.where(_covers(p, t), p.at(t), self.infinity) for p in self.pieces)
-            return reduce(np.minimum, each)
+            return cast(Array, reduce(np.minimum, each))
         return self._within_domain(self.value_from_the_left(t), t)
 
     def value_from_the_left(self, t: Array) -> Array:
@@ -318,7 +318,7 @@ class Outline:
         for piece, is_bounded in self._rises:
             u = np.minimum(t, piece.high) if is_bounded else t
             gains.append(piece.at(np.maximum(u, piece.low) if piece.has_anchor else u))
-        return reduce(np.add, gains) if gains else t * self.zero
+        return cast(Array, reduce(np.add, gains) if gains else t * self.zero)
 
     @cached_property
     def _rises(self) -> list[tuple[Piece, bool]]:
@@ -368,7 +368,7 @@ class Outline:
     def gaps(self, t: Array, v: Array) -> Array:
         """±dist(v, ∂φ(t)), for the limiting subdifferential."""
         if self.smooth:
-            return v - self.slope(t)
+            return cast(Array, v - self.slope(t))
         left, right = self.one_sided_slopes(t)
         gaps = v - np.minimum(np.maximum(v, left), right)
         if not self._turns_up:  # at a concave corner it is the two slopes, and nothing between
@@ -380,7 +380,7 @@ class Outline:
     def term_sizes(self, t: Array) -> Array:
         """A bound on the terms that make φ(t)."""
         each = (np.where(_covers(p, t), _term_sizes(p, t)[0], self.zero) for p in self.pieces)
-        return reduce(np.maximum, each)
+        return cast(Array, reduce(np.maximum, each))
 
     @cached_property
     def ends(self) -> list[Any]:
@@ -407,7 +407,7 @@ def _fields(piece: Piece) -> tuple[Any, ...]:
 
 
 def _covers(piece: Piece, t: Array) -> Array:
-    return (piece.low <= t) & (t <= piece.high)
+    return cast(Array, (piece.low <= t) & (t <= piece.high))
 
 
 def _term_sizes(piece: Piece, t: Any) -> tuple[Any, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -98,4 +98,4 @@ class RowSpace:
 
 def _reciprocal(sizes: Array) -> Array:
     """The power of 2 that brings each size between 1/2 and 1, and 1 for the size 0."""
-    return np.ldexp(1.0, -np.frexp(sizes)[1].clip(-1000, 1000))
+    return cast(Array, np.ldexp(1.0, -np.frexp(sizes)[1].clip(-1000, 1000)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from repro.problems.forms import Form
 from repro.regimes.regime import Regime
@@ -34,7 +34,7 @@ def iterate(
 
     def pull(z: Array, y: Array, r: Number) -> Array:
         target = z if s.offset is None else z + s.offset
-        return A.adjoint(target * r - y)
+        return cast(Array, A.adjoint(target * r - y))
 
     x, z, y = (start.over(arithmetic) for start in (regime.x0, regime.z0, regime.y0))
     Ax, relaxed = s.image(x), alpha != 1  # here Ax stands for Ax − offset

@@ -5,6 +5,7 @@ One factorisation serves for as long as it keeps gaining digits quickly, often f
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Newton:
         return self.safe(x, b)
 
     def _force(self, x: Array) -> Array:
-        return self.h.gradient(x) + self.H @ x
+        return cast(Array, self.h.gradient(x) + self.H @ x)
 
 
 def _norm(v: Array) -> float:

@@ -6,7 +6,7 @@ Each is a formula like a claim, so the tests check it on traces too. The facts r
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
@@ -90,7 +90,7 @@ for _id in ("step.x", "step.y", "proposition1.i"):
 def _gradient_is_lipschitz(w: Window, c: Constants, k: Index) -> Relation:
     """The other relations of that claim are those of Proposition 1(i)."""
     relations: Any = CLAIMS["lipschitz"].statements[0].formula(w, c, k)
-    return relations[0]
+    return cast(Relation, relations[0])
 
 
 _lipschitz = Statement(_gradient_is_lipschitz, on_vectors=True)
@@ -230,7 +230,7 @@ def _lojasiewicz(id: str, of: str, near_the_limit: Callable[[Run], Any]) -> None
     )
     def _(s: Run, c: Constants, k: Index) -> Relation:
         a = near_the_limit(s)
-        return power(a.E[k + 1], a.theta) <= a.D[k + 1] * a.C_L
+        return cast(Relation, power(a.E[k + 1], a.theta) <= a.D[k + 1] * a.C_L)
 
 
 _lojasiewicz("eq70", "Section 3", section3)

@@ -15,7 +15,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -103,7 +103,7 @@ class Steps:
         return f"k{j - self.history:+}".removesuffix("+0")
 
     def _curvature(self, d: Array, e: Array) -> Array:
-        return curvature(inner(d, e), inner(d, d), inner(e, e), self.p.convex)
+        return cast(Array, curvature(inner(d, e), inner(d, d), inner(e, e), self.p.convex))
 
     def _interpolation(self) -> dict[str, Array]:
         """The slack s between any two iterates. It ignores affine terms, so h starts flat at 0."""
@@ -126,16 +126,16 @@ class Steps:
         d, e, m, w, s = (of[self.count] for of in (self.d, self.e, self.m, self.w, self.s))
         of_h = self._curvature(d, e) - s - (inner(e, d) if self.p.algorithm == 1 else 0)
         of_x = inner(m, d) + self.r_sigma / 2 * inner(d, d)
-        return of_h - of_x + inner(w, w) / (self.rho * self.r_lambda)
+        return cast(Array, of_h - of_x + inner(w, w) / (self.rho * self.r_lambda))
 
     def Aty(self) -> Array:
         """Fact 5: A*y at the last iterate, by (22) and (32)."""
         e, m, w = (of[self.count] for of in (self.e, self.m, self.w))
         used = self.gradient if self.p.algorithm == 1 else self.gradient - e
-        return -used - m - (1 - self.rho) / self.rho * w
+        return cast(Array, -used - m - (1 - self.rho) / self.rho * w)
 
     def quadratic(self, form: Matrix, vectors: Sequence[Array]) -> Array:
-        return np.array(vectors).T @ self.arithmetic.array(form) @ np.array(vectors)
+        return cast(Array, np.array(vectors).T @ self.arithmetic.array(form) @ np.array(vectors))
 
     def excess(self, c: Certificate, first: int) -> Array:
         """V − L_r, when the oldest step that it reads is `first`."""

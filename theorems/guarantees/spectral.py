@@ -12,7 +12,7 @@ nonnegative on a whole polygon of eigenvalues if it is so at the corners.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -114,7 +114,7 @@ def fall(
 
     form = (inner(xi, xi) - inner(next_xi, next_xi)) * weight - rise_of_Lr
     form = form - smoothness * tau - (dd + squared_gap) * epsilon
-    return (form + form.T) / 2
+    return cast(Array, (form + form.T) / 2)
 
 
 def matrices(c: SpectralCertificate, arithmetic: Arithmetic) -> dict[Corner, Array]:

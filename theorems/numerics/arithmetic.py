@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,14 +95,14 @@ def is_finite(values: Number | Sequence[Number]) -> Array:
     """Entry by entry, in any arithmetic."""
     values = np.asarray(values)
     if values.dtype != object:
-        return np.isfinite(values)
+        return cast(Array, np.isfinite(values))
     finite = [hasattr(v, "denominator") or (v == v and abs(v) != math.inf) for v in values.flat]
     return np.array(finite, dtype=bool).reshape(values.shape)
 
 
 def dot(u: Array, v: Array) -> Array:
     """⟨u, v⟩ along the last axis."""
-    return (u * v).sum(axis=-1) if u.dtype == object else np.vecdot(u, v)
+    return cast(Array, (u * v).sum(axis=-1) if u.dtype == object else np.vecdot(u, v))
 
 
 def entrywise(function: Callable[..., object], *values: Number, results: int = 1) -> Any:
@@ -147,7 +147,7 @@ class Arithmetic(ABC):
 
     def norm(self, vectors: Array) -> Array:
         """‖·‖ along the last axis, as near as the arithmetic gets."""
-        return self.root(dot(vectors, vectors))[0]
+        return cast(Array, self.root(dot(vectors, vectors))[0])
 
     def accumulated(self, terms: int, unit: Number | None = None) -> Number:
         """γ: the relative error allowed to a short formula of sums with so many terms.
@@ -155,7 +155,7 @@ class Arithmetic(ABC):
         Rounding errors of a sum grow like √terms in practice (Higham and Mary, SIAM J. Sci.
         Comput. 41, 2019). The worst case, linear in `terms`, would blind the checks at large n.
         """
-        return (unit or self.unit) * (8 + 2 * math.isqrt(terms))
+        return cast(Number, (unit or self.unit) * (8 + 2 * math.isqrt(terms)))
 
     def eigenvalues(self, matrix: Array) -> Array:
         """Of a symmetric matrix."""
@@ -287,7 +287,7 @@ class _Exact(Arithmetic):
         raise Irrational(f"{name} has no rational value here")
 
     def root(self, values: Number) -> tuple[Any, Any]:
-        return entrywise(self._enclose_root, values, results=2)
+        return cast(tuple[Any, Any], entrywise(self._enclose_root, values, results=2))
 
     def _enclose_root(self, value: Any) -> tuple[Number, Number]:
         if not is_finite(value):
@@ -317,7 +317,7 @@ class _Multiprecision(Arithmetic):
             # mpmath refuses them too, but prints the whole array first: slow in `number * array`.
             if isinstance(value, np.ndarray):
                 raise TypeError("an array is not a number")
-            return convert(value, strings)
+            return cast(Number, convert(value, strings))
 
         context.convert = refuse_arrays
         copyreg.pickle(context.mpf, lambda x: (_unpickle, (digits, tuple(map(int, x._mpf_)))))
@@ -393,7 +393,8 @@ def _unpickle(digits: int, parts: tuple[int, ...]) -> Number:
     from mpmath.libmp import MPZ
 
     sign, mantissa, exponent, bits = parts
-    return multiprecision(digits).context.make_mpf((sign, MPZ(mantissa), exponent, bits))
+    number: Number = multiprecision(digits).context.make_mpf((sign, MPZ(mantissa), exponent, bits))
+    return number
 
 
 FLOAT64: Arithmetic = _Float64()

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce, singledispatch
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Bounded:
     def of(cls, number: Number, arithmetic: Arithmetic) -> Bounded:
         """A number, or an array of them, that was rounded once into the arithmetic."""
         if arithmetic.is_symbolic:
-            return arithmetic.number(number)
+            return cast(Bounded, arithmetic.number(number))
         is_array = isinstance(number, np.ndarray)
         value = arithmetic.array(number) if is_array else arithmetic.number(number)
         return cls(value, abs(value) * arithmetic.unit, arithmetic)

@@ -1,6 +1,7 @@
 """Logarithms of numbers that may lie far outside the range of float64."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -12,7 +13,7 @@ def logarithms(values: Array) -> Array:
     if values.dtype == object:
         return np.array([logarithm(value) for value in values])
     with np.errstate(divide="ignore"):
-        return np.log(abs(values))
+        return cast(Array, np.log(abs(values)))
 
 
 def logarithm(value: Number) -> float:

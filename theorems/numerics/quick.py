@@ -75,7 +75,7 @@ class _LazyBounded(Bounded):
             raise AttributeError(name)
         converted = self._quick.exported(getattr(self._found, name))
         setattr(self, name, converted)
-        return converted
+        return cast(Array, converted)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Bounded, (self.value, self.error, self.arithmetic)
@@ -88,7 +88,7 @@ class _LazyRelation(Relation):
 
     @property
     def scale(self) -> Array:
-        return vars(self)["_scale"]()
+        return cast(Array, vars(self)["_scale"]())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Relation, (self.lhs, self.rhs, self.scale)
@@ -123,14 +123,15 @@ class _Floats(Quick):
 
     def _export(self, value: Any) -> Number:
         if not (type(value) is gmpy2.mpfr and value.is_regular()):
-            return self.reference.number(
+            number: Number = self.reference.number(
                 value if isinstance(value, int | Fraction) else float(value)
             )
+            return number
         mantissa, exponent = value.as_mantissa_exp()
         zeros = mantissa.bit_scan1()
         odd = abs(mantissa) >> zeros
         sign = 1 if mantissa < 0 else 0
-        return self._make((sign, odd, int(exponent) + zeros, odd.bit_length()))
+        return cast(Number, self._make((sign, odd, int(exponent) + zeros, odd.bit_length())))
 
     def function(self, name: str, *values: Number) -> Any:
         function = getattr(self.context, "pow" if name == "power" else name)
@@ -176,13 +177,13 @@ class _Rationals(Quick):
         if type(value) is Unreduced:
             value = value.reduced
             return Fraction(cast(Rational, _Reduced(int(value.numerator), int(value.denominator))))
-        return EXACT.number(value)
+        return cast(Number, EXACT.number(value))
 
     def function(self, name: str, *values: Number) -> Any:
         return type(EXACT).function(self, name, *values)
 
     def root(self, values: Number) -> tuple[Any, Any]:
-        return entrywise(self._enclose_root, values, results=2)
+        return cast(tuple[Any, Any], entrywise(self._enclose_root, values, results=2))
 
     def _enclose_root(self, value: Any) -> tuple[Number, Number]:
         if type(value) is not Unreduced and not is_finite(value):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -118,10 +119,10 @@ def _greatest(matrix: Array, arithmetic: Arithmetic) -> Number:
             residual = (image - small @ X) / size
             scale = abs(residual).max()
             if scale <= arithmetic.accumulated(matrix.size) / 4:
-                return max(arithmetic.eigenvalues((small + small.T) / 2))
+                return cast(Number, max(arithmetic.eigenvalues((small + small.T) / 2)))
             step = FLOAT64.array(residual / scale) @ rest / (values[cut:, None] - values[:cut])
             X = X + arithmetic.array(step @ rest.T) * scale
-    return max(arithmetic.eigenvalues(matrix))
+    return cast(Number, max(arithmetic.eigenvalues(matrix)))
 
 
 def spectrum(A: Array, product: Array, arithmetic: Arithmetic) -> Spectrum:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -140,7 +141,7 @@ class _Multiple(Vectors):
 
     @cached_property
     def rows(self) -> Array:
-        return self._base.rows * self._factor
+        return cast(Array, self._base.rows * self._factor)
 
     @property
     def gamma(self) -> Number:
@@ -153,7 +154,7 @@ class _Multiple(Vectors):
             return super()._added_to(rows, sign)
         total = self._base.rows * (self._factor * sign)
         total += rows
-        return total
+        return cast(Array, total)
 
     def __getitem__(self, steps: slice | int) -> Vectors:
         if not self._pending:

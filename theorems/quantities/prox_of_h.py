@@ -3,6 +3,8 @@
 p is a subgradient of h at x exactly if x minimises h + (t/2)‖· − x − p/t‖², for any t > 0.
 """
 
+from typing import cast
+
 from theorems.numerics import Array, Bounded, Index, Relation, Undefined, Vectors, quantity
 from theorems.quantities.window import Window
 
@@ -40,7 +42,7 @@ def x_is_unbeaten(w: Window, k: Index) -> Relation:
 def unseen_in_x(w: Window, k: Index) -> Array:
     """How far pᵏ may be from a subgradient, without a check seeing it."""
     try:
-        return w.distance_h(k, w.p[k]).error
+        return cast(Array, w.distance_h(k, w.p[k]).error)
     except Undefined:  # near a minimiser the cost is flat
         unseen = _cost_taken.of(w)[k].error + _cost_of_rival.of(w)[k].error
-        return w.arithmetic.root(unseen * _stiffness(w).value * 2)[0]
+        return cast(Array, w.arithmetic.root(unseen * _stiffness(w).value * 2)[0])

@@ -8,6 +8,7 @@ precision of the trace alone, never from the residuals seen, so a fault cannot e
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -101,12 +102,13 @@ def rebuilding_error(c: Constants, precision: Precision, x: Array, z: Array, y: 
 def least_radius(c: Constants, precision: Precision) -> Number:
     """The error of an iterate however small."""
     arithmetic, entries = c.setting.arithmetic, max(c.setting.A.shape)
-    return arithmetic.number(precision.absolute) * (math.isqrt(entries - 1) + 1) + arithmetic.tiny
+    spread = arithmetic.number(precision.absolute) * (math.isqrt(entries - 1) + 1)
+    return cast(Number, spread + arithmetic.tiny)
 
 
 def _of_both_ends(values: Array) -> Array:
     """For each iterate, the larger of its own and the one before."""
-    return np.maximum(values, np.concatenate([values[:1], values[:-1]]))
+    return cast(Array, np.maximum(values, np.concatenate([values[:1], values[:-1]])))
 
 
 def _gamma(c: Constants, precision: Precision) -> Number:

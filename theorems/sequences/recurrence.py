@@ -7,6 +7,7 @@ paper's form of a formula that needs correcting.
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
@@ -275,9 +276,9 @@ class Recurrence:
 def _solve(previous: Number, C_e: Number, exponent: Fraction, arithmetic: Arithmetic) -> Number:
     """The e with e + C_e·e^exponent = previous."""
     if exponent == 0:
-        return max(previous - C_e, previous * 0)
+        return cast(Number, max(previous - C_e, previous * 0))
     if exponent == 1:
-        return previous / (1 + C_e)
+        return cast(Number, previous / (1 + C_e))
     p, f = arithmetic.number(exponent), arithmetic.function
     # The log of the left side is convex in log e, so Newton's method falls from above to the root.
     with np.errstate(over="ignore"):

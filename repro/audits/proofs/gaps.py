@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -178,4 +178,4 @@ def _cut(v: Array, digits: int, to_whole: Callable[[Array], Array]) -> Array:
     places = digits - np.ceil(np.log10(abs(v).max() or 1))
     if not 0 <= places <= 22:  # where the power of ten is exact
         return v
-    return to_whole(v * 10**places) / 10**places + 0.0
+    return cast(Array, to_whole(v * 10**places) / 10**places + 0.0)

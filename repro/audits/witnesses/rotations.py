@@ -12,7 +12,7 @@ ball arithmetic proves that inequality.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -51,7 +51,8 @@ class Rotation:
 
 
 def reflection(slope: Any) -> Array:
-    return np.array([[1 - slope**2, 2 * slope], [2 * slope, slope**2 - 1]]) / (1 + slope**2)
+    matrix = np.array([[1 - slope**2, 2 * slope], [2 * slope, slope**2 - 1]])
+    return cast(Array, matrix / (1 + slope**2))
 
 
 def find_rotation(plane: Plane) -> Rotation | None:
@@ -81,11 +82,11 @@ def _gains(plane: Plane, slope: float) -> Array:
     of_h = reflection(slope) * (zeta if plane.algorithm == 1 else 1)
     of_M1 = np.diag(np.array(plane.mu, dtype=float)) * (zeta - 1)
     X = np.linalg.solve(of_h + of_M1 + stiffness * zeta * (A.T @ A), stiffness * A.T)
-    return A @ X + rho * (zeta * (A @ X) - np.eye(len(A))) / (zeta - 1)
+    return cast(Array, A @ X + rho * (zeta * (A @ X) - np.eye(len(A))) / (zeta - 1))
 
 
 def _imaginary(matrices: Array) -> Array:
-    return (matrices - matrices.conj().swapaxes(-1, -2)) / 2j
+    return cast(Array, (matrices - matrices.conj().swapaxes(-1, -2)) / 2j)
 
 
 def _between(first: Array, second: Array) -> Array:

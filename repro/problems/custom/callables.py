@@ -3,7 +3,7 @@
 import math
 import reprlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Custom(Function):
     def _rows(self, function: Callable[..., Any], *arrays: Array) -> Array:
         """A function of single vectors, applied to each row."""
         if arrays[0].ndim == 1:
-            return function(*arrays)
+            return cast(Array, function(*arrays))
         results = [self._rows(function, *rows) for rows in zip(*arrays, strict=True)]
         return np.array(results, dtype=self.arithmetic.dtype)
 

@@ -8,6 +8,7 @@ zeros and its signs.
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import cast
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def magnitude(f: Callable[[Array], Array], points: Array, arithmetic: Arithmetic
         for i in {usable[sizes[usable].argmin()], usable[-1]}:
             with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
                 noise.append(_noise(f, points[i], arithmetic))
-    return max(noise) / (4 * arithmetic.unit or 1)
+    return cast(Number, max(noise) / (4 * arithmetic.unit or 1))
 
 
 def _noise(f: Callable[[Array], Array], x: Array, arithmetic: Arithmetic) -> Number:
@@ -49,4 +50,4 @@ def _noise(f: Callable[[Array], Array], x: Array, arithmetic: Arithmetic) -> Num
         if spacing > 1 and noise > 16 * before > 0:  # past the point's own scale, and no plateau
             break
         before = noise
-    return arithmetic.number(0)
+    return cast(Number, arithmetic.number(0))

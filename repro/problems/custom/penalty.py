@@ -1,6 +1,7 @@
 """A user's own g."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -99,8 +100,8 @@ class CustomPenalty(Custom, Penalty):
     def turning(self, z: Array, /) -> Array:
         """As if each nonzero entry could be the norm of a group."""
         if self.takes_vector_step:
-            return self.zero
-        return 1 / np.where(z == 0, self.infinity, abs(z)).min(axis=-1)
+            return cast(Array, self.zero)
+        return cast(Array, 1 / np.where(z == 0, self.infinity, abs(z)).min(axis=-1))
 
     def _each_problem(self, solve: Callable[..., Array], v: Array, step: Array) -> Array:
         v, step = self._real(v, "v"), self._step(step)
@@ -120,7 +121,7 @@ class CustomPenalty(Custom, Penalty):
     def curvature(self, z: Array, /) -> Array:
         """An estimate: a secant of dist(0, ∂g) along the ray through z, which keeps its zeros."""
         if "distance" not in self.parameters:
-            return self.zero
+            return cast(Array, self.zero)
         return self._rows(self._secant, self._real(z, "z"))
 
     def _secant(self, z: Array) -> Number:
@@ -128,9 +129,9 @@ class CustomPenalty(Custom, Penalty):
         slopes = [self.distance(point, z * 0) for point in (z - move, z, z + move)]
         length = self.arithmetic.norm(move)
         if not (length > 0 and is_finite(slopes).all()):
-            return self.zero
+            return cast(Number, self.zero)
         # The lesser side, because a kink on the other is no curvature.
-        return min(abs(slopes[1] - slopes[0]), abs(slopes[2] - slopes[1])) / length
+        return cast(Number, min(abs(slopes[1] - slopes[0]), abs(slopes[2] - slopes[1])) / length)
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         z = self._real(z, "z")

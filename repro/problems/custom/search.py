@@ -5,7 +5,7 @@ Only the value of g judges a point, so the prox is a point to beat and has no sa
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Search:
         try:
             total = self.g.value(z) + dot(z - self.v, (z - self.v) / self.step) / 2
         except (ArithmeticError, ValueError):
-            return self.g.infinity
+            return cast(Number, self.g.infinity)
         return total if total == total else self.g.infinity
 
     def _try(self, z: Array) -> bool:

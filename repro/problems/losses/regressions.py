@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -90,8 +90,8 @@ class Regression(Loss):
             return np.diag(B * B * curvatures)
         if isinstance(B, np.ndarray):
             scaled = B * np.sqrt(curvatures)[:, None]
-            return scaled.T @ scaled
-        return (B.T @ (B * curvatures[:, None])).toarray()
+            return cast(Array, scaled.T @ scaled)
+        return cast(Array, (B.T @ (B * curvatures[:, None])).toarray())
 
     @property
     def _sharp(self) -> bool:
@@ -145,7 +145,7 @@ class Regression(Loss):
 
     @property
     def _norm(self) -> Number:
-        return self.B.spectrum.norm_squared.sqrt().value
+        return cast(Number, self.B.spectrum.norm_squared.sqrt().value)
 
 
 class LeastSquares(Regression):
@@ -255,22 +255,23 @@ class Logistic(Regression):
 
     @cached_property
     def _signs(self) -> Array:
-        return np.where(self.b > 0, self.one, -self.one)
+        return cast(Array, np.where(self.b > 0, self.one, -self.one))
 
     def _misfit(self, x: Array) -> Array:
         return self.B.apply(self._real(x, "x")) * -self._signs
 
     def _total(self, u: Array) -> Array:
         function = self.arithmetic.function
-        return (np.maximum(u, self.zero) + function("log1p", function("exp", -abs(u)))).sum(axis=-1)
+        softplus = np.maximum(u, self.zero) + function("log1p", function("exp", -abs(u)))
+        return cast(Array, softplus.sum(axis=-1))
 
     def _slopes(self, u: Array) -> Array:
         decay = self.arithmetic.function("exp", -abs(u))
-        return np.where(u < 0, decay, self.one) / (1 + decay) * -self._signs
+        return cast(Array, np.where(u < 0, decay, self.one) / (1 + decay) * -self._signs)
 
     def _second_derivatives(self, u: Array) -> Array:
         decay = np.exp(-abs(u))
-        return decay / (1 + decay) ** 2
+        return cast(Array, decay / (1 + decay) ** 2)
 
 
 class Huber(Regression):
@@ -331,7 +332,7 @@ class Huber(Regression):
 
     def _total(self, u: Array) -> Array:
         clipped = self._clipped(u)
-        return dot(clipped, u - clipped / 2) * self.weight
+        return cast(Array, dot(clipped, u - clipped / 2) * self.weight)
 
     def _largest_misfit(self, height: Bounded) -> Bounded:
         delta = self._bounded(self.delta)
@@ -339,10 +340,10 @@ class Huber(Regression):
         return height / (delta * self._bounded(self.weight)) + delta / 2
 
     def _clipped(self, u: Array) -> Array:
-        return np.minimum(np.maximum(u, -self.delta), self.delta)
+        return cast(Array, np.minimum(np.maximum(u, -self.delta), self.delta))
 
     def _slopes(self, u: Array) -> Array:
-        return self._clipped(u) * self.weight
+        return cast(Array, self._clipped(u) * self.weight)
 
     def _second_derivatives(self, u: Array) -> Array:
         return np.where(abs(u) < self.delta, float(self.weight), 0.0)
@@ -405,16 +406,16 @@ class Cauchy(Regression):
             for _ in range(4):
                 found.append(curvature(x))
                 x = refitted(x, 1 / np.hypot(1, B.apply(x) - b))
-        return np.nanmax(found) * (1 - 1e-9)
+        return cast(Number, np.nanmax(found) * (1 - 1e-9))
 
     def _folded(self, u: Array) -> Array:
         """min(|u|, 1/|u|), whose square cannot overflow."""
-        return np.minimum(abs(u), self.one) / np.maximum(abs(u), self.one)
+        return cast(Array, np.minimum(abs(u), self.one) / np.maximum(abs(u), self.one))
 
     def _total(self, u: Array) -> Array:
         function = self.arithmetic.function
         large = function("log", np.maximum(abs(u), self.one)) * 2
-        return (large + function("log1p", self._folded(u) ** 2)).sum(axis=-1)
+        return cast(Array, (large + function("log1p", self._folded(u) ** 2)).sum(axis=-1))
 
     def _largest_misfit(self, height: Bounded) -> Bounded:
         return expm1_above(height).sqrt()  # as Σ log(1 + uᵢ²) ≥ log(1 + ‖u‖²)

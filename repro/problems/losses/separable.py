@@ -1,6 +1,7 @@
 """Two sums over the entries of x: one flat at 0, and one periodic."""
 
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Power(Loss):
 
     def value(self, points: Array, /) -> Array:
         inside, outside, slope = self._pieces(self._real(points, "x"))
-        return (slope * (inside / self.p + outside) + outside**2 / 2).sum(axis=-1)
+        return cast(Array, (slope * (inside / self.p + outside) + outside**2 / 2).sum(axis=-1))
 
     def gradient(self, x: Array, /) -> Array:
         x = self._real(x, "x")
@@ -110,10 +111,11 @@ class Cosine(Loss):
         return self._bounded(-abs(self.weight)) * size
 
     def value(self, points: Array, /) -> Array:
-        return self.arithmetic.function("cos", self._real(points, "x")).sum(axis=-1) * self.weight
+        cosines = self.arithmetic.function("cos", self._real(points, "x"))
+        return cast(Array, cosines.sum(axis=-1) * self.weight)
 
     def gradient(self, x: Array, /) -> Array:
-        return self.arithmetic.function("sin", self._real(x, "x")) * -self.weight
+        return cast(Array, self.arithmetic.function("sin", self._real(x, "x")) * -self.weight)
 
     @cached_property
     def lipschitz(self) -> Lipschitz:

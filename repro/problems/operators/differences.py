@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -167,7 +167,7 @@ class Difference(Operator):
 
         def solve(b: Array) -> Array:
             modes = forward(b.reshape(*self.grid, -1), axes=axes) * scale
-            return back(modes, s=self.grid, axes=axes, overwrite_x=True).ravel()
+            return cast(Array, back(modes, s=self.grid, axes=axes, overwrite_x=True).ravel())
 
         return solve
 

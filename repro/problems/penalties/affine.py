@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -96,7 +96,7 @@ class Affine(Penalty):
         z = self._real(points, "z")
         slack = 2 * self.arithmetic.accumulated(self.dimension) * self.arithmetic.norm(z)
         inside = abs(self._apply(z) - self._sides).max(axis=-1) <= slack
-        return np.where(inside, self.zero, self.infinity)[()]
+        return cast(Array, np.where(inside, self.zero, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         self._step(step)

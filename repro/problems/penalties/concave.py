@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -78,16 +78,16 @@ class Lp(Even):
 
     def _profile(self, t: Array) -> Array:
         if self.vanishes:
-            return t * self.zero
+            return cast(Array, t * self.zero)
         if self._square_root:
-            return self.arithmetic.sqrt(t) * self.weight
+            return cast(Array, self.arithmetic.sqrt(t) * self.weight)
         if self._two_thirds:
-            return self.arithmetic.function("cbrt", t) ** 2 * self.weight
-        return self.arithmetic.function("power", t, self.p) * self.weight
+            return cast(Array, self.arithmetic.function("cbrt", t) ** 2 * self.weight)
+        return cast(Array, self.arithmetic.function("power", t, self.p) * self.weight)
 
     def _slope(self, t: Array) -> Array:
         inside = np.where(t == 0, self.one, t)
-        return np.where(t == 0, self.infinity, self._profile(inside) / inside * self.p)
+        return cast(Array, np.where(t == 0, self.infinity, self._profile(inside) / inside * self.p))
 
     def _shrink(self, t: Array, step: Array) -> Array:
         # Each formula gives the fraction of t that is lost, from threshold/t: it has no scale.
@@ -101,7 +101,7 @@ class Lp(Even):
             threshold, loss = least * ((2 - p) / (2 * (1 - p))), self._in_logarithms
         larger = np.maximum(t, threshold)
         lost = loss(threshold / np.where(larger == 0, self.one, larger))
-        return np.where(t <= threshold, self.zero, t - t * lost)
+        return cast(Array, np.where(t <= threshold, self.zero, t - t * lost))
 
     def _in_logarithms(self, ratio: Array) -> Array:
         """u = log(z/t) is the largest root of the convex eᵘ − 1 + κ·e^((p − 1)u)."""
@@ -111,13 +111,13 @@ class Lp(Even):
         for _ in range(self._descent + 2 + (self.arithmetic.digits or 15).bit_length()):
             rise, fall = function("expm1", u), function("exp", u * (p - 1)) * kappa
             u = u - (rise + fall) / (1 + rise - fall * (1 - p))
-        return -function("expm1", u)
+        return cast(Array, -function("expm1", u))
 
     def _cubic(self, ratio: Array) -> Array:
         """s = √(z/t) is the largest root of s³ − s + 2κ/√27, by Viète's cosine formula."""
         function = self.arithmetic.function
         kappa = ratio * function("sqrt", ratio / 2)
-        return kappa / (function("cos", function("acos", -kappa) / 3) * 3)
+        return cast(Array, kappa / (function("cos", function("acos", -kappa) / 3) * 3))
 
     def _quartic(self, ratio: Array) -> Array:
         """s = ∛(z/t) is the largest root of s⁴ − s + c. Ferrari's resolvent is y³ − 4cy − 1."""
@@ -127,7 +127,7 @@ class Lp(Even):
         cardano = function("cbrt", (1 + sqrt(1 - third * third * third * 4)) / 2)
         y = cardano + third / cardano
         root = sqrt(y)
-        return c * 2 / (root + sqrt(2 / root - y))
+        return cast(Array, c * 2 / (root + sqrt(2 / root - y)))
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
         # Newton's method descends from t to the largest stationary point. Where that is the
@@ -189,11 +189,11 @@ class Log(Even):
 
     def _profile(self, t: Array) -> Array:
         if self.vanishes:
-            return t * self.zero
-        return self.arithmetic.function("log1p", t / self.epsilon) * self.weight
+            return cast(Array, t * self.zero)
+        return cast(Array, self.arithmetic.function("log1p", t / self.epsilon) * self.weight)
 
     def _slope(self, t: Array) -> Array:
-        return self.weight / (t + self.epsilon)
+        return cast(Array, self.weight / (t + self.epsilon))
 
     def _shrink(self, t: Array, step: Array) -> Array:
         # At a stationary point the move d = t − z solves d·(t + ε − d) = pull. Take the smaller
@@ -204,7 +204,8 @@ class Log(Even):
         z = np.maximum(t - pull / (half + root), self.zero)
         # If t·ε ≤ pull, then 0 is a local minimiser too, and may be the better one.
         cost = self.arithmetic.function("log1p", z / epsilon) * pull
-        return np.where((t * epsilon <= pull) & (cost >= z * (t - z / 2)), self.zero, z)
+        best: Array = np.where((t * epsilon <= pull) & (cost >= z * (t - z / 2)), self.zero, z)
+        return best
 
     def _stationary(self, t: Array, step: Array) -> Iterable[Array]:
         # The roots of z² − 2·middle·z − excess: the larger in size, and the other by their product.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class L1(Even):
 
     def _prox(self, v: Array, step: Array) -> Array:
         threshold = step * self.weight
-        return v - np.minimum(np.maximum(v, -threshold), threshold)
+        return cast(Array, v - np.minimum(np.maximum(v, -threshold), threshold))
 
     def _shrink(self, t: Array, step: Array) -> Array:
         return self._prox(t, step)
@@ -160,7 +160,7 @@ class QuadraticPenalty(Separable):
 
     def _prox(self, v: Array, step: Array) -> Array:
         pull = step * self.weight
-        return v / (1 + pull) + self.center * (pull / (1 + pull))
+        return cast(Array, v / (1 + pull) + self.center * (pull / (1 + pull)))
 
 
 class Linear(Separable):
@@ -193,7 +193,7 @@ class Linear(Separable):
         return [Piece(-inf, inf, slope=self.c)]
 
     def _prox(self, v: Array, step: Array) -> Array:
-        return v - step * self.c
+        return cast(Array, v - step * self.c)
 
 
 class HuberPenalty(Even):
@@ -247,7 +247,7 @@ class HuberPenalty(Even):
 
     def _shrink(self, t: Array, step: Array) -> Array:
         pull = step * self.weight
-        return np.maximum(t / (1 + pull), t - pull * self.delta)
+        return cast(Array, np.maximum(t / (1 + pull), t - pull * self.delta))
 
 
 class Hinge(Separable):
@@ -279,4 +279,4 @@ class Hinge(Separable):
         return [Piece(-inf, 1, slope=-self.weight, anchor=1), Piece(1, inf)]
 
     def _prox(self, v: Array, step: Array) -> Array:
-        return np.maximum(v, np.minimum(v + step * self.weight, self.one))
+        return cast(Array, np.maximum(v, np.minimum(v + step * self.weight, self.one)))

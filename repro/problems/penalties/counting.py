@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -140,7 +140,7 @@ class Sparsity(Liftable):
 
     def value(self, points: Array, /) -> Array:
         count = (self._real(points, "z") != 0).sum(axis=-1)
-        return np.where(count <= self.k, self.zero, self.infinity)[()]
+        return cast(Array, np.where(count <= self.k, self.zero, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         z, step = self._real(v, "v").copy(), self._step(step)
@@ -166,7 +166,7 @@ class Sparsity(Liftable):
         if self.k < z.shape[-1]:
             order = np.where(z != 0, -self.one, squares).argpartition(self.k)
             squares = np.take_along_axis(squares, order[..., : self.k], axis=-1)
-        return squares.sum(axis=-1) + self.value(z)
+        return cast(Array, squares.sum(axis=-1) + self.value(z))
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         z = self._real(z, "z")

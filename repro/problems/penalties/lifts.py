@@ -8,7 +8,7 @@ the plain prox of the sizes.
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -164,10 +164,11 @@ class OnGroups(Lifted):
         return z * factors.take(self.layout(z.shape[-1])[0], axis=-1)
 
     def _sizes(self, z: Array) -> Array:
-        return self.arithmetic.sqrt(self._sums(z * z))
+        return cast(Array, self.arithmetic.sqrt(self._sums(z * z)))
 
     def _resized(self, v: Array, old: Array, new: Array) -> Array:
-        return self._scaled(v, new / np.where(old == 0, self.one, old)) + self.zero  # −0 becomes 0
+        factor = new / np.where(old == 0, self.one, old)
+        return cast(Array, self._scaled(v, factor) + self.zero)  # −0 becomes 0
 
     def prox(self, v: Array, step: Array, /) -> Array:
         v = self._real(v, "v")
@@ -240,7 +241,7 @@ class OnSingularValues(Lifted):
         return U, np.where(sigma <= floor, self.zero, sigma), Vt
 
     def _composed(self, U: Array, sigma: Array, Vt: Array) -> Array:
-        return ((U * sigma[..., None, :]) @ Vt).reshape(*sigma.shape[:-1], -1)
+        return cast(Array, ((U * sigma[..., None, :]) @ Vt).reshape(*sigma.shape[:-1], -1))
 
     def _sizes(self, z: Array) -> Array:
         return self._decomposed(z)[1]
@@ -267,7 +268,7 @@ class OnSingularValues(Lifted):
 
     def turning(self, z: Array, /) -> Array:
         sigma = self._sizes(z)
-        return 2 / np.where(sigma == 0, self.infinity, sigma).min(axis=-1)
+        return cast(Array, 2 / np.where(sigma == 0, self.infinity, sigma).min(axis=-1))
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         """∂g(Z) = U·diag(∂φ(σ))·Vᵀ, for every decomposition of Z (Lewis and Sendov, 2005)."""

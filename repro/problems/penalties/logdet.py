@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -97,7 +97,7 @@ class LogDet(Penalty):
         z = self._real(points, "z")
         values, _, inside = self._decomposed(z)
         logs = self.arithmetic.function("log", values).sum(axis=-1)
-        return np.where(inside, dot(z, self.S.ravel()) - logs, self.infinity)[()]
+        return cast(Array, np.where(inside, dot(z, self.S.ravel()) - logs, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         """Z − step·Z⁻¹ = V − step·S, which is a quadratic equation for each eigenvalue."""
@@ -126,14 +126,14 @@ class LogDet(Penalty):
         return np.where(near[..., None], symmetric, z)
 
     def curvature(self, z: Array, /) -> Array:
-        return 1 / self._decomposed(z)[0][..., 0] ** 2
+        return cast(Array, 1 / self._decomposed(z)[0][..., 0] ** 2)
 
     def magnitude_near(self, points: Array, /) -> Number:
         z = self._real(points, "z")
         values, _, inside = self._decomposed(z)
         of_logs = abs(self.arithmetic.function("log", values)) + values[..., -1:] / values
         sizes = dot(abs(z), abs(self.S.ravel())) + of_logs.sum(axis=-1)
-        return np.max(np.where(inside, sizes, self.zero))
+        return cast(Number, np.max(np.where(inside, sizes, self.zero)))
 
     def _symmetric(self, z: Array) -> Array:
         """The symmetric part of each matrix."""
@@ -141,7 +141,7 @@ class LogDet(Penalty):
         if z.shape[-1] != self.dimension:
             raise InputError("S", f"has {self.dimension} entries, but z has {z.shape[-1]}")
         Z = z.reshape(*z.shape[:-1], *self.matrix)
-        return (Z + Z.mT) / 2
+        return cast(Array, (Z + Z.mT) / 2)
 
     def _decomposed(self, z: Array) -> tuple[Array, Array, Array]:
         """The eigenvalues, the eigenvectors, and whether Z is in the domain. If not, 1 for each."""

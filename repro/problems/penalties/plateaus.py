@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Plateau(Even):
         soft = np.maximum(t - step * self.weight, self.zero)
         on_the_arc = np.maximum(soft - start, self.zero) if np.any(start) else soft
         if convex.all() if isinstance(convex, np.ndarray) else convex:
-            return np.minimum(soft + on_the_arc * (step / (span - step)), t)
+            return cast(Array, np.minimum(soft + on_the_arc * (step / (span - step)), t))
         firm = np.minimum(soft + on_the_arc * (step / np.where(convex, span - step, span)), t)
         return np.where(convex, firm, self._jump(t, step, start + span * self.weight / 2))
 

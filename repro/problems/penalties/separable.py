@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -169,7 +169,7 @@ class Separable(Penalty):
     def magnitude_near(self, points: Array, /) -> Number:
         if self.outline is None or not self.outline.may_cancel:
             return 0
-        return np.max(self.outline.term_sizes(self._real(points, "z")).sum(axis=-1))
+        return cast(Number, np.max(self.outline.term_sizes(self._real(points, "z")).sum(axis=-1)))
 
     def _entries(self, z: Array) -> Array:
         """φᵢ(zᵢ)."""
@@ -193,7 +193,7 @@ class Separable(Penalty):
     # The whole vector
 
     def value(self, points: Array, /) -> Array:
-        return self._in_chunks(self._entries, self._real(points, "z")).sum(axis=-1)
+        return cast(Array, self._in_chunks(self._entries, self._real(points, "z")).sum(axis=-1))
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._prox(self._real(v, "v"), self._step(step))
@@ -331,7 +331,7 @@ class Even(Separable, Liftable):
 
     @property
     def _least_weight(self) -> Number:
-        return np.min(self.weight)
+        return cast(Number, np.min(self.weight))
 
     @property
     def convex(self) -> bool:
@@ -374,8 +374,8 @@ class Even(Separable, Liftable):
         """φ′(t), from the right at 0, where it may be +∞."""
         slope = self._half.slope(t)
         if self._half.continuous:
-            return slope
-        return np.where(t == 0, self._slope_at_zero, slope)
+            return cast(Array, slope)
+        return cast(Array, np.where(t == 0, self._slope_at_zero, slope))
 
     @cached_property
     def _slope_at_zero(self) -> Any:
@@ -403,7 +403,8 @@ class Even(Separable, Liftable):
         slope = self._slope(t)  # ∂φ is {±slope}, and at 0 all that lies between
         if self.dimension and self.outline is None:
             slope = np.where(self.weight == 0, self.zero, slope)
-        return v - np.minimum(np.maximum(v, _sign(z > 0) * slope), -_sign(z < 0) * slope)
+        excess: Array = v - np.minimum(np.maximum(v, _sign(z > 0) * slope), -_sign(z < 0) * slope)
+        return excess
 
     def _prox(self, v: Array, step: Any) -> Array:
         return v.copy() if self.vanishes else signed(self._shrink(abs(v), step), v)
@@ -417,7 +418,7 @@ class Even(Separable, Liftable):
         """Whether t ≤ √(ab): in squares for fractions, and in roots for floats, which overflow."""
         if self.arithmetic.is_exact:
             return t * t <= a * b
-        return t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b)
+        return cast(Array, t <= self.arithmetic.sqrt(a) * self.arithmetic.sqrt(b))
 
 
 def _is_just_off(z: Array, kink: Array, reach: Array) -> bool:

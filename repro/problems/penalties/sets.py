@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -79,8 +79,11 @@ class Box(Separable):
             if isinstance(bound, list):
                 return np.array([numbers(entry) for entry in bound], dtype=self.arithmetic.dtype)
             if isinstance(bound, str | Fraction):
-                return self.arithmetic.number(float(bound) if isinstance(bound, str) else bound)
-            return bound
+                number: Array = self.arithmetic.number(
+                    float(bound) if isinstance(bound, str) else bound
+                )
+                return number
+            return cast(Array, bound)
 
         return numbers(self.lower), numbers(self.upper)
 
@@ -137,7 +140,7 @@ class FiniteSet(Separable):
 
     @cached_property
     def _midpoints(self) -> Array:
-        return (self._kinks[:-1] + self._kinks[1:]) / 2
+        return cast(Array, (self._kinks[:-1] + self._kinks[1:]) / 2)
 
     @property
     def convex(self) -> bool:
@@ -149,7 +152,7 @@ class FiniteSet(Separable):
     # There may be thousands of pieces, so these two look a point up, and do not try each.
 
     def _entries(self, z: Array) -> Array:
-        return np.where(np.isin(z, self._kinks), self.zero, self.infinity)
+        return cast(Array, np.where(np.isin(z, self._kinks), self.zero, self.infinity))
 
     def _gaps(self, z: Array, v: Array) -> Array:
         return self._entries(z)  # every vector is normal to an isolated point
@@ -200,7 +203,7 @@ class Sphere(Penalty):
     def value(self, points: Array, /) -> Array:
         z, square = self._real(points, "z"), self.radius**2
         slack = square * 2 * self.arithmetic.accumulated(z.shape[-1])
-        return np.where(abs(dot(z, z) - square) <= slack, self.zero, self.infinity)[()]
+        return cast(Array, np.where(abs(dot(z, z) - square) <= slack, self.zero, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         v, _ = self._real(v, "v"), self._step(step)
@@ -210,7 +213,8 @@ class Sphere(Penalty):
             v[..., :1] = np.where(top == 0, self.one, v[..., :1])
             top = np.where(top == 0, self.one, top)
         v = v / top  # so that the squares neither overflow nor underflow
-        return v * (self.radius / self.arithmetic.sqrt((v * v).sum(axis=-1, keepdims=True)))
+        length = self.arithmetic.sqrt((v * v).sum(axis=-1, keepdims=True))
+        return cast(Array, v * (self.radius / length))
 
     def rival(self, v: Array, step: Array, /) -> Array:
         # The stationary points are the two multiples of v, and the positive one is nearer.
@@ -218,7 +222,7 @@ class Sphere(Penalty):
         last_axis = np.arange(v.shape[-1]) == v.shape[-1] - 1
         v = np.where((v == 0).all(axis=-1, keepdims=True) & last_axis, self.one, v)
         v = v / abs(v).sum(axis=-1, keepdims=True)
-        return v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius
+        return cast(Array, v / np.asarray(self.arithmetic.sqrt(dot(v, v)))[..., None] * self.radius)
 
     def fitted(self, A: Operator, is_complex: bool, /) -> Penalty:
         return self
@@ -227,7 +231,7 @@ class Sphere(Penalty):
         return {0: list(range(size))}
 
     def turning(self, z: Array, /) -> Array:
-        return 1 / self.radius
+        return cast(Array, 1 / self.radius)
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
         z, v = self._real(z, "z"), self._real(v, "v")

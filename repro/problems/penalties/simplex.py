@@ -1,7 +1,7 @@
 """The indicator of a simplex."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -55,7 +55,7 @@ class Simplex(Penalty):
         z = self._real(points, "z")
         slack = self.radius * self.arithmetic.accumulated(z.shape[-1])
         inside = (z >= 0).all(axis=-1) & (abs(z.sum(axis=-1) - self.radius) <= slack)
-        return np.where(inside, self.zero, self.infinity)[()]
+        return cast(Array, np.where(inside, self.zero, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         """max(v − θ, 0), where θ is the greatest of (sum of the j largest entries − radius)/j."""
@@ -93,16 +93,16 @@ class Simplex(Penalty):
         near = np.where(abs(z) <= radius, self.zero, z)
         total = near.sum(axis=-1, keepdims=True)
         fits = (total > 0) & (abs(total - self.radius) <= radius * 2 * math.isqrt(z.shape[-1]))
-        return near * (self.radius / np.where(fits, total, self.radius))
+        return cast(Array, near * (self.radius / np.where(fits, total, self.radius)))
 
     def _lowered(self, v: Array) -> Array:
         """With 0 as its largest entry. The projection is the same, and loses fewer digits."""
         v = self._real(v, "v")
-        return v - v.max(axis=-1, keepdims=True)
+        return cast(Array, v - v.max(axis=-1, keepdims=True))
 
     def _counts(self, v: Array) -> Array:
         return self.arithmetic.array(np.arange(1, v.shape[-1] + 1))
 
     def _rescaled(self, z: Array) -> Array:
         """So that rounding leaves it in the simplex."""
-        return z * (self.radius / z.sum(axis=-1, keepdims=True))
+        return cast(Array, z * (self.radius / z.sum(axis=-1, keepdims=True)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -120,7 +120,7 @@ class Sum(Penalty):
     # What is computed term by term
 
     def value(self, points: Array, /) -> Array:
-        return reduce(np.add, (term.value(z) for term, z in self._split(points)))
+        return cast(Array, reduce(np.add, (term.value(z) for term, z in self._split(points))))
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._joined(lambda term: term.prox, v, step)
@@ -129,20 +129,23 @@ class Sum(Penalty):
         return self._joined(lambda term: term.rival, v, step)
 
     def squared_distance(self, z: Array, v: Array, /) -> Array:
-        return reduce(np.add, (term.squared_distance(*parts) for term, *parts in self._split(z, v)))
+        each = (term.squared_distance(*parts) for term, *parts in self._split(z, v))
+        return cast(Array, reduce(np.add, each))
 
     def squared_distance_near(self, z: Array, v: Array, radius: Array, /) -> Array:
         each = (term.squared_distance_near(a, b, radius) for term, a, b in self._split(z, v))
-        return reduce(np.add, each)
+        return cast(Array, reduce(np.add, each))
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         return np.concatenate([term.snap(part, radius) for term, part in self._split(z)], axis=-1)
 
     def curvature(self, z: Array, /) -> Array:
-        return reduce(np.maximum, (term.curvature(part) for term, part in self._split(z)))
+        largest: Array = reduce(np.maximum, (term.curvature(part) for term, part in self._split(z)))
+        return largest
 
     def turning(self, z: Array, /) -> Array:
-        return reduce(np.maximum, (term.turning(part) for term, part in self._split(z)))
+        largest: Array = reduce(np.maximum, (term.turning(part) for term, part in self._split(z)))
+        return largest
 
     def magnitude_near(self, points: Array, /) -> Number:
         return sum(term.magnitude_near(z) for term, z in self._split(points))

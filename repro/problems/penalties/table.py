@@ -67,4 +67,5 @@ class Table(FiniteSet):
         j, v = self._midpoints.searchsorted(v)[..., None], v[..., None]
         # Each value against the nearest one, factored so that a large v cannot drown the costs.
         rise = (z - z[j]) * ((z - v) + (z[j] - v)) / 2
-        return z[(rise + (costs - costs[j]) * np.asarray(step)[..., None]).argmin(axis=-1)]
+        best: Array = z[(rise + (costs - costs[j]) * np.asarray(step)[..., None]).argmin(axis=-1)]
+        return best

@@ -1,7 +1,7 @@
 """The map of a sweep: what is proved of each cell's class, beside what the user's problem did."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -119,7 +119,7 @@ def _evenly_spaced(values: Array) -> bool:
 
 def _edges(centres: Array) -> Array:
     padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
-    return (padded[:-1] + padded[1:]) / 2
+    return cast(Array, (padded[:-1] + padded[1:]) / 2)
 
 
 def _plain_log_ticks(ruler: Any, span: float) -> None:

@@ -136,7 +136,8 @@ def _residuals(w: Window, k: Index, r: Array) -> Array:
     """The work that the residuals of two steps can do on their lengths."""
     force, slip = (w.each(v, k) + w.each(v, k + 1) for v in (w.radii.force, w.radii.slip))
     dx, dz, dy, Adx = (v[k].norm.upper + v[k + 1].norm.upper for v in (w.dx, w.dz, w.y_step, w.Adx))
-    return force * dx + slip * (dz + Adx + dy / r)
+    work: Array = force * dx + slip * (dz + Adx + dy / r)
+    return work
 
 
 @convex(

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
@@ -60,7 +60,7 @@ def balls(array: Array) -> Matrix:
 def coarse(guess: Array) -> Array:
     """Each row on a grid of its own. Products of balls are slow where the exponents spread."""
     grid = np.ldexp(2.0**-54, np.frexp(abs(guess).max(axis=1, keepdims=True))[1])
-    return np.rint(guess / grid) * grid
+    return cast(Array, np.rint(guess / grid) * grid)
 
 
 def entries(M: Matrix) -> Array:

@@ -106,4 +106,4 @@ def separable_loss(shapes: Sequence[Arcs]) -> Loss:
 
 
 def _misses(t: Ball, arc: Arc) -> bool:
-    return (arc.low != -INF and t < ball(arc.low)) or (arc.high != INF and t > ball(arc.high))
+    return bool((arc.low != -INF and t < ball(arc.low)) or (arc.high != INF and t > ball(arc.high)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 from flint import arb
@@ -115,4 +116,4 @@ class Prox:
 def _across(v: Array) -> Array:
     """The projection on the plane normal to v."""
     unit = v / length(v)
-    return np.eye(len(v), dtype=object) - np.outer(unit, unit)
+    return cast(Array, np.eye(len(v), dtype=object) - np.outer(unit, unit))

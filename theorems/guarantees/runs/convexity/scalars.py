@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from flint import arb
@@ -91,7 +91,7 @@ class Piecewise(Scalars):
             height = value + (slope + bend * on_arc * 0.5) * on_arc
             misses = (t.upper < low.lower) | (t.lower > high.upper)
             bounds.append(np.where(misses, -np.inf, height.upper))
-        return np.max(bounds, axis=0)
+        return cast(Array, np.max(bounds, axis=0))
 
     def conjugate(self, y: Enclosure) -> Array:
         """The supremum over a straight arc lies at a finite end, as y is a slope of φ."""
@@ -103,7 +103,7 @@ class Piecewise(Scalars):
                 t = vertex.where(is_bent, end.where(np.isfinite(end.middle), 0.0))
                 t = t.clipped(low, high)
                 bounds.append(((rise - bend * t * 0.5) * t - value).upper)
-        return np.max(bounds, axis=0)
+        return cast(Array, np.max(bounds, axis=0))
 
 
 def _convex_chain(arcs: Sequence[Arc]) -> list[Arc]:
@@ -158,7 +158,8 @@ class Smooth(Scalars):
 def _at_the_ends(function: Any, t: Enclosure) -> Array:
     """A convex function is greatest at an end of an interval."""
     ends = zip(t.lower.tolist(), t.upper.tolist(), strict=True)
-    return enclose(np.array([function(arb(a)).max(function(arb(b))) for a, b in ends])).upper
+    greatest = np.array([function(arb(a)).max(function(arb(b))) for a, b in ends])
+    return cast(Array, enclose(greatest).upper)
 
 
 class Softplus(Smooth):
