@@ -47,6 +47,7 @@ class applied:
     --------
     That ‖Δxᵏ⁺¹ − Δxᵏ‖² ≥ 0:
 
+    >>> from theorems.notes import applied
     >>> premise = applied("square", lambda w, c, k: [w.dx[k + 1] - w.dx[k]])
     """
 
@@ -71,6 +72,7 @@ class step:
 
     Examples
     --------
+    >>> from theorems.notes import step
     >>> falls = step(lambda s, c, k: s.F[k + 1] <= s.F[k], ("theorem7.i", "M2"), first=1)
     """
 

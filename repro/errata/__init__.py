@@ -1,6 +1,6 @@
 """Where the paper is wrong as printed, with evidence that is recomputed in exact arithmetic.
 
-The findings are model-derived and machine-checked. The authors have not confirmed them.
+They were found by a language model and checked by machine. The authors have not confirmed them.
 """
 
 from repro.errata import (

@@ -12,7 +12,8 @@ from repro.reports.terminal.text import markdown_literal
 from theorems.numerics import Bounded
 
 PROVENANCE = (
-    "The errata are model-derived and machine-checked; the authors have not confirmed them."
+    "The errata were found by a language model and checked by machine. "
+    "The authors have not confirmed them."
 )
 _ENCLOSURE_DIGITS = 40
 _LONGEST_EXACT = 10**60

@@ -108,15 +108,15 @@ class QuadraticModel:
     def __init__(self, regime: Subject, Q: Array, G: Sequence[Number | None]) -> None:
         r, identity = regime.r, _identity(regime.m)
         self.regime, self.A = regime, regime.A.over(EXACT).apply(_identity(regime.n)).T
-        A, bends = self.A, np.diag([r + (bend or 0) for bend in G])
+        A, curvatures = self.A, np.diag([r + (curvature or 0) for curvature in G])
         hessian = np.block(  # of L_r in (x, y, z)
             [
                 [Q + r * A.T @ A, A.T, -r * A.T],
                 [A, 0 * identity, -identity],
-                [-r * A, -identity, bends],
+                [-r * A, -identity, curvatures],
             ]
         )
-        free = [True] * sum(A.shape) + [bend is not None for bend in G]
+        free = [True] * sum(A.shape) + [curvature is not None for curvature in G]
         self.inverse = _inverse(hessian[np.ix_(free, free)])
 
     def inverse_hessian(self, arithmetic: Arithmetic, doubled: int = 2) -> Array:

@@ -9,10 +9,17 @@ import pytest
 
 PACKAGES = ("repro", "repro.strategies", "theorems.sequences")  # these list their names
 OTHERS = {
-    "repro.recipes": ("Recipe", "full_splitting", "large_metric", "large_penalty"),
+    "repro.recipes": (
+        "Recipe",
+        "fastest_splitting",
+        "full_splitting",
+        "large_metric",
+        "large_penalty",
+    ),
     "repro.problems.penalties.separable": ("Even",),
     "theorems.claim": ("claim",),
     "theorems.hypotheses": ("Case", "Hypothesis"),
+    "theorems.notes": ("applied", "step"),
 }
 
 

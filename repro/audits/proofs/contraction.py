@@ -121,8 +121,9 @@ def _may_conserve_more(problem: Problem, hints: Hints) -> bool:
         prox = Prox(problem.g, pieces, problem.tau)
         b = prox.b.astype(float)
         b[prox.bent] = 0
-        bends = (1 / np.where(b == 0, 0.5, b) - 1) / tau  # any positive number serves where b = 0
-        values = np.linalg.eigvalsh(Q + A.T @ (bends[:, None] * A))
+        # Any positive curvature serves where b = 0.
+        curvatures = (1 / np.where(b == 0, 0.5, b) - 1) / tau
+        values = np.linalg.eigvalsh(Q + A.T @ (curvatures[:, None] * A))
         if values[0] <= 1e-12 * abs(values).max():
             return True
     return False

@@ -13,7 +13,7 @@ import numpy as np
 
 from repro.audits.traces.layout import Arrays, readings
 from repro.errors import InputError, limits
-from repro.errors.interruption import Patience
+from repro.errors.interruption import DeferredInterrupt
 from repro.problems.data import Data
 from repro.regimes.precision import apparent, possible, stated
 from repro.regimes.regime import Regime
@@ -112,12 +112,12 @@ class Reading:
     def follows(self) -> bool:
         return all(finding.verdict is not Verdict.VIOLATED for finding in self.findings(*UPDATES))
 
-    def blocks(self, patience: Patience) -> Iterator[Iterates]:
+    def blocks(self, interrupt: DeferredInterrupt) -> Iterator[Iterates]:
         """Its iterates, until Ctrl-C."""
         iterates = self.iterates
         size = len(iterates.x) if iterates.x.dtype != object else 8
         for first in range(0, len(iterates.x), size):
-            if first and patience.asked:
+            if first and interrupt.asked:
                 return
             yield Iterates(*(v[first : first + size] for v in iterates))
 

@@ -65,19 +65,19 @@ class Problem(NamedTuple):
     offset: Data | None
 
 
-def existence(problem: Problem, grows: bool) -> Existence:
+def existence(problem: Problem, is_attained: bool) -> Existence:
     """Decide it.
 
     Parameters
     ----------
     problem
         With convex g and h.
-    grows
+    is_attained
         Whether the objective is known to have a minimiser if it is feasible.
     """
     primal, dual = _Side(problem, is_dual=False), _Side(problem, is_dual=True)
     is_feasible = primal.is_met()
-    if is_feasible and (grows or dual.is_met()):
+    if is_feasible and (is_attained or dual.is_met()):
         return Existence("kkt_point")
     if not is_feasible:
         y = primal.refutation(closed=False)

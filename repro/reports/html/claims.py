@@ -15,8 +15,8 @@ _REMARKS = {
     "Violated, but not promised": "A hypothesis is missing, so the paper is not contradicted.",
     "The paper’s statements": "In corrected form, where the printed one is false.",
     "Known errata": "The statements as printed. They never decide the status, and one that is "
-    "false in general may hold on this run. The errata are model-derived and machine-checked, "
-    "not confirmed by the authors.",
+    "false in general may hold on this run. The errata were found by a language model and "
+    "checked by machine. The authors have not confirmed them.",
     "Steps inside the proofs": "None of these is violated.",
     "Not applicable here": "Each is stated for another case, or is undefined in this regime.",
 }
