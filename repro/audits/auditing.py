@@ -106,15 +106,15 @@ def audit(
     source = _source(regime, trace, digits, exact, progress)
     if detect:
         source = replace(source, origin=Origin.OTHER_SOLVER_AND_ITS_R)
-    with source.patience:
+    with source.interrupt:
         report = _check(source, claims, limit, explain)
-        if trace is None and not source.patience.asked:
+        if trace is None and not source.interrupt.asked:
             report = _within_its_steps(report, digits, exact, claims, limit)
         if found is not None:
             report = diagnosis.judged(report, found)
-        notes = _notes(report, source, found, explain and not source.patience.asked)
+        notes = _notes(report, source, found, explain and not source.interrupt.asked)
     report = replace(report, notes=tuple(notes))
-    if source.patience.asked:
+    if source.interrupt.asked:
         raise Interrupted(report)
     return _with_proof(report) if prove else report
 
@@ -160,7 +160,7 @@ class _Source:
     regime: Regime
     premises: Premises
     blocks: Iterator[Iterates]
-    patience: DeferredInterrupt
+    interrupt: DeferredInterrupt
     stopped: Callable[[], str | None]
     reading: Reading | None = None
     origin: Origin = Origin.OUR_SOLVER
@@ -175,22 +175,22 @@ def _source(
         full = f"the run was cut after {room:,} steps, for lack of memory"
         solver = Solver(regime, arithmetic, progress, room, full)
         return _Source(
-            regime, solver.premises, iter(solver), solver.patience, lambda: solver.stopped
+            regime, solver.premises, iter(solver), solver.interrupt, lambda: solver.stopped
         )
-    patience, read = DeferredInterrupt(), read_trace(regime, _as_trace(trace), digits, exact)
+    interrupt, read = DeferredInterrupt(), read_trace(regime, _as_trace(trace), digits, exact)
     premises = read.regime.premises(read.arithmetic, read.errors())
     stopped = read.stopped or trace.stopped
     origin = Origin.OUR_SOLVER
     if trace.regime is None:
         origin = Origin.OTHER_SOLVER if read.trace.r is None else Origin.OTHER_SOLVER_AND_ITS_R
-    blocks = read.blocks(patience)
-    return _Source(read.regime, premises, blocks, patience, lambda: stopped, read, origin)
+    blocks = read.blocks(interrupt)
+    return _Source(read.regime, premises, blocks, interrupt, lambda: stopped, read, origin)
 
 
 def _check(
     source: _Source, claims: Iterable[str] | None, limit: Limit | None, explain: bool = False
 ) -> Report:
-    regime, reading, patience = source.regime, source.reading, source.patience
+    regime, reading, interrupt = source.regime, source.reading, source.interrupt
     premises = source.premises if limit is None else replace(source.premises, limit=limit)
     deciding = [id for cover in regime.covers for id in cover.deciding] or list(DESCENT)
     ids = None if claims is None else (*deciding, *claims)
@@ -202,13 +202,13 @@ def _check(
     kept: list[Iterates] = []
 
     def checked(run: Run) -> dict[str, Outcome]:
-        return check_claims(run, ids, lambda id: patience.is_spent() and id not in deciding)
+        return check_claims(run, ids, lambda id: interrupt.is_spent() and id not in deciding)
 
     blocks = keeping(source.blocks, kept) if twin else source.blocks
     run, outcomes = checked_run(regime, premises, blocks, checked)
     if reading:
         run, outcomes = at_other_precisions(reading, reading.trace, run, outcomes)
-    if not patience.asked:
+    if not interrupt.asked:
         outcomes = with_more_digits(regime, reading.trace if reading else None, run, outcomes)
     right = all(outcomes[id].verdict is not Verdict.VIOLATED for id in UPDATES)
     mapped = reordered(regime, twin, run, kept) if twin and right else None
@@ -217,9 +217,9 @@ def _check(
         if all(found[id].verdict is not Verdict.VIOLATED for id in UPDATES):
             outcomes |= {id: each for id, each in found.items() if not each.claim.any_method}
     stopped = source.stopped()
-    if patience.asked and not stopped:
+    if interrupt.asked and not stopped:
         stopped = f"the audit was interrupted after {run.index.last:,} steps"
-    return conclude(regime, run, outcomes, stopped, source.origin, explain and not patience.asked)
+    return conclude(regime, run, outcomes, stopped, source.origin, explain and not interrupt.asked)
 
 
 def _notes(report: Report, source: _Source, found: Detection | None, explain: bool) -> list[Note]:

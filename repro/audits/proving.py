@@ -74,7 +74,7 @@ def prove(
     while proof is None:
         solver = Solver(run, FLOAT64, progress)
         [block] = deque(solver, maxlen=1)
-        if solver.patience.asked:
+        if solver.interrupt.asked:
             raise KeyboardInterrupt
         if solver.stopped:
             return undecided(regime, solver.stopped, False)

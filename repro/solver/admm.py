@@ -50,7 +50,8 @@ class Solver:
         self.regime, self.arithmetic, self.progress = regime, arithmetic, progress
         self.room, self.when_full = room, when_full
         self.stopped: str | None = None
-        self.patience = DeferredInterrupt()  # within it, Ctrl-C ends the run after the current step
+        # Within it, Ctrl-C ends the run after the current step
+        self.interrupt = DeferredInterrupt()
         self.done = 0
 
     @cached_property
@@ -82,7 +83,7 @@ class Solver:
                 if arithmetic.is_exact and not converged:
                     reach.watch(block)
                 yield block
-            if self.patience.asked and not self.stopped:
+            if self.interrupt.asked and not self.stopped:
                 self.stopped = f"the run was interrupted after {self.done:,} steps"
             if self.progress:
                 self.progress(self.done, regime.iterations)
@@ -114,10 +115,10 @@ class Solver:
         try:
             for step in steps:
                 taken.append(step)
-                if len(taken) == count or self.patience.asked:
+                if len(taken) == count or self.interrupt.asked:
                     break
         except KeyboardInterrupt:  # a second one, in a step that takes long
-            self.patience.ask()
+            self.interrupt.ask()
         except Irrational as reason:
             raise InputError("exact", f"this regime has no rational run: {reason}") from None
         except Undefined as reason:
@@ -223,7 +224,7 @@ def solve(
     rows = 0
     room = regime.iterations + 1 if regime.tolerance is None else 1
     stored = [np.empty((room, size), arithmetic.dtype) for size in (regime.n, regime.m, regime.m)]
-    with solver.patience:
+    with solver.interrupt:
         for block in solver:
             first, rows = rows, rows + len(block.x)
             for array, new in zip(stored, block, strict=True):
@@ -234,7 +235,7 @@ def solve(
         array.resize((rows, array.shape[1]), refcheck=False)
     stored = list(map(regime.as_given, stored)) if arithmetic is FLOAT64 else stored
     trace = Trace(stored[0], stored[1], stored[2], arithmetic, regime, solver.stopped)
-    if solver.patience.asked:
+    if solver.interrupt.asked:
         raise Interrupted(trace)
     return trace
 
