@@ -16,10 +16,10 @@ import numpy as np
 from repro.problems.functions import Function
 from repro.problems.losses import Huber, LeastSquares, Logistic, Quadratic
 from repro.problems.operators import Difference, Operator, Sparse, Stack
+from repro.problems.outline import Outline
 from repro.problems.penalties import Affine, Ball, LogDet, Simplex
 from repro.problems.penalties.lifts import Lifted, OnGroups
 from repro.problems.penalties.separable import Separable
-from repro.problems.pieces import Outline
 from theorems.numerics import FLOAT64, Array, Number, Undefined, extremes
 
 _MOST_PROBED = 10**7  # entries of a matrix-free operator that are found by products

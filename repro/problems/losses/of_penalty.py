@@ -10,8 +10,8 @@ from repro.problems.data import Data
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.operators import Diagonal
+from repro.problems.outline import Outline
 from repro.problems.penalties.separable import Separable
-from repro.problems.pieces import Outline
 from theorems.numerics import EXACT, FLOAT64, Array, Bounded, Number, Undefined
 from theorems.parameters import Lipschitz, ProxRounding
 
