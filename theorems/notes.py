@@ -81,5 +81,10 @@ class step:
     first: int = 0
     by_induction: bool = False
 
+    @property
+    def statement(self) -> Statement:
+        """What it says."""
+        return Statement(self.formula, self.first)
+
 
 Note: TypeAlias = tuple[str | applied | step, ...]

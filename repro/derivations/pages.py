@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from repro.derivations.deriving import Derivation
+from repro.derivations.refuting import Status
 from repro.reports.terminal.formulas import unicode_formula
 from repro.reports.terminal.page import Cell, Page, equations
-from theorems.derivations.deriving import Derivation, Status
 from theorems.derivations.facts import FACTS, Fact
 
 _WORDS = {

@@ -2,15 +2,17 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
 
 from theorems.derivations.cases import NOUGHT, Case, Condition
-from theorems.derivations.questions import Point
 from theorems.derivations.ratios import MOST_PARAMETERS, Ratio
+
+Point: TypeAlias = Mapping[int, Fraction]  # values of the parameters
 
 _TRIES = 4  # of one parameter, before the point is begun anew
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from repro.derivations.deriving import Derivation, Deriver
 from repro.derivations.pages import explanation_page, summary_page
+from repro.derivations.refuting import Status
 from repro.derivations.search import Search
 from repro.errors import InputError, suggestion
 from repro.reports.selection import claims_named
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
-from theorems.derivations.deriving import BadNote, Derivation, Deriver, Status
 from theorems.derivations.facts import FACTS, Fact
+from theorems.derivations.proofs import BadNote
 
 _EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 4}
 

@@ -10,14 +10,15 @@ from typing import Any
 
 from flint import fmpq
 
-from repro.derivations.points import arguments, drawn, holds, value_of
+from repro.derivations.points import Point, arguments, drawn, holds, value_of
+from repro.derivations.refuting import NotDerived, Status, premises_hold_at, refute
 from theorems.derivations.cases import NONNEGATIVE, Case
-from theorems.derivations.questions import Combination, Point, Question
+from theorems.derivations.questions import Combination, Question
 from theorems.derivations.ratios import ONE, RING, Ratio, added
 
 _FEW, _MANY = 2, 40  # points
 _MOST_ATTEMPTS = 300
-_MOST_COMBINATIONS = 6
+_MOST_AT_FIRST, _MOST_IN_ALL = 6, 12  # combinations
 
 Terms = Mapping[Any, Ratio]
 
@@ -25,6 +26,7 @@ Terms = Mapping[Any, Ratio]
 class Search:
     def __init__(self) -> None:
         self._points: dict[str, list[Point]] = {}
+        self._found: dict[Question, list[Combination]] = {}
 
     def points(self, case: Case, *, many: bool = False) -> list[Point]:
         """Some parameters of the case, in general position if it has room for that."""
@@ -55,15 +57,43 @@ class Search:
             found.append({j: w * Ratio(common) for j, w in (weights | {i: -ONE}).items()})
         return found
 
-    def combinations(
+    def look_at(self, question: Question) -> None:
+        """What is quick to see. The rest waits, since a later case may show a failure at once."""
+        points = self.points(question.case)
+        self._found[question], suspects = self._combinations_at(question, points)
+        refute(question, suspects)
+        if points and not any(premises_hold_at(question, point) for point in points):
+            raise NotDerived(Status.UNDECIDED, "its premises were not seen to hold together")
+
+    def combinations(self, question: Question) -> list[Combination]:
+        """Those of the first look, and more for the parameters that they leave out."""
+        found = more = self._found.pop(question)
+        if not all(map(question.doubts, found)) or question.case.is_empty():
+            return found
+        while more and len(found) < _MOST_IN_ALL:
+            answer = question.not_covered(found)
+            if not answer.possible:
+                break
+            more, suspects = self._combinations_at(question, [answer.parameters])
+            refute(question, suspects)
+            found = [*found, *more]
+        return found
+
+    def refute_anywhere(self, question: Question) -> None:
+        """The last try to show that the goal does not follow."""
+        answer = question.fails_anywhere()
+        refute(question, [answer.parameters] if answer.possible else [])
+        refute(question, self.points(question.case, many=True))
+
+    def _combinations_at(
         self, question: Question, points: Sequence[Point]
     ) -> tuple[list[Combination], list[Point]]:
-        """One for each point that the earlier ones leave out, until there is none or one fails."""
+        """One for each point that the earlier ones leave out, and the point at which that fails."""
         found: list[Combination] = []
         if not question.target.unknowns:
             return _in_parameters(question, points)
         left = list(points)
-        while left and len(found) < _MOST_COMBINATIONS:
+        while left and len(found) < _MOST_AT_FIRST:
             candidates = []
             for backwards in (True, False):  # the first order leans on the premises least
                 combination = _combination_at(question, left[0], backwards)

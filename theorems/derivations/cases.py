@@ -31,6 +31,7 @@ from theorems.derivations.ratios import (
 
 Signs: TypeAlias = frozenset[int]
 Fixed: TypeAlias = Mapping[str, Fraction | bool]
+Answers: TypeAlias = tuple[tuple[str, bool], ...]  # each with its question
 
 NEGATIVE, NOUGHT, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
 NONNEGATIVE, NONZERO, ANY = NOUGHT | POSITIVE, NEGATIVE | POSITIVE, NEGATIVE | NOUGHT | POSITIVE
@@ -81,15 +82,15 @@ class Case:
     `answers` are those that the first open questions get.
     """
 
-    def __init__(self, decider: Decider, fixed: Fixed, answers: Sequence[bool]) -> None:
+    def __init__(self, decider: Decider, fixed: Fixed, answers: Answers) -> None:
         self.decider, self.fixed = decider, fixed
         self.names: list[str] = []  # of p0, p1, …
         self.signs: list[Signs] = []  # that each of them may have
         self.clauses: list[Clause] = []
         self.choices: dict[str, bool] = {}
         self.defined: dict[int, tuple[Literal["max", "root"], Sequence[Ratio]]] = {}
-        self.others: list[tuple[Fixed, list[bool]]] = []  # the cases that it has split off
-        self._replayed, self._answers = answers, list[bool]()
+        self.others: list[tuple[Fixed, Answers]] = []  # the cases that it has split off
+        self._answers, self._asked = answers, 0
         self.parameter("#spare", NONNEGATIVE)
 
     # Parameters
@@ -224,6 +225,10 @@ class Case:
                     ratio = substituted(condition.polynomial, i, term + Ratio(RING.gen(_SPARE)))
                     yield self.condition(ratio, condition.signs)
 
+    def is_empty(self) -> bool:
+        """Whether it is shown that no parameters take this way through the formula."""
+        return self.decider.ask(self.conditions, quick=True).impossible
+
     @property
     def conditions(self) -> list[str]:
         return _written(self.clauses)
@@ -233,7 +238,7 @@ class Case:
     def choose(self, name: str) -> bool:
         """A property that may hold or not, whatever the parameters are."""
         if name not in self.choices:
-            self.choices[name] = bool(self.fixed[name]) if name in self.fixed else self._split()
+            self.choices[name] = bool(self.fixed[name]) if name in self.fixed else self._split(name)
         return self.choices[name]
 
     def decide(self, ratio: Ratio, signs: Signs) -> bool:
@@ -253,7 +258,7 @@ class Case:
             self.leave_out(*value)
             answer = True
         else:
-            answer = self._split()
+            answer = self._split(condition.text)
         self.clauses.append((condition if answer else ~condition,))
         return answer
 
@@ -275,7 +280,7 @@ class Case:
 
     def leave_out(self, name: str, value: Fraction | bool) -> None:
         """Queue the parameters with this value and these choices, to be run from the start."""
-        self.others.append(({**self.fixed, **self.choices, name: value}, []))
+        self.others.append(({**self.fixed, **self.choices, name: value}, ()))
 
     def _only_zero(self, condition: Condition) -> tuple[str, Fraction] | None:
         """A parameter and its value, if the polynomial is a·p + b for one that is free."""
@@ -285,19 +290,20 @@ class Case:
         zero = -polynomial(*[0] * MOST_PARAMETERS) / polynomial.leading_coefficient()
         return self.names[i], Fraction(int(zero.p), int(zero.q))
 
-    def _split(self) -> bool:
-        asked = len(self._answers)
-        if asked < len(self._replayed):
-            self._answers.append(self._replayed[asked])
-        else:
-            self.others.append((self.fixed, [*self._answers, False]))
-            self._answers.append(True)
-        return self._answers[-1]
+    def _split(self, question: str) -> bool:
+        if self._asked == len(self._answers):
+            self.others.append((self.fixed, (*self._answers, (question, False))))
+            self._answers += ((question, True),)
+        asked_before, answer = self._answers[self._asked]
+        if question != asked_before:
+            raise Unsupported("it does not ask the same questions each time that it runs")
+        self._asked += 1
+        return answer
 
 
 def every_case(decider: Decider) -> Iterator[Case]:
     """Run the formula in each case before you take the next: that is what queues the others."""
-    queue: list[tuple[Fixed, list[bool]]] = [({}, [])]
+    queue: list[tuple[Fixed, Answers]] = [({}, ())]
     for fixed, answers in queue:
         yield (case := Case(decider, fixed, answers))
         for other in case.others:

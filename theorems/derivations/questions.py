@@ -9,7 +9,6 @@ whole question.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import cached_property, reduce
 from typing import TypeAlias
 
@@ -22,19 +21,11 @@ from theorems.derivations.cases import (
     POSITIVE,
     Condition,
 )
-from theorems.derivations.decision import (
-    Answer,
-    all_of,
-    any_of,
-    write_cleared,
-    write_number,
-    write_polynomial,
-)
+from theorems.derivations.decision import Answer, all_of, any_of, write_cleared, write_polynomial
 from theorems.derivations.ratios import Ratio
 from theorems.derivations.symbols import Inequality, Scalar, Symbols, Vector
 
 Combination: TypeAlias = Mapping[int, Ratio]  # multipliers, by position
-Point: TypeAlias = Mapping[int, Fraction]  # values of the parameters
 
 
 class Question:
@@ -43,6 +34,12 @@ class Question:
         self.arithmetic: Symbols = goal.lhs.arithmetic
         self.case = self.arithmetic.case
         self._joint_norms: set[int] = set()  # the roots of which (5) is all that is assumed
+
+    def follows(self, found: Sequence[Combination]) -> bool:
+        """Whether the goal is shown to follow, by these combinations or without them."""
+        if found and self.not_covered(found).impossible:
+            return True
+        return self.case.is_empty() or self.fails_anywhere().impossible
 
     @property
     def unknowns(self) -> list[int]:
@@ -91,14 +88,14 @@ class Question:
         """With ⟨v, v⟩ for each ‖v‖², and the radicand for each squared root."""
         total = self.arithmetic.number(0)
         for monomial, c in number.terms.items():
-            if self._is_a_square(monomial) and monomial[0] in self._squares:
-                total += self._squares[monomial[0]] * self.arithmetic.number(c)
+            if self._is_a_square(monomial) and monomial[0] in self.squares:
+                total += self.squares[monomial[0]] * self.arithmetic.number(c)
             else:
                 total += Scalar(self.arithmetic, {monomial: c})
         return total
 
     @cached_property
-    def _squares(self) -> dict[int, Scalar]:
+    def squares(self) -> dict[int, Scalar]:
         """What the squares of norms and roots equal. Empty where they could be of no use."""
         norms, roots = self.arithmetic.norms, self.arithmetic.roots
         monomials = [m for relation in (*self.premises, self.goal) for m in relation.slack.terms]
@@ -117,7 +114,7 @@ class Question:
         signed = [self._unknown(i) for i in self.unknowns if i in self.arithmetic.nonnegative]
         known = [premise.slack for premise in self.premises]
         known += [self.arithmetic.number(1), *signed, *self._below_maxima()]
-        if any(len(monomial) > 1 for monomial in self.goal.slack.terms) or self._squares:
+        if any(len(monomial) > 1 for monomial in self.goal.slack.terms) or self.squares:
             known += [unknown**2 for unknown in signed]
             known += self._squared_premises()
         return [self.expanded(number) for number in known]
@@ -142,71 +139,45 @@ class Question:
             needed.append(self.case.condition(multiplier, NONNEGATIVE))
         return [each for each in needed if not self.case.always(each, quick=True)]
 
-    def is_proved_by(self, found: Sequence[Combination]) -> bool:
-        """Whether one of these is seen at once to be a proof for the whole case."""
-        return any(not self.doubts(combination) for combination in self._checked(found))
-
     def not_covered(self, found: Sequence[Combination]) -> Answer:
         """Are there parameters at which none of these is a proof? If not, the goal follows."""
-        doubts = [self.doubts(combination) for combination in self._checked(found)]
-        if any(all(map(self.case.always, each)) for each in doubts):
-            return Answer(possible=False, impossible=True)
-        failing = [any_of((~doubt).text for doubt in each) for each in doubts]
-        return self.case.decider.ask([*self.case.conditions, *failing])
-
-    def _checked(self, found: Sequence[Combination]) -> Sequence[Combination]:
         for combination in found:
             number = self.arithmetic.number
             total = sum(self.nonnegatives[i] * number(m) for i, m in combination.items())
             if (self.target - total).terms:
                 raise ValueError("this combination does not add up to the goal")
-        return found
+        doubts = [self.doubts(combination) for combination in found]
+        if not all(doubts) or any(all(map(self.case.always, each)) for each in doubts):
+            return Answer(possible=False, impossible=True)
+        failing = [any_of((~doubt).text for doubt in each) for each in doubts]
+        return self.case.decider.ask([*self.case.conditions, *failing])
 
     # The whole question
 
     def fails_anywhere(self) -> Answer:
         """Can the premises hold and the goal fail? Here no norm is tied to its vector.
 
-        So "impossible" is a proof, and "possible" only names parameters to try in `fails_at`.
+        So "impossible" is a proof, but "possible" is no counterexample.
         """
-        known = [self._written(premise.slack, NONNEGATIVE) for premise in self.premises]
-        fails = self._written(self.goal.slack, NEGATIVE)
-        definitions = self._definitions(self.arithmetic.roots)
+        known = [self.written(premise.slack, NONNEGATIVE) for premise in self.premises]
+        fails = self.written(self.goal.slack, NEGATIVE)
+        definitions = self.definitions(self.arithmetic.roots)
         return self.case.decider.ask([*self.case.conditions, *definitions, *known, fails])
 
-    def fails_at(self, point: Point) -> Answer:
-        """Can the premises hold and the goal fail, at these parameters?"""
-        return self._ask_at(point, self._written(self.target, NEGATIVE))
-
-    def premises_hold_at(self, point: Point) -> Answer:
-        """Can the premises hold at these parameters, and the norms of the goal not all vanish?"""
-        norms = [i for i in self.goal.slack.unknowns if i in self.arithmetic.norms]
-        sizes = [self._squares.get(i, self._unknown(i)) for i in norms]
-        moves = any_of(self._written(size, POSITIVE) for size in sizes)
-        return self._ask_at(point, moves if norms else "true")
-
-    def _ask_at(self, point: Point, condition: str) -> Answer:
-        free = {i: value for i, value in point.items() if i not in self.case.defined}
-        there = [f"(= p{i} {write_number(value)})" for i, value in free.items()]
-        known = [self._written(self.expanded(p.slack), NONNEGATIVE) for p in self.premises]
-        definitions = self._definitions(self.arithmetic.roots | self._squares)
-        return self.case.decider.ask(
-            [*there, *self.case.conditions, *definitions, *known, condition]
-        )
-
-    def _definitions(self, squares: Mapping[int, Scalar]) -> Iterator[str]:
+    def definitions(self, squares: Mapping[int, Scalar]) -> Iterator[str]:
+        """What holds of the unknowns by definition."""
         for i in self.unknowns:
             unknown = self._unknown(i)
             if i in self.arithmetic.nonnegative:
-                yield self._written(unknown, NONNEGATIVE)
+                yield self.written(unknown, NONNEGATIVE)
             if i in squares and i not in self._joint_norms:
-                yield self._written(unknown**2 - squares[i], NOUGHT)
+                yield self.written(unknown**2 - squares[i], NOUGHT)
             if i in self.arithmetic.maxima:
                 gaps = [unknown - term for term in self.arithmetic.maxima[i]]
-                yield all_of(self._written(gap, NONNEGATIVE) for gap in gaps)
-                yield any_of(self._written(gap, NOUGHT) for gap in gaps)
+                yield all_of(self.written(gap, NONNEGATIVE) for gap in gaps)
+                yield any_of(self.written(gap, NOUGHT) for gap in gaps)
 
-    def _written(self, number: Scalar, signs: frozenset[int]) -> str:
+    def written(self, number: Scalar, signs: frozenset[int]) -> str:
         """That the number has one of these signs. Its denominators are known not to vanish."""
         cleared, denominator = write_cleared(number.terms)
         sign = write_polynomial(self.case.condition(Ratio(denominator), POSITIVE).polynomial)

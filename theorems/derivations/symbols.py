@@ -27,6 +27,9 @@ _ADJOINT = {"A": "A*", "A*": "A"}  # the metrics are symmetric
 class DividesByZero(ArithmeticError):
     """In this case a divisor is zero."""
 
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
 
 class Symbols:
     """The arithmetic of one case: its unknowns, and what holds of them by definition."""
@@ -148,7 +151,7 @@ class Scalar(Exact):
     def __truediv__(self, other: Operand) -> Scalar:
         divisor = self.arithmetic.number(other)
         if not divisor.terms or divisor == 0:
-            raise DividesByZero
+            raise DividesByZero(self.arithmetic.case)
         return self * self.arithmetic.number(ONE / divisor.ratio)
 
     def __rtruediv__(self, other: Operand) -> Scalar:

@@ -2,10 +2,10 @@
 
 import pytest
 
+from repro.derivations.deriving import Deriver
 from repro.derivations.search import Search
 from tests.theorems import table
 from theorems.claims import CLAIMS
-from theorems.derivations.deriving import Deriver
 
 pytestmark = pytest.mark.xdist_group("derivations")
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 
 import repro
+from repro.derivations.deriving import Deriver
 from repro.derivations.search import Search
 from theorems.claim import CLAIMS, claim
-from theorems.derivations.deriving import Deriver
 from theorems.derivations.ratios import ONE
 from theorems.hypotheses import ASSUMPTION_1, RHO_UP_TO_1, Case
 from theorems.notes import applied, step
@@ -198,8 +198,11 @@ def test_what_a_premise_takes_as_given_must_be_named():
 
 def test_a_lying_search_is_caught():
     class Lying(Search):
-        def combinations(self, question, points):
-            return [{0: ONE}], []
+        def look_at(self, question):
+            pass
+
+        def combinations(self, question):
+            return [{0: ONE}]
 
     with pytest.raises(ValueError, match="does not add up"):
         Deriver(Lying()).derive(state(falls_by(1), "theorem7.i"))
@@ -207,8 +210,11 @@ def test_a_lying_search_is_caught():
 
 def test_negative_multipliers_prove_nothing():
     class Backwards(Search):
-        def combinations(self, question, points):
-            return [{0: -ONE}], []
+        def look_at(self, question):
+            pass
+
+        def combinations(self, question):
+            return [{0: -ONE}]
 
     state(lambda s, c, k: s.dx[k] >= 0, id="other")
     found = Deriver(Backwards()).derive(state(lambda s, c, k: s.dx[k] <= 0, "other"))

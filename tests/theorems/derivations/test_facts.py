@@ -13,8 +13,8 @@ from tests.theorems.generated import FAMILIES
 from tests.theorems.runs import run_of
 from theorems.claims import CLAIMS
 from theorems.claims.beyond_the_paper.carried_over import CLOSED_FORM
-from theorems.derivations.deriving import named
 from theorems.derivations.facts import FACTS, INCLUDES
+from theorems.derivations.proofs import named
 from theorems.notes import applied, step
 from theorems.numerics import Index, Undefined, joint_norm
 from theorems.verdicts import judge
