@@ -186,13 +186,6 @@ class Case:
             return ANY
         return seen | NOUGHT if all(0 in signs for signs in terms) else seen - NOUGHT
 
-    def _signs_by_factors(self, polynomial: fmpq_mpoly) -> Signs:
-        constant, factors = factored(polynomial)
-        signs = POSITIVE if constant > 0 else NEGATIVE
-        for factor, n in factors:
-            signs = frozenset(a * b**n for a in signs for b in self._evident_signs(factor))
-        return signs
-
     def _quick_signs(self, ratio: Ratio) -> Signs:
         for signs in (POSITIVE, NEGATIVE, NONNEGATIVE, ANY - POSITIVE):
             if self.always(self.condition(ratio, signs), quick=True):
@@ -205,15 +198,13 @@ class Case:
             return True
         if not condition.variables:
             return False
-        if self._signs_by_factors(condition.polynomial) <= condition.signs:
-            return True
         if any(self.always(each, quick=True) for each in self._without_a_maximum(condition)):
             return True
         near = [c for c in self.clauses if all(v.variables <= condition.variables for v in c)]
         attempts = [near]
         if not quick:
             short = [c for c in self.clauses if len(c) == 1 and len(c[0].polynomial) <= 2]
-            attempts += [_linked(each, condition.variables) for each in (short, self.clauses)]
+            attempts += [short, self.clauses]
         questions = ([*_written(clauses), (~condition).text] for clauses in attempts)
         return any(self.decider.ask(each, quick=quick).impossible for each in questions)
 
@@ -311,13 +302,6 @@ def every_case(decider: Decider) -> Iterator[Case]:
                 queue.append(other)
         if len(queue) > _MOST_CASES:
             raise Unsupported(f"it has more than {_MOST_CASES} cases")
-
-
-def _linked(clauses: Sequence[Clause], variables: set[int]) -> list[Clause]:
-    """Those that bear on these parameters, directly or through others."""
-    linked = [c for c in clauses if any(v.variables & variables for v in c)]
-    reached = variables.union(*(v.variables for clause in linked for v in clause))
-    return linked if reached == variables else _linked(clauses, reached)
 
 
 def _written(clauses: Sequence[Clause]) -> list[str]:
