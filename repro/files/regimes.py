@@ -298,5 +298,5 @@ def _value(key: str, value: Any, fetch: Fetch) -> Any:
         return value
     if value.strip().lower() in WORDS:
         return value.strip().lower()
-    is_file = key in _VECTORS | _MATRICES or re.search(r"\.[a-zA-Z]", value)
+    is_file = key in _VECTORS | _MATRICES or re.search(r"\.[a-zA-Z]|[a-z]\.\d", value)
     return fetch(value, key) if is_file else value

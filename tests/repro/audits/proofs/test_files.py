@@ -347,3 +347,15 @@ def test_a_certificate_may_add_nothing_to_its_statement(certificate, file):
     document = json.loads(certificate.read_text())
     document["statement"].append(0)
     assert run("verify", file(document)).exit_code == 1
+
+
+@pytest.mark.parametrize(
+    "g", [repro.L1(np.arange(101) / 64), repro.L1(1, groups=np.arange(101) % 7)]
+)
+def test_long_weights_and_labels_are_read_back(g, tmp_path):
+    h = repro.LeastSquares("identity", np.full(101, 3))
+    regime = Regime(A="identity", h=h, g=g, r=1, iterations=2)
+    repro.save_proof(repro.prove(regime), tmp_path / "p.json")
+    assert repro.load_proof(tmp_path / "p.json", regime).outcome == "converges"
+    repro.save_trace(repro.solve(regime), tmp_path / "t.npz")
+    assert repro.load_trace(tmp_path / "t.npz").iterations == 2
