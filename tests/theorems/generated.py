@@ -7,7 +7,7 @@ from functools import cache
 
 from hypothesis import settings, strategies as st
 
-from repro import CustomLoss, Regime
+from repro import L1, CustomLoss, Regime
 from repro.audits.gmp_checks import gmp_for, run_in_gmp
 from repro.guarantees.paper import decide
 from repro.solver.admm import Solver
@@ -46,6 +46,14 @@ def with_an_own_h(regime):
     return regime.replace(h=_OWN_H, L=None, r="auto", M1=None)
 
 
+def with_a_nonsmooth_h(weight, order):
+    """Far from its solution, so that the first steps are large."""
+    start = {"x0": [9, -7], "iterations": 8}
+    return Regime(A="identity", h=L1(weight), g=L1(5), offset=[3, -2], r=1, order=order, **start)
+
+
+_NONSMOOTH_H = st.builds(with_a_nonsmooth_h, st.integers(1, 4), st.sampled_from(["zx", "xz"]))
+
 # A strategy, and how many of its regimes run in float64 and in mpmath.
 FAMILIES = {
     "Assumption 1": (regimes(assumption=1), 80, 16),
@@ -57,6 +65,7 @@ FAMILIES = {
     "spectral": (just_spectral(max_size=3), 10, 3),
     "convex": (convex_regimes(), 64, 10),
     "composite": (composite_regimes(), 24, 4),
+    "a nonsmooth h": (_NONSMOOTH_H, 4, 2),
     "with an offset": (with_an_offset(regimes()), 10, 2),
     "an h of one's own": (regimes().map(with_an_own_h), 4, 2),
     # Runs that come near their limit.
@@ -70,6 +79,7 @@ FAMILIES = {
 }
 # These are drawn to fail the paper's assumptions, or without regard to them.
 BEYOND_THE_PAPER = {
+    "a nonsmooth h",
     "certified",
     "closed form",
     "composite",

@@ -38,7 +38,7 @@ def test_a_hunt_that_decides_nothing_is_inconclusive():
     assert hunt("theorem18.i", examples=4, workers=1).exit_code == 4
 
 
-@pytest.mark.parametrize(("id", "advice"), [("lemma5", "lemma5.iii"), ("lema4", "lemma4")])
+@pytest.mark.parametrize(("id", "advice"), [("lemma5.iv", "lemma5.i"), ("lema4", "lemma4")])
 def test_an_unknown_claim_gets_a_suggestion(id, advice):
     with pytest.raises(repro.InputError, match=advice):
         hunt(id)
