@@ -23,6 +23,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from repro.files.atomic import replacing
+from tests import commands
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -124,9 +125,18 @@ def outputs(text):
     return [(each, excerpt(printed[each.example], each.paragraphs)) for each in shown]
 
 
+def with_fresh_errata(text):
+    """The page of errata ends with the output of its command."""
+    entries = commands.run("errata", "--markdown").stdout
+    heading = entries.splitlines()[0]
+    return text[: text.index(heading)] + entries
+
+
 def refresh(page):
     text = page.read_text("utf-8")
-    if not parse(text)[1]:
+    if page.name == "errata.md":
+        text = with_fresh_errata(text)
+    elif not parse(text)[1]:
         return
     for shown, fresh in reversed(outputs(text)):
         start, stop = shown.span
