@@ -69,6 +69,9 @@ def _conclusion(hunt: Hunt) -> tuple[tuple[str, str], str]:
     if not hunt.decided:
         reason = "gave it a verdict" if hunt.covered else "met its hypotheses"
         return ("NOT TESTED", "bold yellow"), f"  {id}: no regime of this search {reason}."
-    tested = ", ".join(part.claim.id for part in hunt.parts or [hunt] if part.decided)
-    text = f"  No regime violated {tested}. That is evidence, not proof."
+    tested = [part.claim for part in hunt.parts or [hunt] if part.decided]
+    ids = ", ".join(claim.id for claim in tested)
+    text = f"  No regime violated {ids}. That is evidence, not proof."
+    if all(claim.has_derivation and not claim.printed for claim in tested):
+        text += " padmm derive checks a proof for all parameters."
     return ("NONE FOUND", "bold green"), text

@@ -136,3 +136,4 @@ def test_a_hunt_takes_all_parts_and_shows_the_tightest_regime():
     text = said("hunt", *options)
     assert "The tightest regime" in text
     assert " ".join(found["regime"].split()) in text
+    assert "padmm derive checks a proof" in text
