@@ -4,7 +4,7 @@ Each is a formula like a claim, so the tests check it on traces too. The facts r
 μ1 and μ2 from the setting itself, so that a fault in `Constants` cannot excuse itself.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -113,6 +113,11 @@ def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     return tuple(v @ v >= 0 for v in vectors)
 
 
+@fact("cauchy_schwarz", "The Cauchy–Schwarz inequality", r"\langle u, v \rangle \le \|u\|\,\|v\|")
+def _(w: Window, c: Constants, k: Index, *pairs: tuple[Vectors, Vectors]) -> Relations:
+    return tuple(u @ v <= u.norm * v.norm for u, v in pairs)
+
+
 # The operators. Unless a note names other vectors, a fact speaks of the step from k.
 
 
@@ -121,8 +126,10 @@ def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     "A and A* stretch no vector by more than ‖A‖",
     r"\|Av\| \le \|A\|\,\|v\|, \quad \|A^*v\| \le \|A\|\,\|v\|",
 )
-def _(w: Window, c: Constants, k: Index) -> Relations:
+def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     norm_A = w.setting.A.spectrum.norm_squared.sqrt()
+    if vectors:
+        return tuple(w.A(v).norm <= norm_A * v.norm for v in vectors)
     pairs = (w.Adx, w.dx), (w.Atdy, w.dy), (w.AAtdy, w.Atdy)
     return tuple(image[k + 1].norm <= norm_A * v[k + 1].norm for image, v in pairs)
 
@@ -138,33 +145,35 @@ def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     "The least eigenvalue of A*A, which for an invertible A is that of AA*",
     r"\lambda_{\min}(A^*A)\|v\|^2 \le \|Av\|^2",
 )
-def _(w: Window, c: Constants, k: Index) -> Relation:
-    return w.setting.A.spectrum.sigma_min * w.dx[k + 1].norm ** 2 <= w.Adx[k + 1].norm ** 2
+def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
+    least = w.setting.A.spectrum.sigma_min
+    return tuple(least * v.norm**2 <= w.A(v).norm ** 2 for v in vectors or [w.dx[k + 1]])
 
 
 def _bound(M: Metric) -> Bounded:
     return maximum(*(member.extremes.norm for member in M.members))
 
 
-def _is_a_metric(M: Metric, v: Vectors, Mv: Vectors) -> Relations:
-    mu = _bound(M)
-    Mv = Mv.widened(mu.error * v.norm.upper)  # M is rounded too, and t·Id − rA*A may cancel
-    return Mv @ v >= 0, Mv.norm <= mu * v.norm
+def _is_a_metric(M: Metric, pairs: Iterable[tuple[Vectors, Vectors]]) -> Relations:
+    """For each pair of v and Mv."""
+    mu, relations = _bound(M), list[Relation]()
+    for v, Mv in pairs:
+        Mv = Mv.widened(mu.error * v.norm.upper)  # M is rounded too, and t·Id − rA*A may cancel
+        relations += [Mv @ v >= 0, Mv.norm <= mu * v.norm]
+    return tuple(relations)
 
 
 _METRIC = r"\langle M_%s^k v, v \rangle \ge 0, \quad \|M_%s^k v\| \le \mu_%s\|v\|"
 
 
 @fact("M1", "M1 is positive semidefinite, and at most μ1", _METRIC % (1, 1, 1))
-def _(w: Window, c: Constants, k: Index) -> Relations:
-    return _is_a_metric(w.setting.M1, w.dx[k + 1], w.M1dx[k + 1])
+def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
+    return _is_a_metric(w.setting.M1, ((v, w.M1(k, v)) for v in vectors or [w.dx[k + 1]]))
 
 
 @fact("M2", "M2 is positive semidefinite, and at most μ2", _METRIC % (2, 2, 2))
 def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
-    if vectors:
-        return tuple(w.M2(k, v) @ v >= 0 for v in vectors)
-    return _is_a_metric(w.setting.M2, w.dz[k + 1], w.M2dz[k + 1])
+    return _is_a_metric(w.setting.M2, ((v, w.M2(k, v)) for v in vectors or [w.dz[k + 1]]))
 
 
 @fact(

@@ -7,6 +7,7 @@ What is not offered here, such as a dimension, stops a formula with an error.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,12 +16,13 @@ from types import SimpleNamespace
 from typing import Any, cast
 
 from theorems.derivations.cases import ANY, NONNEGATIVE, POSITIVE, Signs, Unsupported
-from theorems.derivations.symbols import Operand, Scalar, Symbols, Vector
+from theorems.derivations.symbols import Opaque, Operand, Scalar, Symbols, Vector
 from theorems.guarantees.certificate import Certificate, Parameters
 from theorems.guarantees.sharp import closed_form_rounded
 from theorems.numerics import Quantity, maximum, minimum, quantity
 from theorems.parameters import Constants
-from theorems.quantities import Measurement, Precision, Run, Window, approach
+from theorems.parameters.setting import varies
+from theorems.quantities import Measurement, Precision, Run, Window, approach_of
 from theorems.sequences import power
 
 
@@ -28,21 +30,19 @@ class TooEarly(IndexError):
     """A quantity is read before it begins."""
 
 
-@dataclass(frozen=True)
-class Moment:
-    """k + `shift` for any k ≥ `first_k`. It can only be shifted, so no formula branches on it."""
+@dataclass(frozen=True, eq=False)
+class Moment(Opaque):
+    """k + `shift`, for any k ≥ `first_k`."""
 
+    what = "k"
     first_k: int
     shift: int = 0
 
     def __add__(self, shift: int) -> Moment:
-        return replace(self, shift=self.shift + shift)
+        return replace(self, shift=self.shift + operator.index(shift))
 
     def __sub__(self, shift: int) -> Moment:
         return self + -shift
-
-    def __eq__(self, other: object) -> bool:
-        raise Unsupported("it branches on k")
 
     def __str__(self) -> str:
         return f"k{self.shift:+}"
@@ -239,16 +239,19 @@ class _Metric:
         return self
 
     def __iter__(self) -> Iterator[_Form]:
-        """The member of the largest norm and, if it varies, one that stands for any other."""
+        """The member of the largest norm and, if it varies, one that stands for any other.
+
+        That serves a maximum, a minimum, or a statement about each member. It serves no sum.
+        """
         yield self._form or _Form(self._s, weight=1, member=self._name)
         if not (self._form or self._constant in self._s.case.fixed):
             yield _Form(self._s, weight=1, member=f"{self._name}′")
 
-    def __len__(self) -> int:
+    def varies(self) -> bool:
         if self._form or self._constant in self._s.case.fixed:
-            return 1
+            return False
         self._s.case.leave_out(self._constant, True)
-        return 2
+        return True
 
     def __getitem__(self, position: int) -> _Form:
         if self._form is None:
@@ -265,9 +268,18 @@ class _Metric:
         return v.under(self._name if self._constant in self._s.case.fixed else f"{self._name}[{k}]")
 
 
+varies.register(cast(Any, _Metric), _Metric.varies)
+
+
+class _Constants(Constants):
+    @cached_property
+    def C_L(self) -> Any:
+        """A trace may know it, so a formula that reads it does state something."""
+        raise Unsupported("it reads C_L, which only the approach to a limit has")
+
+
 class _Premises:
     precision = Precision()  # nothing is lost
-    limit = None  # `approach` stands for any limit
 
     def __init__(self, constants: Constants, setting: AnySetting) -> None:
         self.constants, self._s = constants, setting
@@ -393,7 +405,7 @@ class AnyRun(Run):
 
     def __init__(self, setting: Any) -> None:
         self.setting: Any = setting
-        self.constants = Constants(setting)
+        self.constants = _Constants(setting)
         self.premises: Any = _Premises(self.constants, setting)
         self.restart()
 
@@ -409,10 +421,11 @@ class AnyRun(Run):
 # Near the limit
 
 
-@dataclass(frozen=True)
-class _Exponent:
-    """A whole multiple of θ."""
+@dataclass(frozen=True, eq=False)
+class _Exponent(Opaque):
+    """A positive multiple of θ."""
 
+    what = "θ"
     name: str
     times: int = 1
 
@@ -420,8 +433,8 @@ class _Exponent:
         return replace(self, times=times * self.times)
 
 
-@approach.register(AnyRun)
-def _any_approach(s: Any, F: Any, D: Any, limit: None) -> Any:
+@approach_of.register(AnyRun)
+def _any_approach(s: Any, F: Any, D: Any) -> Any:
     """Each F has its own limit F_*, exponent θ and constant C_L."""
     name = f"{F.of.formula.__qualname__} {id(F.of)}"
     E = _Series(lambda k: F[k] - s.setting.arithmetic.unknown(("limit", name)), F.first)
@@ -430,11 +443,9 @@ def _any_approach(s: Any, F: Any, D: Any, limit: None) -> Any:
 
 
 @power.register(cast(Any, Scalar))
-def _power(base: Scalar, exponent: _Exponent | Fraction | int) -> Scalar:
+def _power(base: Scalar, exponent: _Exponent) -> Scalar:
     """All that is known of a power with the exponent θ is that it is nonnegative."""
-    if isinstance(exponent, _Exponent):
-        to_theta = base.arithmetic.unknown((exponent.name, "θ", base.key), nonnegative=True)
-        return to_theta**exponent.times
-    if exponent == 0:
-        raise Unsupported("it has the exponent 0")
-    return base**exponent
+    if not (isinstance(exponent, _Exponent) and exponent.times > 0):
+        raise Unsupported("`power` needs a positive multiple of θ; otherwise write **")
+    to_theta = base.arithmetic.unknown((exponent.name, "θ", base.key), nonnegative=True)
+    return to_theta**exponent.times

@@ -97,7 +97,7 @@ class Proof:
         self.assumed = {*claim.hypotheses, *(INCLUDES.get(each) for each in claim.hypotheses)}
         self.used: dict[str, Claim | Fact] = {}
         self.questions: list[list[Question]] = []  # for each statement and each step
-        self.undefined: set[str] = set()  # why a formula had no value in some case
+        self.undefined: set[str] = set()  # why its formula has no value in some case
         self.too_early: set[str] = set()  # premises that were left out, as they begin later
         self.complete = False
 
@@ -165,7 +165,8 @@ class Proof:
         try:
             goals = _inequalities(statement, run, k)
         except Undefined as why:  # on a trace, too, it states nothing here
-            self.undefined.add(str(why))
+            if statement in self.claim.statements:
+                self.undefined.add(str(why))
             return
         for goal in goals:
             question = Question(goal, premises)

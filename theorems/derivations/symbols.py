@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import Any, Self, TypeAlias, cast
+from typing import Any, ClassVar, NoReturn, Self, TypeAlias, cast
 
 from theorems.derivations.cases import NONNEGATIVE, NONZERO, POSITIVE, Case, Unsupported
 from theorems.derivations.ratios import ONE, ZERO, Ratio, added
@@ -87,6 +87,17 @@ class Exact:
         return self
 
     about = at_scale = widened
+
+
+class Opaque:
+    """Stands for many values, so no formula may branch on it. Python would answer silently."""
+
+    what: ClassVar[str]
+
+    def _refuse(self, *others: object) -> NoReturn:
+        raise Unsupported(f"it branches on {self.what}")
+
+    __bool__ = __eq__ = __hash__ = _refuse
 
 
 class Scalar(Exact):
@@ -233,7 +244,9 @@ class Inequality(Exact):
         return self.lhs.arithmetic.case.decide(self.slack.ratio, NONNEGATIVE)
 
 
-class Vector(Exact):
+class Vector(Exact, Opaque):
+    what = "a vector; state an equation with `equals`"
+    size = None  # on a trace, the scale of its rounding
     __array_ufunc__ = None
 
     def __init__(self, arithmetic: Symbols, terms: dict[Atom, Ratio]) -> None:
@@ -295,18 +308,9 @@ class Vector(Exact):
         self.arithmetic.norms[min(norm.unknowns)] = reduced
         return norm
 
-    @property
-    def length(self) -> Scalar:
-        return self.norm
-
-    size = length
-
     def equals(self, other: Vector) -> Inequality:
         difference = self - other
         return Inequality(difference.norm, self.arithmetic.number(0), difference)
-
-    def __eq__(self, other: object) -> bool:
-        raise Unsupported("it branches on a vector; state an equation with `equals`")
 
 
 def _adjoint(operators: Atom) -> Atom:

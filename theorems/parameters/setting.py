@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -180,6 +180,12 @@ class Metric(Protocol):
 
     def apply(self, rows: Array, first: int, /) -> Array:
         """Row i is multiplied by M^(first + i)."""
+
+
+@singledispatch
+def varies(M: Metric) -> bool:
+    """Whether the sequence is not constant."""
+    return len(M.members) > 1
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from theorems.quantities.convergence import (
     vanishing,
     whole,
 )
-from theorems.quantities.exponent import Approach, approach, limit_value
+from theorems.quantities.exponent import Approach, approach, approach_of, limit_value
 from theorems.quantities.measurements import Measurement, concatenate, measured
 from theorems.quantities.premises import Premises
 from theorems.quantities.progress import Course

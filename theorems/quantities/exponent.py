@@ -137,6 +137,11 @@ class Approach:
 
 
 @singledispatch
+def approach_of(s: Run, F: Series[Bounded], D: Series[Bounded]) -> Approach:
+    """`approach`, with what the run's premises know of the limit."""
+    return approach(s, F, D, s.premises.limit)
+
+
 def approach(s: Run, F: Series[Bounded], D: Series[Bounded], limit: Limit | None) -> Approach:
     require_numbers(s)
     k = F.index

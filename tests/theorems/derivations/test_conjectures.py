@@ -12,6 +12,7 @@ from theorems.derivations.ratios import ONE
 from theorems.hypotheses import ASSUMPTION_1, RHO_UP_TO_1, Case
 from theorems.notes import applied, step
 from theorems.numerics import Undefined, maximum, minimum
+from theorems.parameters.setting import varies
 
 
 @pytest.fixture(autouse=True)
@@ -67,8 +68,8 @@ FALSE = {
     "only for Algorithm 2": (_in_one_case(lambda s: s.algorithm == 2),),
     "only for a nonconvex g": (_in_one_case(lambda s: not s.g.convex),),
     "only for a wide A": (_in_one_case(lambda s: not s.A.spectrum.injective),),
-    "only for a constant metric": (_in_one_case(lambda s: len(s.M1.members) == 1),),
-    "only for a varying metric": (_in_one_case(lambda s: len(s.M1.members) > 1),),
+    "only for a constant metric": (_in_one_case(lambda s: not varies(s.M1)),),
+    "only for a varying metric": (_in_one_case(lambda s: varies(s.M1)),),
     "only for classical ADMM": (lambda s, c, k: s.dx[k] <= (0 if c.classical else s.dx[k]),),
     "a metric taken for constant": (
         lambda s, c, k: s.window.M1(k, s.window.dx[k]).equals(s.window.M1dx[k]),

@@ -12,6 +12,7 @@ from theorems.hypotheses import CONVEX, Case, Hypothesis
 from theorems.notes import applied
 from theorems.numerics import Array, Bounded, Index, Relation, Vectors, maximum, minimum
 from theorems.parameters import Constants
+from theorems.parameters.setting import varies
 from theorems.quantities import Run, Window, kkt_vanishes, steps_vanish
 from theorems.verdicts import Finding, jointly
 
@@ -124,7 +125,7 @@ def descent(w: Window, c: Constants, k: Index) -> Relation:
     dx, dz, dy = w.dx[k + 1], w.dz[k + 1], w.y_step[k + 1]
     fall = beta * theta * (r * dp[k + 1].norm ** 2 + dy.norm**2 / (rho**3 * r))
     fall += w.M1dx[k + 1] @ dx - c.C2 * c.L / 2 * dx.norm**2 + w.M2dz[k + 1] @ dz
-    if len((s.M1 if z_first else s.M2).members) > 1:  # what a falling metric takes from the memory
+    if varies(s.M1 if z_first else s.M2):  # what a falling metric takes from the memory
         fall += 2 * beta * ((M(k, db[k + 1]) - M(k - 1, db[k + 1])) @ db[k + 1])
     after = V(k + 1, X, Z, Y, w.Ax[k + 1] - w.Ax[k - 1] if z_first else Z)
     before = V(k, w.dx[k], w.dz[k], w.y_step[k], dp[k])

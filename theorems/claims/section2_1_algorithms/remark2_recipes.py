@@ -17,6 +17,7 @@ from theorems.parameters.recipes import (
     least_r_b,
     printed_range,
 )
+from theorems.parameters.setting import varies
 from theorems.quantities import Run
 from theorems.verdicts import Finding, Verdict, judge
 
@@ -72,7 +73,7 @@ def splitting_t(c: Constants) -> Bounded:
     """The t for which M1ᵏ = t·Id − rA*A."""
     s = c.setting
     total: Form = s.M1.members[0] + s.gram * s.r
-    if len(s.M1.members) > 1 or total.diagonal is None or np.ptp(np.ravel(total.diagonal)) != 0:
+    if varies(s.M1) or total.diagonal is None or np.ptp(np.ravel(total.diagonal)) != 0:
         raise Undefined("M1 is not the full splitting t·Id − rA*A")
     return total.extremes.least
 

@@ -8,7 +8,7 @@ from theorems.claim import claim
 from theorems.claims.section2_2_descent.lemma8_lemma9_subgradients import norm_D3
 from theorems.hypotheses import ASSUMPTION_1, BOUNDED, CLASSICAL, KL, PROXIMAL
 from theorems.numerics import once
-from theorems.quantities import Approach, Run, approach
+from theorems.quantities import Approach, Run, approach_of
 from theorems.verdicts import Finding, Verdict
 
 under_KL = partial(claim, needs=(ASSUMPTION_1, BOUNDED, KL), first=1)
@@ -31,7 +31,7 @@ def with_classical(paper: claim) -> Callable[[Callable[[Run], Finding]], None]:
 
 @once
 def section3(s: Run) -> Approach:
-    return approach(s, s.F3, norm_D3.of(s), s.premises.limit)
+    return approach_of(s, s.F3, norm_D3.of(s))
 
 
 @under_KL(

@@ -14,7 +14,7 @@ from theorems.hypotheses import ASSUMPTION_1, BOUNDED, CLASSICAL, LOJASIEWICZ, P
 from theorems.notes import Statement
 from theorems.numerics import Bounded, Index, Relation, Series, once
 from theorems.parameters import Constants
-from theorems.quantities import Approach, Run, approach
+from theorems.quantities import Approach, Run, approach_of
 from theorems.sequences import power
 from theorems.verdicts import Finding, Verdict, jointly, judge
 
@@ -92,7 +92,7 @@ remark6_classical = _descent(
 
 @once
 def section2(s: Run) -> Approach:
-    return approach(s, s.F, norm_D.of(s), s.premises.limit)
+    return approach_of(s, s.F, norm_D.of(s))
 
 
 def _rate(s: Run, c: Constants, k: Index) -> Relation:
