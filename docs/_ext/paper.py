@@ -14,6 +14,7 @@ from repro.reports.glossary import CONSTANTS
 from repro.reports.terminal.text import markdown_literal
 from theorems.claims import CLAIMS
 from theorems.claims.contents import RESULTS, result_of
+from theorems.derivations.facts import FACTS
 
 ROOT = Path(__file__).parents[2]
 RATES = ROOT / "paper_figures" / "rates.json"
@@ -126,25 +127,24 @@ def derivation(claim):
         return f"It is not decided whether it follows from {premises}."
     if entry["basic"]:
         return "It is a [basic fact](facts.md), which is tested on runs and not derived."
-    return "It is tested on runs, and not derived."
+    return "It is tested on runs, and not derived by machine."
 
 
 def facts():
     """The basic facts, of which some are claims too."""
-    used = derivations()["basic_facts"]
-    claims = [fact["id"] for fact in used if fact["id"] in CLAIMS]
+    claims = [id for id in FACTS if id in CLAIMS]
     blocks = [f"These claims are basic facts: {links(claims)}. The other basic facts follow."]
-    for fact in used:
-        if fact["id"] in CLAIMS:
+    for fact in FACTS.values():
+        if fact.id in CLAIMS:
             continue
         blocks += [
             '<div class="statement">',
-            f"(claim-{fact['id']})=",
-            f"{markdown_literal(fact['title'])}. `{fact['id']}`",
-            f"$${' '.join(fact['formula'].split())}$$",
+            f"(claim-{fact.id})=",
+            f"{markdown_literal(fact.title)}. `{fact.id}`",
+            f"$${' '.join(fact.formula.split())}$$",
         ]
-        if fact["given"]:
-            blocks.append(f"It is a further hypothesis: {markdown_literal(fact['given'])}.")
+        if fact.given:
+            blocks.append(f"It is a further hypothesis: {markdown_literal(fact.given)}.")
         blocks.append("</div>")
     return "\n\n".join(blocks)
 

@@ -5,15 +5,19 @@ Only `theorems.derivations.proofs.Chain` can say that a claim is derived. All el
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from inspect import getfullargspec
 
 from repro.derivations.refuting import NotDerived, Status, division_by_zero
 from repro.derivations.search import Search
+from repro.errors import InputError
 from theorems.claim import Claim
 from theorems.derivations.cases import Unsupported
 from theorems.derivations.decision import EFFORT, Decider
-from theorems.derivations.model import TooEarly
-from theorems.derivations.proofs import Chain, Proof, Unanswered, sources
+from theorems.derivations.facts import FACTS, Fact
+from theorems.derivations.proofs import Chain, Proof, Unanswered, named, sources
+from theorems.derivations.setting import TooEarly
 from theorems.derivations.symbols import DividesByZero
+from theorems.notes import Note, applied, step
 
 
 @dataclass(frozen=True)
@@ -72,15 +76,16 @@ class Deriver:
         return known
 
     def _with_premises(self, claim: Claim, waiting: tuple[str, ...]) -> Derivation:
+        _check_applications(claim.follows_from or ())
         proof = Proof(claim, self._search, self._decider)
-        named = tuple(dict.fromkeys(source.id for source in sources(claim.follows_from or ())))
-        found = Derivation(claim, Status.UNDECIDED, named, tuple(proof.given.values()))
+        ids = tuple(dict.fromkeys(source.id for source in sources(claim.follows_from or ())))
+        found = Derivation(claim, Status.UNDECIDED, ids, tuple(proof.given.values()))
         try:
             self._check(proof)
         except NotDerived as why:
             reason = "; ".join((why.reason, *_left_out(proof)))
             return replace(found, status=why.status, reason=reason, parameters=why.parameters)
-        used = [proof.used[id] for id in named if id in proof.used]
+        used = [proof.used[id] for id in ids if id in proof.used]
         found = replace(found, premises=tuple(source.id for source in used))
         below = [self.derive(source, waiting) for source in used if isinstance(source, Claim)]
         if not self._chain.add(proof):
@@ -106,6 +111,22 @@ class Deriver:
             if not any(self._search.points(question.case) for question in questions):
                 reason = "it states nothing for any parameters at which its premises hold"
                 raise NotDerived(Status.UNDECIDED, reason)
+
+
+def _check_applications(note: Note) -> None:
+    for premise in note:
+        if isinstance(premise, step):
+            _check_applications(premise.follows_from)
+        elif isinstance(premise, applied):
+            (fact, *_), _ = named(premise)
+            if not _can_be_applied(fact):
+                others = ", ".join(id for id, each in FACTS.items() if _can_be_applied(each))
+                problem = f"{fact.id} cannot be applied to vectors; these can: {others}"
+                raise InputError("follows_from", problem)
+
+
+def _can_be_applied(fact: Claim | Fact) -> bool:
+    return any(getfullargspec(statement.formula).varargs for statement in fact.statements)
 
 
 def _left_out(proof: Proof) -> list[str]:

@@ -29,6 +29,9 @@ def summary_page(status: str, found: Sequence[Derivation], facts: Sequence[Fact]
     ]
     sentence = f"  {counts[Status.DERIVED]} claims are derived for all admissible parameters"
     sentence += f", in any dimension, from {len(facts)} basic facts."
+    conditional = [each for each in found if each.status is Status.DERIVED and each.given]
+    if conditional:
+        sentence += f" {len(conditional)} of them are given a further hypothesis, as listed."
     if broken:
         sentence += f" Not derived: {', '.join(each.id for each in broken)}."
     page.paragraph((status.upper(), f"bold {_HEADLINES[status]}"), sentence)
@@ -43,9 +46,11 @@ def summary_page(status: str, found: Sequence[Derivation], facts: Sequence[Fact]
     page.heading("As printed in the paper", "these never decide the status; see padmm errata")
     page.table(_row(each) for each in offered if each.claim.printed)
     _add_facts(page, facts)
+    tested = [each.claim for each in found if each.status is Status.TESTED and each.id not in FACTS]
     page.heading("Only tested", "most speak of limits, which no finite number of iterates decides")
-    tested = (each.id for each in found if each.status is Status.TESTED and each.id not in FACTS)
-    page.paragraph(", ".join(tested), indent=2)
+    page.paragraph(", ".join(claim.id for claim in tested if not claim.proved_in), indent=2)
+    page.heading("Tested, with a written proof", "padmm derive ID says where")
+    page.paragraph(", ".join(claim.id for claim in tested if claim.proved_in), indent=2)
     return page
 
 
@@ -82,10 +87,13 @@ def _add_derivation(page: Page, derivation: Derivation) -> None:
     rows = [("Formula", unicode_formula(claim.formula, small_scripts=page.shows_unicode))]
     if derivation.status is Status.TESTED:
         why = "It is a basic fact" if claim.id in FACTS else "No derivation is offered"
-        page.table([*rows, ("Why", claim.proved_in or f"{why}, so it is checked only on traces.")])
+        rows.append(("Why", f"{why}, so it is only tested on traces."))
+        page.table([*rows, ("Proof", claim.proved_in)] if claim.proved_in else rows)
         return
     scope = [*claim.needs, *(case.name for case in claim.cases), *derivation.given]
     rows.append(("Assuming", "; ".join([*scope, f"k ≥ {claim.first}"])))
+    for position, why in enumerate(derivation.undefined_where):
+        rows.append(("" if position else "Not where", why))
     rows.append(("From", ", ".join(derivation.premises) or "nothing else"))
     if derivation.reason:
         rows.append(("Why not", f"{derivation.reason[0].upper()}{derivation.reason[1:]}."))

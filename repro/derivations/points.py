@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from theorems.derivations.cases import NOUGHT, Case, Condition
-from theorems.derivations.ratios import MOST_PARAMETERS, Ratio
+from theorems.numerics.ratios import MOST_PARAMETERS, Ratio
 
 Point: TypeAlias = Mapping[int, Fraction]  # values of the parameters
 

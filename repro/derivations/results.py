@@ -8,7 +8,7 @@ from repro.derivations.pages import explanation_page, summary_page
 from repro.derivations.refuting import Status
 from repro.derivations.search import Search
 from repro.errors import InputError, suggestion
-from repro.reports.selection import claims_named
+from repro.reports.selection import claims_named, numbered
 from theorems.claim import Claim
 from theorems.claims import CLAIMS
 from theorems.derivations.facts import FACTS, Fact
@@ -92,6 +92,7 @@ def _entry(derivation: Derivation) -> dict[str, Any]:
         "from": list(derivation.premises),
         "derivation": derivation.status.value,
         "given": list(derivation.given),
+        "undefined_where": list(derivation.undefined_where),
         "basic": derivation.id in FACTS,
         "reason": derivation.reason or None,
         "parameters": {k: v if isinstance(v, bool) else str(v) for k, v in parameters} or None,
@@ -156,5 +157,7 @@ def _named(claim: object) -> list[Claim]:
 def _bad_note(id: str) -> str:
     if id in CLAIMS:
         return f"{id} is a claim, and only a basic fact can be applied to vectors"
+    if there := numbered(id):
+        return f"{id!r} is not a premise; the claim at that equation is {there[0].id}"
     known = suggestion(id, [*CLAIMS, *FACTS])
     return f'{id!r} is not a premise, such as "eq17" or "eq17 at k-1"; {known}'

@@ -14,7 +14,7 @@ from repro.derivations.points import Point, arguments, drawn, holds, value_of
 from repro.derivations.refuting import NotDerived, Status, premises_hold_at, refute
 from theorems.derivations.cases import NONNEGATIVE, Case
 from theorems.derivations.questions import Combination, Question
-from theorems.derivations.ratios import ONE, RING, Ratio, added
+from theorems.numerics.ratios import ONE, RING, Ratio, added
 
 _FEW, _MANY = 2, 40  # points
 _MOST_ATTEMPTS = 300
@@ -27,6 +27,7 @@ class Search:
     def __init__(self) -> None:
         self._points: dict[str, list[Point]] = {}
         self._found: dict[Question, list[Combination]] = {}
+        self._with_triangles: set[Question] = set()
 
     def points(self, case: Case, *, many: bool = False) -> list[Point]:
         """Some parameters of the case, in general position if it has room for that."""
@@ -45,6 +46,7 @@ class Search:
 
     def dependencies(self, question: Question) -> list[Combination]:
         """For each vector that is a sum of earlier ones, the weights that make a zero sum."""
+        self._with_triangles.add(question)
         span, found = _Span(), list[Combination]()
         for i, vector in enumerate(question.vectors):
             weights = span.express(vector.terms)
@@ -61,7 +63,7 @@ class Search:
         """What is quick to see. The rest waits, since a later case may show a failure at once."""
         points = self.points(question.case)
         self._found[question], suspects = self._combinations_at(question, points)
-        refute(question, suspects)
+        self._refute(question, suspects)
         if points and not any(premises_hold_at(question, point) for point in points):
             raise NotDerived(Status.UNDECIDED, "its premises were not seen to hold together")
 
@@ -75,15 +77,23 @@ class Search:
             if not answer.possible:
                 break
             more, suspects = self._combinations_at(question, [answer.parameters])
-            refute(question, suspects)
+            self._refute(question, suspects)
             found = [*found, *more]
         return found
 
     def refute_anywhere(self, question: Question) -> None:
         """The last try to show that the goal does not follow."""
         answer = question.fails_anywhere()
-        refute(question, [answer.parameters] if answer.possible else [])
-        refute(question, self.points(question.case, many=True))
+        self._refute(question, [answer.parameters] if answer.possible else [])
+        self._refute(question, self.points(question.case, many=True))
+
+    def _refute(self, question: Question, points: Sequence[Point]) -> None:
+        try:
+            refute(question, points)
+        except NotDerived as why:
+            if question not in self._with_triangles and self.dependencies(question):
+                why.reason += "; some of its norms are related, but only if the note names triangle"
+            raise
 
     def _combinations_at(
         self, question: Question, points: Sequence[Point]

@@ -7,16 +7,38 @@ from theorems.claim import Claim
 from theorems.claims import CLAIMS
 from theorems.claims.contents import result_of
 
+_DEFINITIONS = {"21": "u for Algorithm 1", "31": "u for Algorithm 2", "47": "F"}
+
 
 def as_id(name: str) -> str:
     """`Lemma 5(ii)` is `lemma5.ii`."""
     return re.sub(r"(?<=\w)\((\w+)\)", r".\1", str(name).lower().replace(" ", ""))
 
 
+def number_of(id: str) -> str:
+    """Both `eq50` and `(50)` give 50."""
+    return id.removeprefix("eq").strip("()")
+
+
+def numbered(id: str) -> list[Claim]:
+    """The claims that stand at this equation of the paper."""
+    if f"eq{number_of(id)}" in CLAIMS:
+        return [CLAIMS[f"eq{number_of(id)}"]]
+    return [claim for claim in CLAIMS.values() if _stands_at(claim, number_of(id))]
+
+
+def _stands_at(claim: Claim, number: str) -> bool:
+    """A place such as "A certificate, in place of (49)" is not that equation."""
+    return number[:1].isdigit() and f", ({number})" in f", {claim.place}"
+
+
 def parts_of(name: str) -> list[Claim]:
-    """The claim with this id, and those whose id begins with it."""
+    """The claim with this id and those whose id begins with it, or else those at this equation."""
     id = as_id(name)
     parts = [claim for claim in CLAIMS.values() if f"{claim.id}.".startswith(f"{id}.")]
+    parts = parts or numbered(id)
+    if number_of(id) in _DEFINITIONS and not parts:
+        raise InputError(str(name), f"this is no claim: it defines {_DEFINITIONS[number_of(id)]}")
     if not parts:
         raise InputError(str(name), f"no such claim; {suggestion(id, CLAIMS)}")
     return parts

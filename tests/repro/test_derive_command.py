@@ -3,6 +3,10 @@
 import json
 from fractions import Fraction
 
+import pytest
+
+from repro.errors import InputError
+from repro.reports.selection import claims_named
 from tests.commands import run
 from theorems.parameters import Constants
 
@@ -37,6 +41,14 @@ def test_a_wrong_constant_exits_1_and_shows_where(monkeypatch):
 def test_a_statement_about_limits_is_tested():
     result = run("derive", "theorem14.i", "--json")
     assert (result.exit_code, entry(result)["derivation"]) == (0, "tested")
+
+
+def test_an_equation_is_found_by_its_number():
+    assert entry(run("derive", "eq39", "--json"))["id"] == "lemma5.i"
+    assert [claim.id for claim in claims_named("(50)")] == ["theorem7.i", "theorem7.i.classical"]
+    assert [claim.id for claim in claims_named("(49)")] == ["eq49"]
+    with pytest.raises(InputError, match="it defines F"):
+        claims_named("eq47")
 
 
 def test_an_unknown_claim_is_bad_input():

@@ -18,7 +18,7 @@ from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from theorems.derivations.decision import Decider, any_of, write_polynomial
-from theorems.derivations.ratios import (
+from theorems.numerics.ratios import (
     MOST_PARAMETERS,
     RING,
     ZERO,
@@ -203,7 +203,9 @@ class Case:
         near = [c for c in self.clauses if all(v.variables <= condition.variables for v in c)]
         attempts = [near]
         if not quick:
-            short = [c for c in self.clauses if len(c) == 1 and len(c[0].polynomial) <= 2]
+            short: list[Clause] = [
+                c for c in self.clauses if len(c) == 1 and len(c[0].polynomial) <= 2
+            ]
             attempts += [short, self.clauses]
         questions = ([*_written(clauses), (~condition).text] for clauses in attempts)
         return any(self.decider.ask(each, quick=quick).impossible for each in questions)

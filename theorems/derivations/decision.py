@@ -10,7 +10,7 @@ from fractions import Fraction
 import z3
 from flint import fmpq, fmpq_mpoly
 
-from theorems.derivations.ratios import RING, Ratio, remembered, terms_of
+from theorems.numerics.ratios import RING, Ratio, remembered, terms_of
 
 # Z3 counts its own steps against this limit, so a busy machine gives the same answers.
 EFFORT = 300_000

@@ -307,7 +307,7 @@ def _(w: Window, c: Constants, k: Index, *vectors: Vectors) -> Relations:
     return tuple(w.M1(k, v) @ v >= (v @ v) * least for v in vectors)
 
 
-# These two state no relation. They narrow the setting: see `theorems.derivations.model`.
+# These two state no relation. They narrow the setting: see `AnySetting` and `AnyRun`.
 
 FACTS["splitting"] = Fact(
     "splitting",

@@ -15,8 +15,9 @@ from theorems.claims import CLAIMS
 from theorems.derivations.cases import NONNEGATIVE, Case, Unsupported, every_case
 from theorems.derivations.decision import Decider
 from theorems.derivations.facts import FACTS, INCLUDES, Fact
-from theorems.derivations.model import AnyRun, AnySetting, Moment, TooEarly, earliest
 from theorems.derivations.questions import Combination, Question
+from theorems.derivations.run import AnyRun
+from theorems.derivations.setting import AnySetting, Moment, TooEarly, earliest
 from theorems.derivations.symbols import DividesByZero, Inequality, Symbols
 from theorems.hypotheses import ASSUMPTION_1
 from theorems.notes import Note, Statement, applied, step

@@ -22,8 +22,8 @@ from theorems.derivations.cases import (
     Condition,
 )
 from theorems.derivations.decision import Answer, all_of, any_of, write_cleared, write_polynomial
-from theorems.derivations.ratios import Ratio
 from theorems.derivations.symbols import Inequality, Scalar, Symbols, Vector
+from theorems.numerics.ratios import Ratio
 
 Combination: TypeAlias = Mapping[int, Ratio]  # multipliers, by position
 

@@ -14,8 +14,8 @@ from functools import cached_property, reduce
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias, cast
 
 from theorems.derivations.cases import NONNEGATIVE, NONZERO, POSITIVE, Case, Unsupported
-from theorems.derivations.ratios import ONE, ZERO, Ratio, added
 from theorems.numerics import as_fraction, maximum
+from theorems.numerics.ratios import ONE, ZERO, Ratio, added
 
 Monomial: TypeAlias = tuple[int, ...]  # the unknowns that are multiplied, in order
 Atom: TypeAlias = tuple[str, ...]  # operators, and last the vector that they act on

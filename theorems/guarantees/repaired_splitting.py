@@ -9,10 +9,12 @@ Let λ ≤ λ_min(AA*) and K ≥ ‖A‖²/λ. Both algorithms have a spectral c
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from theorems.guarantees.spectral import Corner, SpectralCertificate, SpectralParameters, fall
+
+if TYPE_CHECKING:
+    from theorems.numerics.ratios import Ratio
 
 
 def least_penalty(K: Any) -> Any:
@@ -40,69 +42,27 @@ def holds_for_all_parameters() -> bool:
     A matrix is positive definite if the pivots of Gaussian elimination are positive. Here they are
     quotients of polynomials in v and w, whose coefficients show their sign.
     """
-    from flint import fmpq_mpoly_ctx
+    from theorems.numerics.ratios import RING, Ratio
 
-    ring = fmpq_mpoly_ctx.get(("v", "w"))
-    v, w = (_Quotient(unknown, ring.constant(1)) for unknown in ring.gens())
+    v, w = Ratio(RING.gen(0)), Ratio(RING.gen(1))
     K = 1 + v
     rho, a = 1 / (2 * K), least_penalty(K) + w
     t, zero = K * a, 0 * a
-    if not all(number.is_positive() for number in weights(rho, a)):
+    if not all(map(_is_positive, weights(rho, a))):
         return False
     for algorithm in (1, 2):
         for corner in (Corner(a, t - a), Corner(t, zero), Corner(zero, t)):
             rest = fall(algorithm, False, rho, corner, *weights(rho, a))
             while len(rest):
                 pivot, row = rest[0, 0], rest[0, 1:]
-                if not pivot.is_positive():
+                if not _is_positive(pivot):
                     return False
                 rest = rest[1:, 1:] - row[:, None] * row / pivot
     return True
 
 
-@dataclass(frozen=True)
-class _Quotient:
-    """A rational function: two polynomials with rational coefficients."""
-
-    top: Any
-    bottom: Any
-
-    def is_positive(self) -> bool:
-        """A sufficient test, for all nonnegative values of the unknowns."""
-        common = self.top.gcd(self.bottom)
-        product = (self.top / common) * (self.bottom / common)
-        return bool(product(0, 0) > 0) and all(c > 0 for c in product.coeffs())
-
-    def __bool__(self) -> bool:
-        return not self.top.is_zero()
-
-    def _as_quotient(self, other: _Quotient | int) -> _Quotient:
-        if isinstance(other, _Quotient):
-            return other
-        return _Quotient(self.bottom**0 * other, self.bottom**0)
-
-    def __add__(self, other: _Quotient | int) -> _Quotient:
-        other = self._as_quotient(other)
-        top, bottom = self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
-        common = top.gcd(bottom)
-        return _Quotient(top / common, bottom / common)
-
-    def __mul__(self, other: _Quotient | int) -> _Quotient:
-        other = self._as_quotient(other)
-        return _Quotient(self.top * other.top, self.bottom * other.bottom)
-
-    def __truediv__(self, other: _Quotient | int) -> _Quotient:
-        other = self._as_quotient(other)
-        return self * _Quotient(other.bottom, other.top)
-
-    def __sub__(self, other: _Quotient | int) -> _Quotient:
-        return self + other * -1
-
-    def __rsub__(self, other: int) -> _Quotient:
-        return self._as_quotient(other) - self
-
-    def __rtruediv__(self, other: int) -> _Quotient:
-        return self._as_quotient(other) / self
-
-    __radd__ = __add__
-    __rmul__ = __mul__
+def _is_positive(number: Ratio) -> bool:
+    """A sufficient test, for all nonnegative values of the variables."""
+    product = number.numerator * number.denominator
+    has_a_constant_term = any(not any(exponents) for exponents in product.monoms())
+    return has_a_constant_term and all(c > 0 for c in product.coeffs())

@@ -16,7 +16,9 @@ def evidence(claim: Claim) -> str:
 def _evidence_in_full(claim: Claim) -> str:
     if claim.has_derivation:
         return f"derived; padmm derive {claim.id} checks that, and says what it assumes"
-    return claim.proved_in or "only tested on runs"
+    if claim.proved_in:
+        return "tested on runs; padmm derive does not check its written proof"
+    return "only tested on runs"
 
 
 def list_page(claims: Sequence[Claim]) -> Page:

@@ -4,8 +4,10 @@ import pytest
 
 from repro.derivations.deriving import Deriver
 from repro.derivations.search import Search
+from repro.figures.derivations import premises_of, row_of
 from tests.theorems import table
 from theorems.claims import CLAIMS
+from theorems.derivations.facts import FACTS
 
 pytestmark = pytest.mark.xdist_group("derivations")
 
@@ -26,6 +28,8 @@ def test_derivation(id, deriver, request):
         assert 0 < found.parameters["ρ"] < 2
     else:
         assert found.status == "derived", f"{id}: {found.reason} {found.parameters}"
+        drawn = {each if each in FACTS else row_of(each) for each in found.premises}
+        assert premises_of(CLAIMS[id]) == drawn, "the figure shows other premises"
     assert CLAIMS[id].has_derivation == (found.status == "derived")
 
 

@@ -8,10 +8,13 @@ import repro
 from repro.derivations.deriving import Deriver
 from repro.derivations.search import Search
 from theorems.claim import CLAIMS, claim
-from theorems.derivations.ratios import ONE
+from theorems.claims.section2_3_convergence.lemma13_uniform_KL import section3
+from theorems.derivations.decision import Decider
+from theorems.derivations.proofs import Chain, Proof
 from theorems.hypotheses import ASSUMPTION_1, RHO_UP_TO_1, Case
 from theorems.notes import applied, step
 from theorems.numerics import Undefined, maximum, minimum
+from theorems.numerics.ratios import ONE
 from theorems.parameters.setting import varies
 
 
@@ -108,6 +111,10 @@ FALSE = {
         lambda s, c, k: s.window.dgrad[k] @ s.window.dx[k] >= 0,
         applied("h.convex", lambda w, c, k: [(k, k - 1), (k - 1, k)]),
     ),
+    "true in dimension 1": (
+        lambda s, c, k: (s.dx[k] * s.dx[k + 1]) ** 2 <= (s.window.dx[k] @ s.window.dx[k + 1]) ** 2,
+        applied("cauchy_schwarz", lambda w, c, k: [(w.dx[k], w.dx[k + 1])]),
+    ),
     "itself": (falls_by(1), "mine"),
 }
 
@@ -131,6 +138,15 @@ UNREADABLE = {
     "a dimension": lambda s, c, k: s.dx[k] * s.setting.A.shape[0] >= 0,
     "a truth value": lambda s, c, k: c.r > 0,
     "a step before the start": lambda s, c, k: s.dx[k - 1] >= 0,
+    "a set of steps": lambda s, c, k: s.dx[k] <= (0 if k in {7} else s.dx[k]),
+    "the truth of k": lambda s, c, k: s.dx[k] <= (s.dx[k] if k - 1 else 0),
+    "half a step": lambda s, c, k: s.dx[k + 0.5] >= 0,
+    "the truth of a vector": lambda s, c, k: s.y[k] <= (s.y[k] if s.window.dx[k] else 0),
+    "the scale of rounding": lambda s, c, k: s.dx[k] >= s.window.dx[k].size,
+    "a branch on θ": lambda s, c, k: s.dx[k] <= (0 if section3(s).theta == 0.5 else s.dx[k]),
+    "a branch on the limit": lambda s, c, k: s.dx[k] <= (0 if s.premises.limit else s.dx[k]),
+    "C_L in one case": lambda s, c, k: s.dx[k] <= (-c.C19 if c.rho > 1 else s.dx[k]),
+    "a count of metrics": lambda s, c, k: s.dx[k] * len(s.setting.M1.members) <= 2 * s.dx[k],
     "no relation": lambda s, c, k: (),
     "no value": _undefined,
 }
@@ -140,6 +156,56 @@ UNREADABLE = {
 def test_what_symbols_cannot_express_is_undecided(name):
     result = repro.derive(state(UNREADABLE[name]))
     assert (result["mine"].status, result.exit_code) == ("undecided", 4)
+
+
+def test_a_formula_that_changes_between_its_cases_is_undecided():
+    """Each run is true in the one case that it sees, and the two cases do not cover all ρ."""
+    thresholds = iter((1, Fraction(1, 2)))
+
+    def formula(s, c, k):
+        threshold = next(thresholds)
+        return s.dx[k] * (threshold - c.rho if c.rho <= threshold else c.rho - threshold) >= 0
+
+    found = answer(formula)
+    assert found.status == "undecided"
+    assert "the same questions" in found.reason
+
+
+def test_where_a_formula_has_no_value_is_said():
+    found = answer(lambda s, c, k: c.lambda_min * s.dy[k + 1] ** 2 >= 0, needs=())
+    assert (found.status, found.undefined_where) == ("derived", ("A is not surjective",))
+
+
+def test_facts_on_vectors_of_ones_own():
+    def formula(s, c, k):
+        w = s.window
+        return w.M1(k, w.x[k]) @ w.dx[k] <= c.mu1 * s.x[k] * s.dx[k]
+
+    bounded = step(
+        lambda s, c, k: s.window.M1(k, s.window.x[k]).norm * s.dx[k] <= c.mu1 * s.x[k] * s.dx[k],
+        (applied("M1", lambda w, c, k: [w.x[k]]),),
+        first=1,
+    )
+    inner = applied("cauchy_schwarz", lambda w, c, k: [(w.M1(k, w.x[k]), w.dx[k])])
+    assert answer(formula, bounded, inner).status == "derived"
+
+
+def test_a_missing_triangle_is_pointed_out():
+    def formula(s, c, k):
+        return c.rho_r * s.gap[k + 1] <= s.dy[k + 1]
+
+    assert "names triangle" in answer(formula, "step.y").reason
+    del CLAIMS["mine"]
+    assert answer(formula, "step.y", "triangle").status == "derived"
+
+
+def test_the_chain_takes_only_a_complete_proof_from_derived_premises():
+    chain, search, decider = Chain(), Search(), Decider()
+    eq24, eq25 = (Proof(CLAIMS[id], search, decider) for id in ("eq24", "eq25"))
+    assert not chain.add(eq24)
+    eq24.check()
+    eq25.check()
+    assert [chain.add(proof) for proof in (eq25, eq24, eq25)] == [False, True, True]
 
 
 def test_the_case_of_a_conjecture_is_assumed():
@@ -192,9 +258,14 @@ def test_a_premise_that_is_only_tested_derives_nothing():
 
 
 def test_what_a_premise_takes_as_given_must_be_named():
-    found = answer(lambda s, c, k: s.dx[k] <= 0, "lemma17", needs=CLAIMS["lemma17"].hypotheses)
+    def no_metric(s, c, k):
+        return s.dx2_M1[k] <= 0
+
+    other = repro.derive(state(no_metric, "closed_form", id="other"))["other"]
+    assert (other.status, other.given) == ("derived", ("the certificate in closed form",))
+    found = answer(no_metric, "other")
     assert found.status == "does_not_follow"
-    assert "without the basic fact eq70" in found.reason
+    assert "without the basic fact closed_form" in found.reason
 
 
 def test_a_lying_search_is_caught():
@@ -229,5 +300,9 @@ def test_without_effort_nothing_is_derived():
 def test_a_bad_note_is_refused():
     with pytest.raises(repro.InputError, match="did you mean lemma4"):
         answer(falls_by(0), "lema4")
+    with pytest.raises(repro.InputError, match=r"that equation is theorem7\.i"):
+        repro.derive(state(falls_by(0), "eq50", id="numbered"))
+    with pytest.raises(repro.InputError, match="these can: square"):
+        repro.derive(state(falls_by(0), applied("step.x", lambda w, c, k: []), id="applied"))
     with pytest.raises(TypeError, match="a tuple of ids"):
         claim("other", "Mine", "", "", follows_from="lemma4")

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 import repro
+from theorems.guarantees import sharp
 from theorems.parameters import Constants
 from theorems.parameters.constants import NAMES
 
@@ -56,6 +57,17 @@ def test_a_tighter_constant_breaks_a_derivation(name, monkeypatch):
     found = repro.derive(id)[id]
     assert found.status == "does_not_follow", found.reason
     assert found.parameters["r"] > 0
+
+
+def test_a_lower_threshold_of_the_closed_form_breaks_its_descent(monkeypatch):
+    true = sharp.threshold_terms
+
+    def lower(p):
+        s, T, sign = true(p)
+        return s, T * LESS, sign
+
+    monkeypatch.setattr(sharp, "threshold_terms", lower)
+    assert repro.derive("certificate.descent")["certificate.descent"].status == "does_not_follow"
 
 
 def test_a_looser_constant_breaks_nothing(monkeypatch):

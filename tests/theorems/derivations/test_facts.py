@@ -14,7 +14,7 @@ from tests.theorems.runs import run_of
 from theorems.claims import CLAIMS
 from theorems.claims.beyond_the_paper.carried_over import CLOSED_FORM
 from theorems.derivations.facts import FACTS, INCLUDES
-from theorems.derivations.proofs import named
+from theorems.derivations.proofs import given, named
 from theorems.notes import applied, step
 from theorems.numerics import Index, Undefined, joint_norm
 from theorems.verdicts import judge
@@ -22,7 +22,7 @@ from theorems.verdicts import judge
 pytestmark = pytest.mark.xdist_group("basic facts")
 
 KINDS = ("Assumption 2", "classical", "splitting", "closed form", "convex", "long, quadratic")
-NO_FORMULA = {"triangle", "splitting", "closed_form"}
+TESTED_BELOW = {"triangle", "cauchy_schwarz", "splitting", "closed_form"}
 
 
 def lines(note):
@@ -40,13 +40,16 @@ def is_promised(source, run):
     )
 
 
-def findings(premise, run, first=3):
+def findings(premise, run, first=0):
     """Of the basic fact that a premise names, on this run."""
     (fact, *_), shift = named(premise)
-    k, w = Index(first, run.index.last - 1), run.window
-    if fact.id not in FACTS or not k or not is_promised(fact, run):
+    w = run.window
+    if fact.id not in FACTS or not is_promised(fact, run):
         return
     for statement in fact.statements:
+        k = Index(max(first, statement.first - shift), run.index.last - 1)
+        if not k:
+            continue
         try:
             arguments = premise.to(w, run.constants, k) if isinstance(premise, applied) else ()
             with np.errstate(all="ignore"):
@@ -75,14 +78,18 @@ def test_each_fact_holds_wherever_a_note_uses_it(runs):
                 continue
             if "closed_form" in claim.follows_from and not CLOSED_FORM.established(run.premises):
                 continue
-            first = max(3, len(run.setting.earlier) + 1)  # after r has settled
-            for premise in set(lines(claim.follows_from)) - seen:
-                seen.add(premise)
+            first = claim.first
+            if "M1.outweighs" in given(claim):
+                first = max(first, len(run.setting.earlier) + 1)  # it is given once r has settled
+            for premise in lines(claim.follows_from):
+                if (premise, first) in seen:
+                    continue
+                seen.add((premise, first))
                 for id, finding in findings(premise, run, first):
                     if not id.startswith("eq70"):  # a hypothesis, which holds only near the limit
                         assert finding.verdict != "violated", f"{id}: {finding.message}"
                     held[id] += finding.verdict == "holds"
-    assert [id for id in FACTS if not held[id] and id not in NO_FORMULA] == []
+    assert [id for id in FACTS if not held[id] and id not in TESTED_BELOW] == []
 
 
 def test_the_triangle_inequality(runs):
@@ -91,6 +98,16 @@ def test_the_triangle_inequality(runs):
         u, v = w.dy[k], w.Adx[k]
         relations = [(u + v).norm <= u.norm + v.norm, joint_norm(u, v) <= u.norm + v.norm]
         assert judge(relations, k).verdict != "violated"
+
+
+@pytest.mark.parametrize("id", ["cauchy_schwarz", "norm_A", "injective", "M1"])
+def test_a_fact_holds_on_vectors_that_no_note_names(id, runs):
+    def vectors(w, c, k):
+        return [(w.x[k], w.dx[k + 1])] if id == "cauchy_schwarz" else [w.x[k]]
+
+    verdicts = {each.verdict for run in runs for _, each in findings(applied(id, vectors), run)}
+    assert "holds" in verdicts
+    assert "violated" not in verdicts
 
 
 def test_the_full_splitting_has_the_eigenvalues_that_the_model_gives_it():

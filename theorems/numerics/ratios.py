@@ -1,4 +1,7 @@
-"""Rational functions of the parameters, with exact coefficients."""
+"""Rational functions of the parameters, with exact coefficients.
+
+FLINT is slow to import, so `theorems.numerics` does not import this file.
+"""
 
 from __future__ import annotations
 
@@ -33,30 +36,43 @@ class Ratio:
         self.numerator, self.denominator = numerator, denominator
 
     @classmethod
-    def of(cls, number: Fraction | int) -> Ratio:
+    def of(cls, number: Ratio | Fraction | int) -> Ratio:
+        if isinstance(number, Ratio):
+            return number
         return cls(RING.constant(fmpq(number.numerator, number.denominator)))
 
     @property
     def variables(self) -> set[int]:
         return variables_of(self.numerator) | variables_of(self.denominator)
 
-    def __add__(self, other: Ratio) -> Ratio:
+    def __add__(self, other: Ratio | int) -> Ratio:
+        other = Ratio.of(other)
         if self.denominator == other.denominator:
             return Ratio(self.numerator + other.numerator, self.denominator)
         numerator = self.numerator * other.denominator + other.numerator * self.denominator
         return Ratio(numerator, self.denominator * other.denominator)
 
+    def __mul__(self, other: Ratio | int) -> Ratio:
+        other = Ratio.of(other)
+        return Ratio(self.numerator * other.numerator, self.denominator * other.denominator)
+
+    __radd__, __rmul__ = __add__, __mul__
+
     def __neg__(self) -> Ratio:
         return Ratio(-self.numerator, self.denominator)
 
-    def __sub__(self, other: Ratio) -> Ratio:
+    def __sub__(self, other: Ratio | int) -> Ratio:
         return self + -other
 
-    def __mul__(self, other: Ratio) -> Ratio:
-        return Ratio(self.numerator * other.numerator, self.denominator * other.denominator)
+    def __rsub__(self, other: int) -> Ratio:
+        return -self + other
 
-    def __truediv__(self, other: Ratio) -> Ratio:
+    def __truediv__(self, other: Ratio | int) -> Ratio:
+        other = Ratio.of(other)
         return Ratio(self.numerator * other.denominator, self.denominator * other.numerator)
+
+    def __rtruediv__(self, other: int) -> Ratio:
+        return Ratio.of(other) / self
 
     def __bool__(self) -> bool:
         """Whether it is not the zero function."""
