@@ -192,8 +192,9 @@ def fastest_splitting(regime: Regime) -> Recipe:
     """Remark 2(c), repaired: the covered full splitting with the longest step 1/t.
 
     It serves every surjective A, square or wide, however ill-conditioned. With
-    κ = ‖A‖²/λ_min(AA*), it takes t = r‖A‖², a ρ between 0.45/κ and 1.1/κ, and the least r that has
-    a spectral certificate. That r is at most about (2 + 1/κ)·L/λ_min(AA*).
+    κ = ‖A‖²/λ_min(AA*), it takes a ρ between 0.45/κ and 1.3/κ, and the least r that has a
+    spectral certificate. That r is at most about (2 + 1/κ)·L/λ_min(AA*). It takes t = r‖A‖², except
+    that for κ < 2 a larger multiple of a smaller r may give a smaller t.
 
     Parameters
     ----------

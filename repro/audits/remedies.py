@@ -6,6 +6,7 @@ from fractions import Fraction
 from repro.errors import InputError
 from repro.guarantees.catalogue import THRESHOLDS
 from repro.guarantees.certificates.regimes import covered_splittings
+from repro.guarantees.certificates.spectral.written_out import written_r
 from repro.guarantees.paper import decide
 from repro.problems.data import rounded
 from repro.regimes.regime import Regime
@@ -31,7 +32,7 @@ def why_uncovered(regime: Regime, search: bool) -> list[str]:
         sentences = _another_r(regime, covered)
     else:
         sentences = [f"{_NONE}.", f"The paper needs {_unmet(_first_cause(regime))}."]
-        if search and regime.largest_r is not None:
+        if search and _is_splitting(regime):
             sentences += _another_splitting(regime)
     if convex is not None:
         part = next(part for part in convex.parts if not part.holds)
@@ -56,11 +57,16 @@ def covering_r(regime: Regime, search: bool) -> dict[str, Fraction]:
         with suppress(Undefined, InputError):
             least = threshold(subject)
             for r in (rounded(least, 4), least) if least else ():
-                is_plain = subject is regime and regime.largest_r is None
+                is_plain = subject is regime and not _is_splitting(regime)
                 if is_plain or regime.replace(r=r).covered:
                     found[key] = r
                     break
     return found
+
+
+def _is_splitting(regime: Regime) -> bool:
+    """Whether M1 is given as a full splitting, or is the matrix of one for some r."""
+    return regime.largest_r is not None or written_r(regime) is not None
 
 
 def _another_r(regime: Regime, covered: dict[str, Fraction]) -> list[str]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from repro.errors import InputError
-from repro.guarantees.certificates.regimes import CERTIFICATE, certified_r
+from repro.guarantees.certificates.regimes import CERTIFICATE, certified_r, covered_splittings
 from repro.guarantees.convex import CONVEX_GUARANTEE, sensible_r
 from repro.guarantees.paper import PAPER, automatic_r
 from repro.guarantees.subject import Cover, Subject
@@ -30,4 +30,20 @@ def chosen_r(regime: Subject, word: str) -> Fraction:
         try:
             return sensible_r(regime)
         except Undefined:
-            raise error from None
+            raise (error if word == "certified" else _with_remedy(error, regime)) from None
+
+
+def _with_remedy(error: InputError, regime: Subject) -> InputError:
+    """The paper admits few full splittings, so say which one a certificate covers."""
+    if regime.largest_r is None:
+        return error
+    try:
+        remedy = f'r = "certified" takes {float(certified_r(regime)):.15g}, which is covered'
+    except InputError:
+        choice = None
+        with suppress(Undefined):
+            choice = covered_splittings(regime).get("fastest")
+        if choice is None:
+            return error
+        remedy = f"A certificate covers the full splitting with {choice}"
+    return InputError("r", f"{error.problem}. {remedy}")

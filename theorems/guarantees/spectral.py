@@ -26,10 +26,12 @@ class SpectralParameters(Parameters):
 
     With `splitting`, `alpha` and `mu1` bound the eigenvalues of M1ᵏ + rA*A, which for the full
     splitting are t, and not those of M1ᵏ. Only then does the class need a bound on ‖A‖².
+    It may then also hold every metric within `distance` of these, whether that commutes or not.
     """
 
     splitting: bool = False
     norm_squared: Fraction | None = None  # A*A ⪯ ‖A‖²·Id
+    distance: Fraction = Fraction(0)  # in the operator norm
 
     @property
     def has_kernel(self) -> bool:
@@ -117,13 +119,22 @@ def fall(
     return cast(Array, (form + form.T) / 2)
 
 
+def loss(c: SpectralCertificate) -> Any:
+    """What a change of M1 by `distance` may take from ε. Step 9 of docs/splitting.md."""
+    p = c.parameters
+    if not p.distance or p.norm_squared is None:
+        return 0
+    root = (1 + p.r * p.norm_squared / p.L) / 2  # at least the root of the largest a
+    return p.distance / p.L * (1 + (c.on_range + c.on_kernel) * (2 + p.rho * root))
+
+
 def matrices(c: SpectralCertificate, arithmetic: Arithmetic) -> dict[Corner, Array]:
     """What must be positive semidefinite. Each is affine in the certificate's numbers."""
     p, number = c.parameters, arithmetic.number
     found = {}
     for corner in corners(p):
         weight = c.on_range if corner.a else c.on_kernel
-        numbers = map(number, (weight, c.tau, c.epsilon))
+        numbers = map(number, (weight, c.tau, c.epsilon + loss(c)))
         at = Corner(number(corner.a), number(corner.mu))
         found[corner] = arithmetic.array(fall(p.algorithm, p.convex, number(p.rho), at, *numbers))
     return found
@@ -142,6 +153,8 @@ def flaw(c: SpectralCertificate) -> str | None:
         return "it needs sigma_min ≥ 0 and alpha ≤ mu1"
     if p.splitting and (p.norm_squared is None or p.norm_squared < p.lambda_min):
         return "the splitting needs norm_squared ≥ lambda_min"
+    if p.distance < 0 or (p.distance and not p.splitting):
+        return "distance must not be negative, and only the splitting may have one"
     for corner, matrix in matrices(c, EXACT).items():
         if semidefinite_rank(matrix) is None:
             where = f"A*A has the eigenvalue {corner.a * p.L / p.r} and M1 has {corner.mu * p.L}"

@@ -2,6 +2,7 @@
 
 from repro.guarantees.certificates.classes import family
 from repro.guarantees.certificates.spectral.classes import spectral_family
+from repro.guarantees.certificates.spectral.written_out import as_splitting
 from repro.guarantees.certificates.statement import exact_text
 from repro.guarantees.subject import Subject
 from theorems.guarantees.certificate import REPLACED, Parameters
@@ -25,15 +26,23 @@ def outside(stated: Parameters, regime: Subject) -> str | None:
     for part in regime.assumptions.parts:
         if not part.holds and part.id not in REPLACED:
             return f"a certificate needs “{part.statement}”"
-    classes = spectral_family if isinstance(stated, SpectralParameters) else family
     for digits in _DIGITS:
         try:
-            reason = _bound_missed(stated, classes(regime, digits)(regime.r))
+            reason = _bound_missed(stated, _own_class(stated, regime, digits))
         except Undefined as undefined:
             return str(undefined)
         if reason is None:
             break
     return reason
+
+
+def _own_class(stated: Parameters, regime: Subject, digits: int) -> Parameters:
+    """The regime's class of the same kind as the stated one."""
+    if not isinstance(stated, SpectralParameters):
+        return family(regime, digits)(regime.r)
+    if stated.splitting:
+        return as_splitting(regime, regime.r, digits)
+    return spectral_family(regime, digits)(regime.r)
 
 
 def _bound_missed(stated: Parameters, own: Parameters) -> str | None:
@@ -42,12 +51,14 @@ def _bound_missed(stated: Parameters, own: Parameters) -> str | None:
     metric, of_splitting = "M1", []
     if isinstance(stated, SpectralParameters) and isinstance(own, SpectralParameters):
         if stated.splitting != own.splitting:
-            is_or_not = "is" if stated.splitting else "is not"
-            return f"the certificate is for an M1 that {is_or_not} a full splitting"
+            return "the certificate is for an M1 that is not a full splitting"
         if stated.splitting:
             metric = "M1 + rA*A"
         if stated.splitting and stated.norm_squared and own.norm_squared:
-            of_splitting = [("‖A‖²", "at most", stated.norm_squared, own.norm_squared)]
+            of_splitting = [
+                ("‖A‖²", "at most", stated.norm_squared, own.norm_squared),
+                ("the distance of M1 from a splitting", "at most", stated.distance, own.distance),
+            ]
     for name, relation, bound, value in (
         ("L", "at most", stated.L, own.L),
         ("the least eigenvalue of AA*", "at least", stated.lambda_min, own.lambda_min),

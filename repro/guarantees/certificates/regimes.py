@@ -19,6 +19,7 @@ from repro.guarantees.certificates.spectral.splittings import (
     fastest,
     least_at_rho,
 )
+from repro.guarantees.certificates.spectral.written_out import as_splitting, written_r
 from repro.guarantees.certificates.statement import AnyCertificate
 from repro.guarantees.paper import automatic_r, decide, what_theorem14_lacks
 from repro.guarantees.subject import Cover, Guarantee, Subject
@@ -81,7 +82,16 @@ def _general(regime: Subject) -> Certificate | None:
 
 def _spectral(regime: Subject) -> SpectralCertificate | None:
     at = _spectral_classes(regime)
-    return None if at is None else spectral_search.find(at(regime.r))
+    found = None if at is None else spectral_search.find(at(regime.r))
+    return found or _written_out(regime, regime.r)
+
+
+def _written_out(regime: Subject, r: Fraction | None) -> SpectralCertificate | None:
+    """For an M1 that is a full splitting at this r, although it is not given as one."""
+    try:
+        return None if r is None else spectral_search.find(as_splitting(regime, r))
+    except Undefined:
+        return None
 
 
 def _spectral_classes(regime: Subject) -> SpectralFamily | None:
@@ -131,6 +141,7 @@ def least_certificate(regime: Subject, *, short: bool = False) -> AnyCertificate
     spectral_at = _spectral_classes(regime)
     if spectral_at is not None:
         candidates.append(spectral_search.least(spectral_at, regime.largest_r))
+    candidates.append(_written_out(regime, written_r(regime)))
     found = [candidate for candidate in candidates if candidate is not None]
     if found:
         return min(found, key=lambda candidate: candidate.parameters.r)
@@ -212,7 +223,9 @@ def _cover(regime: Subject) -> Cover | None:
     text = "A Lyapunov function, verified exactly, replaces (14) and (15)."
     carried: tuple[str, ...] = ()
     if spectral is not None:
-        text += " It uses that M1 commutes with A*A."
+        distance = float(spectral.parameters.distance)
+        near = f"is within {distance:g} of a full splitting"
+        text += f" It uses that M1 {near if distance else 'commutes with A*A'}."
         carried = _BOUNDED, _CONVERGENT
     elif general is not None and weights(general):
         carried = _CARRIED

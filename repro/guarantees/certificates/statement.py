@@ -56,11 +56,13 @@ def _spectral(c: SpectralCertificate) -> list[str]:
     p = c.parameters
     alpha, mu1, epsilon = map(exact_text, (p.alpha, p.mu1, c.epsilon))
     norm = [] if p.norm_squared is None else [f"Let |A|^2 be at most {exact_text(p.norm_squared)}."]
+    near = f"Each M1 may also differ from such a one by at most {exact_text(p.distance)} in norm."
     return [
         *norm,
         f"Let every M1 commute with A*A, let the eigenvalues of "
         f"{'M1 + r A*A' if p.splitting else 'M1'} lie from {alpha} to {mu1}, and let the M2 be "
         "positive semidefinite and bounded.",
+        *([near] if p.distance else []),
         "Then V_k >= inf g + inf h for every k >= 1, and the next step lowers V by at least "
         f"{epsilon} (L |dx|^2 + r |Ax - z|^2) + <dz, M2 dz> / 2.",
         _CONSEQUENCES,

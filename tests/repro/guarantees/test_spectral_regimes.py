@@ -6,6 +6,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import aslinearoperator
 
 import repro
@@ -165,6 +166,8 @@ def test_a_file_verifies_and_covers_its_own_class_only(stored):
     [
         ("parameters", "norm_squared", "12", 1),
         ("parameters", "norm_squared", "8", 1),  # still a proof, but not of the stored statement
+        ("parameters", "distance", "1", 1),
+        ("parameters", "distance", "1e-20", 1),  # again a proof of another statement
         ("proof", "descent", {"h": "0"}, 1),
         ("proof", "descent", {}, 2),
         ("lyapunov", "history", 1, 2),
@@ -184,3 +187,56 @@ def test_an_edited_file_is_refused(stored, table, key, value, code):
 def test_a_wrong_description_names_its_option(options):
     result = run("params", *options)
     assert (result.exit_code, options[0] in result.stderr) == (2, True)
+
+
+TURNED = A @ np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+WRITTEN = 19 * np.eye(3) - 2.1 * TURNED.T @ TURNED  # which commutes only up to rounding
+
+
+@pytest.mark.parametrize(
+    ("operator", "M1"),
+    [
+        (A, ["16.8", 0, "18.9"]),
+        (A, repro.Cycle([repro.Splitting(19), ["16.9", "0.1", 19]])),
+        (TURNED, WRITTEN),
+        (TURNED, WRITTEN.round(5)),
+        (csr_array(TURNED), csr_array(WRITTEN)),
+    ],
+    ids=["diagonal", "mixed", "dense", "typed", "sparse"],
+)
+def test_a_splitting_is_covered_however_it_is_written(operator, M1):
+    regime = split(A=operator, M1=M1)
+    report = repro.audit(regime)
+    assert (report.status, report["spectral.descent"].verdict) == ("pass", "holds")
+    assert ("is within" in report.note("guarantee").text) == (operator is not A)
+    assert not regime.replace(rho=1).covered
+    assert not regime.replace(r="1.9").covered
+
+
+def test_the_r_of_a_written_splitting_is_found_and_advised():
+    assert split(A=TURNED, M1=WRITTEN, r="certified").r == F("2.1")
+    assert "r = 2.1 is covered" in repro.audit(split(A=TURNED, M1=WRITTEN, r=3)).conclusion
+
+
+def test_a_file_covers_a_written_splitting_only_within_its_distance(tmp_path):
+    path = tmp_path / "c.json"
+    written, by_kind = split(A=TURNED, M1=WRITTEN), split(A=TURNED, M1=repro.Splitting(19))
+    repro.save_certificate(repro.certify(by_kind), path)
+    with pytest.raises(repro.InputError, match="distance"):
+        repro.load_certificate(path, written)
+    repro.save_certificate(repro.certify(written), path)
+    assert 0 < repro.load_certificate(path, written).parameters.distance < 1e-11
+    assert repro.load_certificate(path, by_kind)
+
+
+@pytest.mark.parametrize(("rho", "remedy"), [(F(1, 18), '"certified" takes'), (1, "with ρ = ")])
+def test_a_splitting_without_r_is_told_what_is_covered(rho, remedy):
+    with pytest.raises(repro.InputError, match=remedy):
+        repro.audit(split(rho=rho, r="auto"))
+
+
+def test_with_orthonormal_rows_the_recipe_beats_every_t_that_equals_r():
+    """With t = r, M1 is 0 on the range of A*. The closed form then needs r > 2 for every ρ."""
+    chosen = fastest_splitting(wide(A=np.eye(3)[:2])).regime
+    assert chosen.covered
+    assert chosen.r < chosen.M1[0].t < F("1.9")

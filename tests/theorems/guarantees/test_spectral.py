@@ -58,6 +58,9 @@ def member(p, rng):
     A = orthogonal(rng, 3) @ np.diag(np.sqrt(sigma)) @ basis[:3]
     shares = rng.choice([0, 1, rng.uniform()], n)
     M1 = basis.T @ np.diag(float(p.alpha) + float(p.mu1 - p.alpha) * shares) @ basis
+    if p.distance:  # a reflection in a random basis, which does not commute with A*A
+        turn = orthogonal(rng, n)
+        M1 += float(p.distance) * turn @ np.diag(rng.choice([-1, 1], n)) @ turn.T
     return A, M1 - float(p.r) * A.T @ A if p.splitting else M1, basis[3:].T @ basis[3:]
 
 
@@ -138,6 +141,18 @@ def test_the_same_hunt_breaks_it_outside(border):
     outside = replace(c, parameters=lower)
     assert flaw(outside) is not None
     assert hunt(outside, 10) < -1e-3
+
+
+@pytest.mark.parametrize("algorithm", [1, 2])
+@pytest.mark.parametrize("each", [CLASSES[5], CLASSES[7]], ids=str)
+def test_the_descent_survives_the_largest_certified_distance_but_not_any(algorithm, each, effort):
+    p = at_the_border(algorithm, False, *each).parameters
+    p = replace(p, r=p.r * F(11, 10), alpha=p.alpha * F(11, 10), mu1=p.mu1 * F(11, 10))
+    c = next(filter(None, (find(replace(p, distance=L / 2**i)) for i in range(20))))
+    assert hunt(c, 2 * effort) > -1e-7
+    too_far = replace(c, parameters=replace(c.parameters, distance=p.mu1 / 3))
+    assert flaw(too_far) is not None
+    assert hunt(too_far, 3) < -1e-3
 
 
 def run(c, rng, steps):
@@ -221,6 +236,8 @@ def test_the_repaired_remark_has_a_certificate_where_no_solver_is_accurate_enoug
         {"mu1": F(1000)},
         {"rho": F(1, 10)},
         {"algorithm": 3},
+        {"distance": F(1, 100)},
+        {"distance": F(-1)},
     ],
     ids=str,
 )

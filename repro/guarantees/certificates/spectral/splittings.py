@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
 from functools import lru_cache, partial
+from itertools import product
 from typing import Self
 
 from repro.guarantees.certificates.spectral.search import find, least_below, margin
@@ -14,6 +15,9 @@ from theorems.guarantees.spectral import SpectralCertificate, SpectralParameters
 
 _DIGITS = 4
 _SHARES = (0.5, 0.55, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1)  # the values of ρκ that are tried
+# Near κ = 1, a smaller r more than makes up for a t above r‖A‖². These are ρκ and t/(r‖A‖²).
+_STRETCHED = tuple(product((1.3, 1.2, 1.1, 1.05), ("1.4", "1.25", "1.15", "1.1", "1.05")))
+_MOST_KAPPA_TO_STRETCH = 2
 _GAIN = Fraction(995, 1000)  # another ρ must lower t to this share to be preferred
 
 
@@ -40,9 +44,11 @@ def kappa(p: SpectralParameters) -> Fraction:
     return p.norm_squared / p.lambda_min
 
 
-def with_longest_step(p: SpectralParameters, rho: Fraction, r: Fraction) -> SpectralParameters:
-    """With t = r‖A‖², rounded up: the least t for which M1 is positive semidefinite."""
-    t = rounded(r * kappa(p) * p.lambda_min, _DIGITS + 2)
+def with_longest_step(
+    p: SpectralParameters, rho: Fraction, r: Fraction, stretch: Fraction = Fraction(1)
+) -> SpectralParameters:
+    """With t = `stretch`·r‖A‖², rounded up. Below r‖A‖², M1 is not positive semidefinite."""
+    t = rounded(stretch * r * kappa(p) * p.lambda_min, _DIGITS + 2)
     return replace(p, rho=rho, r=r, alpha=t, mu1=t)
 
 
@@ -70,13 +76,16 @@ def fastest(p: SpectralParameters) -> SpectralCertificate | None:
     It ignores the ρ, r and t of `p`. None only if the data are beyond the range of float64.
     """
     best = None
-    for share in _SHARES:
+    trials = [(share, Fraction(1)) for share in _SHARES]
+    if kappa(p) < _MOST_KAPPA_TO_STRETCH:
+        trials += [(share, Fraction(stretch)) for share, stretch in _STRETCHED]
+    for share, stretch in trials:
         rho = rounded(Fraction(share) / kappa(p), 3, ROUND_HALF_EVEN)
         if best is None:
             best = least_at_rho(p, rho)
             continue
-        at = partial(with_longest_step, p, rho)
-        to_beat = rounded(best.parameters.r * _GAIN, _DIGITS)
+        at = partial(with_longest_step, p, rho, stretch=stretch)
+        to_beat = rounded(best.parameters.mu1 * _GAIN / at(Fraction(1)).mu1, _DIGITS)
         if margin(at(to_beat)) > 0:
             best = least_below(at, to_beat) or best
     written = by_closed_form(p)
