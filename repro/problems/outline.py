@@ -241,11 +241,26 @@ class Outline:
 
     def slope(self, t: Array) -> Any:
         """φ′(t) from the right, where φ is continuous. It may be one number for all entries."""
+        if self._only_arc is not None:  # holding its slope in bounds is quicker than choosing
+            arc, least, greatest = self._only_arc
+            return _clipped(arc.slope_at(t), least, greatest)
         *others, last = self._intervals
         slopes = last.slope_at(t)
         for piece in reversed(others):
             slopes = np.where(t < piece.high, piece.slope_at(t), slopes)
         return slopes
+
+    @cached_property
+    def _only_arc(self) -> tuple[Piece, Any, Any] | None:
+        """If one piece bends and the slope never jumps: that piece, and the slopes around it."""
+        arcs = [piece for piece in self.pieces if piece.has_bend]
+        if len(arcs) != 1 or self.has_holes or any(joint.is_kink for joint in self.joints):
+            return None
+        arc, first, last = arcs[0], self.pieces[0], self.pieces[-1]
+        before, after = (None if piece is arc else piece.slope for piece in (first, last))
+        if np.all(arc.bend >= 0):
+            return arc, before, after
+        return (arc, after, before) if np.all(arc.bend <= 0) else None
 
     @cached_property
     def _intervals(self) -> list[Piece]:
@@ -284,24 +299,41 @@ class Outline:
         each = (np.where(_covers(p, t), _term_sizes(p, t)[0], self.zero) for p in self.pieces)
         return cast(Array, reduce(np.maximum, each))
 
-    @cached_property
-    def ends(self) -> list[Any]:
-        """The ends of the pieces, where they are finite in some entry."""
-        ends = _distinct(end for piece in self.pieces for end in (piece.low, piece.high))
-        return [end for end in ends if is_finite(end).any()]
+    def candidates(self, v: Array, step: Any) -> Iterator[tuple[Array, Array]]:
+        """Points among which φ(t) + (t − v)²/(2·step) is least, each with its piece's value.
 
-    def stationary_points(self, v: Array, step: Any) -> Iterator[Array]:
-        """Those of φ(t) + (t − v)²/(2·step), by the formula of each piece that is not constant.
-
-        The minimiser is one of them, one of the `ends`, or v. A spare point does no harm.
+        On a piece where that sum is convex, it is the stationary point, moved into the interval.
+        On any other it is an end. The rightmost come first, so that a tie never shrinks t to 0.
         """
-        for piece in self.pieces:
+        for piece, (low, high) in zip(self.pieces[::-1], self._bounds[::-1], strict=True):
+            if low is not None and np.all(low == high):
+                yield low, piece.at(low)
+                continue
+            stiffness = 1 + step * piece.bend
             if piece.has_bend:
-                stiffness = 1 + step * piece.bend
                 move = v - piece.anchor - step * piece.slope
-                yield piece.anchor + move / np.where(stiffness == 0, self.one, stiffness)
-            elif piece.has_slope:
-                yield v - step * piece.slope
+                t = piece.anchor + move / np.where(stiffness == 0, self.one, stiffness)
+            else:
+                t = v - step * piece.slope if piece.has_slope else v
+            t = _clipped(t, low, high)
+            yield t, piece.at(t)
+            if not np.all(stiffness > 0):
+                for end in (piece.low, piece.high):
+                    t = np.where(is_finite(end), end, t)
+                    yield t, piece.at(t)
+
+    @cached_property
+    def _bounds(self) -> list[tuple[Any, ...]]:
+        """The ends of each piece, with None for one that is infinite."""
+        ends = ((piece.low, piece.high) for piece in self.pieces)
+        return [tuple(end if is_finite(end).any() else None for end in pair) for pair in ends]
+
+
+def _clipped(t: Any, low: Any, high: Any) -> Any:
+    """A bound that is None costs no pass over a long vector."""
+    if low is not None:
+        t = np.maximum(t, low)
+    return t if high is None else np.minimum(t, high)
 
 
 def _fields(piece: Piece) -> tuple[Any, ...]:

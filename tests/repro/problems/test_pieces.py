@@ -12,6 +12,7 @@ from repro import Piece
 from repro.problems.data import positive_number
 from repro.problems.penalties import PENALTIES
 from repro.strategies import regimes, sample
+from theorems.numerics import EXACT
 
 
 @pytest.fixture(autouse=True)
@@ -149,3 +150,21 @@ def test_pieces_that_make_no_function_are_refused():
         of(Piece(1, 2), Piece(0, 1)).value([0])
     with pytest.raises(TypeError, match="rise from 0"):
         of(Piece(0, inf, slope=-1), base=repro.Even).value([0])
+
+
+def test_plain_parameters_of_a_separable_class_are_kept_exactly():
+    class Pinball(repro.Separable):
+        def __init__(self, weight=1, tau=0.5):
+            super().__init__(weight, tau=tau)
+
+        def pieces(self):
+            slopes = self.weight * (self.tau - 1), self.weight * self.tau
+            return [Piece(-inf, 0, slope=slopes[0]), Piece(0, inf, slope=slopes[1])]
+
+        def _prox(self, v, step):
+            pull = step * self.weight
+            return v - np.clip(v, pull * (self.tau - 1), pull * self.tau)
+
+    assert Pinball(2, tau=0.1).over(EXACT).value([1, -10]) == Fraction(91, 5)
+    with pytest.raises(repro.InputError, match="weight: must be at least 0"):
+        Pinball(-1)

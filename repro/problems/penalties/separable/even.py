@@ -12,7 +12,7 @@ from repro.problems.functions import signed, weights
 from repro.problems.inputs import ArrayLike
 from repro.problems.outline import Outline
 from repro.problems.penalties.lifts import Liftable
-from repro.problems.penalties.separable.general import Separable
+from repro.problems.penalties.separable.general import Separable, best_of
 from theorems.numerics import Array, Bounded, Number, is_finite
 
 
@@ -154,9 +154,7 @@ class Even(Separable, Liftable):
 
     def _stationary(self, t: Array, step: Any) -> Iterable[Array]:
         """The candidates at t ≥ 0, other than 0 and t."""
-        for end in self._half.ends[1:]:
-            yield np.where(is_finite(end), end, t) if np.ndim(end) else end
-        yield from self._half.stationary_points(t, step)
+        return (point for point, _ in self._half.candidates(t, step))
 
     def _entries(self, z: Array) -> Array:
         return self._profile(np.asarray(abs(z)))
@@ -179,6 +177,12 @@ class Even(Separable, Liftable):
 
     def _prox(self, v: Array, step: Any) -> Array:
         return v.copy() if self.vanishes else signed(self._shrink(abs(v), step), v)
+
+    def _rival(self, v: Array, step: Array) -> Array:
+        if not self._is_its_outline:
+            return super()._rival(v, step)
+        t = abs(v)
+        return signed(best_of(self._half.candidates(t, step), t, step), v)
 
     def _candidates(self, v: Array, step: Any) -> Iterable[Array]:
         yield self.zero

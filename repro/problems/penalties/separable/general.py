@@ -3,15 +3,20 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
 
-from repro.problems.functions import Penalty
+from repro.errors import InputError
+from repro.problems.data import Data
+from repro.problems.functions import Penalty, number_or_vector, weights
+from repro.problems.inputs import ArrayLike
 from repro.problems.outline import Outline
 from repro.problems.pieces import Piece
-from theorems.numerics import EXACT, Array, Bounded, Number, Undefined, dot, is_finite
+from theorems.numerics import EXACT, Array, Bounded, Number, Undefined, dot
 
 _CHUNK = 2**13  # entries
 _MOST_EXACT = 200  # entries with their own parameters, up to which properties are found exactly
@@ -35,8 +40,10 @@ class Separable(Penalty):
 
     Parameters
     ----------
+    weight : number or vector, optional
+        At least 0. Pass it on if the subclass has one.
     **parameters
-        The keywords of the subclass, each a `Fraction` or `Data`. They become attributes.
+        The further keywords of the subclass, each a number or a vector. They become attributes.
 
     Examples
     --------
@@ -54,6 +61,13 @@ class Separable(Penalty):
     >>> float(g.value([2, -2])), g.convex, g.rival([5, -5], 1)
     (8.0, True, array([ 2., -4.]))
     """
+
+    def __init__(self, weight: ArrayLike | None = None, **parameters: Any) -> None:
+        if weight is not None:
+            parameters = {"weight": weight, **parameters}
+        if type(self).pieces is not Separable.pieces:  # a plain float would stay one in fractions
+            parameters = {key: _exact(value, key) for key, value in parameters.items()}
+        super().__init__(**parameters)
 
     def pieces(self) -> Sequence[Piece] | None:
         """The formula of one entry, from left to right. Where no piece lies, it is +∞.
@@ -182,9 +196,7 @@ class Separable(Penalty):
 
     def _candidates(self, v: Array, step: Any) -> Iterable[Array]:
         """The breakpoints and stationary points of the prox problem. Spare ones do no harm."""
-        for end in self._known.ends:
-            yield np.where(is_finite(end), end, v) if np.ndim(end) else end
-        yield from self._known.stationary_points(v, step)
+        return (z for z, _ in self._known.candidates(v, step))
 
     @property
     def _kinks(self) -> Iterable[Array]:
@@ -194,7 +206,10 @@ class Separable(Penalty):
     # The whole vector
 
     def value(self, points: Array, /) -> Array:
-        return cast(Array, self._in_chunks(self._entries, self._real(points, "z")).sum(axis=-1))
+        z = self._real(points, "z")
+        is_one_formula = self._declared is not None and len(self._declared.pieces) == 1
+        entries = self._entries(z) if is_one_formula else self._in_chunks(self._entries, z)
+        return cast(Array, entries.sum(axis=-1))
 
     def prox(self, v: Array, step: Array, /) -> Array:
         return self._prox(self._real(v, "v"), self._step(step))
@@ -222,16 +237,15 @@ class Separable(Penalty):
         return result.reshape(arrays[0].shape)
 
     def _rival(self, v: Array, step: Array) -> Array:
-        with np.errstate(over="ignore", invalid="ignore"):  # ∞ and ∞ − ∞ both lose the comparison
-            best, least = v.copy(), self._entries(v)
-            for candidate in self._candidates(v, step):
-                z = np.asarray(candidate)  # often one number for all entries
-                value = self._entries(z)
-                # The difference of the two squares, factored so that a large v cannot drown it.
-                rise = (z - best) * ((z - v) + (best - v))
-                better = (least == self.infinity) | (rise < (least - value) * (2 * step))
-                best, least = np.where(better, z, best), np.where(better, value, least)
-        return best
+        if self._is_its_outline:
+            return best_of(self._known.candidates(v, step), v, step)
+        points = chain([v], map(np.asarray, self._candidates(v, step)))
+        return best_of(((z, self._entries(z)) for z in points), v, step)
+
+    @cached_property
+    def _is_its_outline(self) -> bool:
+        """A user's subclass may inherit pieces, and override what follows from them."""
+        return self.outline is not None and self.is_catalogued
 
     def snap(self, z: Array, radius: Array, /) -> Array:
         snapped = z = self._real(z, "z")
@@ -244,6 +258,32 @@ class Separable(Penalty):
             near = away <= reach
             snapped, reach = np.where(near, kink, snapped), np.where(near, away, reach)
         return snapped
+
+
+def _exact(value: Any, key: str) -> Any:
+    """A number or a vector as a parameter that is kept exactly, and anything else as it is."""
+    if isinstance(value, Fraction | Data | bool) or value is None:
+        return value
+    if key == "weight":
+        return weights(value)
+    with suppress(InputError):
+        return number_or_vector(value, key)
+    return value
+
+
+def best_of(candidates: Iterable[tuple[Array, Array]], v: Array, step: Any) -> Array:
+    """Of pairs (z, φ(z)), entry by entry the z with the least φ(z) + (z − v)²/(2·step)."""
+    with np.errstate(over="ignore", invalid="ignore"):  # ∞ and ∞ − ∞ both lose the comparison
+        (best, least), *others = candidates
+        for number, (z, value) in enumerate(others, 1):
+            # The difference of the two squares, factored so that a large v cannot drown it.
+            rise = (z - best) * ((z - v) + (best - v))
+            better = (least == np.inf) | (rise < (least - value) * (2 * step))
+            best = np.where(better, z, best)
+            if number < len(others):
+                least = np.where(better, value, least)
+    is_new = np.shape(best) == v.shape and best is not v
+    return best if is_new else np.broadcast_to(best, v.shape).copy()
 
 
 def _is_just_off(z: Array, kink: Array, reach: Array) -> bool:
