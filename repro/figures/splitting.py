@@ -22,7 +22,7 @@ from theorems.parameters.recipes import FullSplitting
 
 ALGORITHM = 2
 _LEAST_RHO, _MOST_KAPPA = 0.001, 100
-_HALVINGS = 9
+_RESOLUTION = 1.01  # a border is found to within this factor
 
 
 def covered_rhos(kappa: float, r: float) -> tuple[float, float]:
@@ -35,7 +35,7 @@ def covered_rhos(kappa: float, r: float) -> tuple[float, float]:
     def border(inside: float, outside: float) -> float:
         if is_covered(outside):
             return outside
-        for _ in range(_HALVINGS):
+        while max(inside / outside, outside / inside) > _RESOLUTION:
             middle = (inside * outside) ** 0.5
             if is_covered(middle):
                 inside = middle
@@ -46,7 +46,7 @@ def covered_rhos(kappa: float, r: float) -> tuple[float, float]:
     start = next((s / kappa for s in (0.5, 0.75, 1) if is_covered(s / kappa)), None)
     if start is None:
         return np.nan, np.nan
-    return border(start, _LEAST_RHO), border(start, min(1.999, 8 / kappa))
+    return border(start, _LEAST_RHO), border(start, min(1.999, 2 / kappa))
 
 
 def fails(kappa: float, rho: float, r: float) -> bool:
@@ -70,7 +70,7 @@ def _by_the_paper(rho: float, r: float) -> tuple[float, float]:
     c = constants(1)
     printed = 2 if r >= 6 * float(c.T0 * c.L) else 1
     inside, outside = 1.0, float(FullSplitting(c).kappa_limit)
-    for _ in range(_HALVINGS):
+    while outside / inside > _RESOLUTION:
         middle = (inside + outside) / 2
         try:
             is_admitted = float(FullSplitting(constants(middle)).least_r) <= r
@@ -81,7 +81,7 @@ def _by_the_paper(rho: float, r: float) -> tuple[float, float]:
 
 
 def _panel(axes: Axes, r: float) -> None:
-    kappas = np.geomspace(1, _MOST_KAPPA, 41) ** np.linspace(0.3, 1, 41)  # denser near 1
+    kappas = _MOST_KAPPA ** np.linspace(0, 1, 17) ** 2  # denser near 1
     low, high = np.array([covered_rhos(kappa, r) for kappa in kappas]).T
     axes.fill_between(kappas, low, high, color=style.SKY, lw=0, label="a spectral certificate")
 

@@ -71,15 +71,15 @@ def _enclosure(K: Form) -> Extremes:
     radii = np.maximum(sizes.sum(axis=0), sizes.sum(axis=1)) - abs(centres)
     size = sum(abs(factor) * term.extremes.norm.value for term, factor in K.terms.items())
     error = (size + abs(K.shift)) * FLOAT64.accumulated(K.n)
-    ends = (centres - radii).min(), (centres + radii).max()
-    return Extremes(*(Bounded(end, error, FLOAT64) for end in ends))
+    low, high = (centres - radii).min(), (centres + radii).max()
+    return Extremes(Bounded(low, error, FLOAT64), Bounded(high, error, FLOAT64))
 
 
 def _nearest_multiple(K: Extremes, n: int) -> tuple[Fraction, Fraction]:
     """A short t, and a bound on ‖K − t·Id‖ that allows for the worst rounding of n terms."""
     low, high = as_fraction(K.least.lower), as_fraction(K.greatest.upper)
     t = rounded((low + high) / 2, _FINE, ROUND_HALF_EVEN)
-    return t, max(high - t, t - low) + 4 * n * abs(t) * Fraction(FLOAT64.unit)
+    return t, max(high - t, t - low) + 4 * n * abs(t) * as_fraction(FLOAT64.unit)
 
 
 def written_r(regime: Subject) -> Fraction | None:
