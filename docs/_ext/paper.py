@@ -151,6 +151,8 @@ def facts():
 
 def knowledge(claim):
     sentences = [derivation(claim)]
+    if claim.proved_in:
+        sentences.append(f"It has a written proof: {markdown_literal(claim.proved_in)}")
     if claim.printed:
         sentences.append("It needs the correction above, and never decides the status of an audit.")
     if claim.id in tightness():

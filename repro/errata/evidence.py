@@ -124,10 +124,10 @@ class Erratum:
         tested = ", ".join(id for id in ids if not CLAIMS[id].has_derivation)
         sentences = []
         if derived:
-            sentences.append(f"The correction is derived for all parameters in {derived}.")
+            sentences.append(f"Of the corrected claims, derived for all parameters: {derived}.")
             sentences.append("padmm derive says what that assumes.")
         if tested:
-            sentences.append(f"The correction is only tested on runs in {tested}.")
+            sentences.append(f"Of the corrected claims, only tested on runs: {tested}.")
         return " ".join(sentences) or "The correction is only tested, on the example."
 
     def replay(self) -> Replay:
