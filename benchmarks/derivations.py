@@ -22,6 +22,6 @@ def rows():
     runs = _seconds("pytest", "-q", "tests/theorems/test_regression.py")
     yield {
         "`padmm derive`": duration(derivation),
-        "The generated runs": duration(runs),
-        "Ratio": f"{derivation / runs:.2f}",
+        "the generated runs": duration(runs),
+        "ratio": f"{derivation / runs:.2f}",
     }
