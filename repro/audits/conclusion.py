@@ -63,6 +63,8 @@ def conclude(
 
     if broken:
         status, sentences = Status.FAIL, [_failure(regime, broken)]
+        if regime.existence.refusal:
+            sentences.append(regime.existence.refusal)
     elif cover is None:
         status, sentences = Status.UNCOVERED, _uncovered(regime, outcomes, search)
     elif reason := _unchecked(regime, run, outcomes, cover, at_rest and _is_ours(regime, origin)):
@@ -158,11 +160,8 @@ def _right(regime: Regime) -> str:
 
 
 def _uncovered(regime: Regime, outcomes: dict[str, Outcome], search: bool) -> list[str]:
-    found = regime.existence
-    if found.message and found.direction is not None:
-        sentences = [f"{found.message[0].upper()}{found.message[1:]}.", "So no run can converge."]
-    else:
-        sentences = why_uncovered(regime, search)
+    refusal = regime.existence.refusal
+    sentences = [refusal] if refusal else why_uncovered(regime, search)
     if not _is_the_papers(regime):
         seen = _unseen(outcomes, UPDATES) is None
         sentences.insert(0, _right(regime) if seen else "The updates could not be checked.")

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from repro.guarantees.existence.decision import Existence, Problem, existence
+from repro.guarantees.existence.decision import Existence, existence
+from repro.guarantees.existence.sides import Problem
 from repro.guarantees.paper import decide
 from repro.guarantees.subject import Cover, Guarantee, Subject
 from repro.problems.data import rounded
@@ -27,8 +28,10 @@ def assess_convex(regime: Subject, r: Fraction) -> Assumptions | None:
         return None
     with np.errstate(all="ignore"):
         c, found = Constants(regime.over(r=r)), regime.existence
-        exists = found.kind == "kkt_point"
-        part = Part("kkt_point", "a KKT point exists", exists, None, found.message, found.caveats)
+        statement, remedy = "a KKT point exists", None if found.is_solvable else found.message
+        if found.is_solvable and not found.is_exact:
+            statement += ", to within the rounding of the data"
+        part = Part("kkt_point", statement, found.is_solvable, None, remedy, found.caveats)
         return check_convex(c, decide(regime, r), part, regime.iterations)
 
 
@@ -70,7 +73,10 @@ def _cover(regime: Subject) -> Cover | None:
         "and Csetnek; Eckstein and Bertsekas). It needs no large r and no surjective A."
     )
     clause, caveats = "The convex guarantee covers this regime", regime.convex_case.caveats
-    return Cover("convex", "convex", clause, ("convex.descent",), text, caveats, _PROVES)
+    cover = Cover("convex", "convex", clause, ("convex.descent",), text, caveats)
+    if regime.existence.is_exact:
+        return replace(cover, proves=_PROVES)
+    return replace(cover, no_convergence=regime.existence.message)
 
 
 def _threshold(regime: Subject) -> Fraction:

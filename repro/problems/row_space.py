@@ -14,7 +14,7 @@ from theorems.numerics import FLOAT64, Array
 _MOST_DENSE = 2 * 10**6  # entries, up to which a sparse matrix is factored as a dense one
 _MOST_PIVOTED = 5000  # rows of a larger one, up to which dependent ones are looked for
 _DEPENDENT = 1e-11  # the squared distance from the span of other rows, where BB* must tell it
-_CANNOT_TELL = (
+CANNOT_TELL = (
     "has rows that are dependent, or nearly so, and is too large for them to be sorted out. "
     "Drop them, or state Bx = b as a term with A = B, offset = b and a box from 0 to 0"
 )
@@ -74,7 +74,7 @@ class RowSpace:
             v = self.solve(v / np.linalg.norm(v))
         self.condition = float(np.sqrt(greatest * np.linalg.norm(v)))
         if not self.condition**2 * _DEPENDENT < 100:
-            raise InputError("B", _CANNOT_TELL)
+            raise InputError("B", CANNOT_TELL)
 
     def solve(self, rows: Array) -> Array:
         """(NN*)⁻¹ times a vector, or times each row of an array."""
@@ -90,7 +90,7 @@ class RowSpace:
         try:
             return splu(self._gram.tocsc(), "MMD_AT_PLUS_A", 0).solve
         except RuntimeError:
-            raise InputError("B", _CANNOT_TELL) from None
+            raise InputError("B", CANNOT_TELL) from None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_solver"}

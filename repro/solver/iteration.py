@@ -9,7 +9,7 @@ from repro.problems.forms import Form
 from repro.regimes.regime import Regime
 from repro.solver.x_step import x_step
 from repro.solver.z_step import Step, z_step
-from theorems.numerics import Arithmetic, Array, Number
+from theorems.numerics import Arithmetic, Array, Number, Undefined
 
 _FACTORS_KEPT = 64
 
@@ -26,6 +26,9 @@ def iterate(
 
     @lru_cache(_FACTORS_KEPT)  # a system is factored when it is first needed, and then kept
     def updates(M1: Form, M2: Form, r: Number) -> tuple[Step, Step, Number]:
+        for name, f, recorded in (("h", s.h, recorded_x), ("g", s.g, recorded_z)):
+            if recorded is None and f.is_empty:
+                raise Undefined(f"no point meets the constraints of {name}")
         now = replace(s, r=r)
         x_update = x_step(now, M1) if recorded_x is None else lambda *_: next(recorded_x)
         if recorded_z is not None:

@@ -1,7 +1,8 @@
 """Whether a system of linear equations and bounds has a solution near a given point.
 
 A linear program finds the point, and has no say in the answer. That comes from a margin which
-rounding cannot explain or, where equations are redundant, from solving them in fractions.
+rounding cannot explain or, where equations are redundant, from solving them in fractions. Where
+both fail, the point may still solve a system that differs from this one by rounding.
 """
 
 import heapq
@@ -20,6 +21,8 @@ _CHEAP = 400  # operations: a pivot that costs more ends the sparse elimination,
 _BUDGET = 5 * 10**6  # operations of the sparse elimination on short fractions: a few seconds
 _SHORT = 256  # bits
 _NUDGE = 1e-6  # relative: a longer move means that equations are independent only by rounding
+_ROUNDING = 1e-14  # relative: the change of each datum that counts as its rounding
+_RANGE = 1e8  # a point so much longer than the data call for may owe its fit to rounding alone
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,26 @@ def has_margin(system: System, w: Array, movable: Array) -> bool:
     move[system.columns[places[first]]] += 2 * left / abs(system.values[places[first]])
     move += rounding * abs(w)
     return bool(((system.lower < w - move) & (w + move < system.upper))[movable].all())
+
+
+def is_nearly_solved(system: System, w: Array, scale: float) -> bool:
+    """Whether w is a solution once each datum is changed by its rounding (Oettli and Prager).
+
+    Parameters
+    ----------
+    system, w
+        In floats.
+    scale
+        About how long a solution must be.
+    """
+    M, length = system.matrix, abs(w).max(initial=0)
+    room = np.where(system.strict, length / _RANGE, 0)
+    within = (system.lower + room <= w) & (w <= system.upper - room)
+    inside = (system.lower < w) & (w < system.upper)
+    if length > _RANGE * scale or not (within & (inside | ~system.strict)).all():
+        return False
+    sizes = abs(M) @ abs(w) + abs(system.target)
+    return bool((abs(M @ w - system.target) <= _ROUNDING * sizes).all())
 
 
 def has_exact_solution(system: System, w: Array, movable: Array) -> bool:

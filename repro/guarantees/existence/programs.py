@@ -1,13 +1,19 @@
 """Linear programs that look for a solution of a system. `theorems` confirms what they find."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from theorems.guarantees.systems import System, alternative, has_exact_solution, has_margin
+from theorems.guarantees.systems import (
+    System,
+    alternative,
+    has_exact_solution,
+    has_margin,
+    is_nearly_solved,
+)
 from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array
 
 MOST_ENTRIES = 10**6  # of the matrix of a linear program, after it has been reduced
@@ -16,6 +22,9 @@ _NEAR = 100  # a bound within this factor of those that matter is given to the l
 _FAR = 1e12  # a bound so many times beyond those is left out of a proof of infeasibility
 _UNEVEN = 1e6  # entries that differ by more are also tried in other units
 _ACTIVE = 1e-9  # relative: a point so near a bound is taken to lie on it
+_NOISE = 1e-13  # relative: an entry so small is taken to be 0
+_DEPENDENT = 1e-11  # relative: a singular value so small comes from rounding
+_MOST_DENSE = 10**6  # entries of a least-squares problem that is solved densely
 
 
 class Question(NamedTuple):
@@ -25,8 +34,25 @@ class Question(NamedTuple):
     is_exact: bool  # whether it can be had in fractions
 
 
-def is_solvable(question: Question) -> bool:
-    """Whether the system is known to have a solution."""
+class Found(NamedTuple):
+    """A point in floats, near which the system has a solution, or else one within its rounding."""
+
+    point: Array
+    is_exact: bool
+
+
+def best(attempts: Iterable[Found | None]) -> Found | None:
+    """The first that is exact, or else the first. No more are made than that needs."""
+    first = None
+    for found in attempts:
+        if found is not None and found.is_exact:
+            return found
+        first = first or found
+    return first
+
+
+def solvable(question: Question) -> Found | None:
+    """A solution of the equations that are not plainly met."""
     system = question.system_in(FLOAT64)
     is_cone = not system.target.any() and (system.lower <= 0).all() and (system.upper >= 0).all()
     rows, columns = _needed(_as_cone(system) if is_cone else system)
@@ -35,10 +61,12 @@ def is_solvable(question: Question) -> bool:
         whole = question.system_in(arithmetic)
         return _part(_as_cone(whole) if is_cone else whole, rows, columns)
 
-    return not rows.any() or solution(Question(cache(reduced_in), question.is_exact)) is not None
+    if not rows.any():
+        return Found(np.zeros(0), is_exact=True)
+    return solution(Question(cache(reduced_in), question.is_exact))
 
 
-def refutation(question: Question, *, closed: bool) -> Array | None:
+def refutation(question: Question, *, closed: bool) -> Found | None:
     """The multipliers λ of the equations that show that there is no solution: see `alternative`."""
     system = question.system_in(FLOAT64)
     far = _FAR * _least_size(system)
@@ -51,22 +79,21 @@ def refutation(question: Question, *, closed: bool) -> Array | None:
         return alternative(replace(exact, lower=lower, upper=upper), closed=closed)
 
     found = solution(Question(cache(alternative_in), question.is_exact))
-    return None if found is None else found[: len(system.target)]
+    return None if found is None else found._replace(point=found.point[: len(system.target)])
 
 
-def solution(question: Question) -> Array | None:
-    """A point in floats, near which there is an exact solution."""
+def solution(question: Question) -> Found | None:
     system = question.system_in(FLOAT64)
     if len(system.values) > MOST_ENTRIES:
         return None
-    found = _in_units(question, *_by_largest_entries(system))
+    scalings = [_by_largest_entries]
     sizes = abs(np.append(system.values, system.target))
-    if found is None and sizes.max(initial=0) > _UNEVEN * sizes[sizes > 0].min(initial=np.inf):
-        found = _in_units(question, *_by_all_entries(system))
-    return found
+    if sizes.max(initial=0) > _UNEVEN * sizes[sizes > 0].min(initial=np.inf):
+        scalings.append(_by_all_entries)
+    return best(found for scaling in scalings for found in _in_units(question, *scaling(system)))
 
 
-def _in_units(question: Question, rows: Array, columns: Array) -> Array | None:
+def _in_units(question: Question, rows: Array, columns: Array) -> Iterator[Found]:
     """With the rows and columns scaled by about these factors. Powers of 2 round nothing."""
     row_scales, column_scales = 2 ** np.round(np.log2(rows)), 2 ** np.round(np.log2(columns))
     system = _scaled(question.system_in(FLOAT64), row_scales, column_scales)
@@ -83,14 +110,37 @@ def _in_units(question: Question, rows: Array, columns: Array) -> Array | None:
         on_upper = ~on_lower & (w >= system.upper - near) & ~system.strict
         w = np.select([on_lower, on_upper], [system.lower, system.upper], w)
         movable = ~(on_lower | on_upper)
-        if has_margin(system, w, movable):
-            return w * column_scales
-        if question.is_exact:
+        is_exact = has_margin(system, w, movable)
+        if question.is_exact and not is_exact:
             exact = in_fractions()
             point = np.select([on_lower, on_upper], [exact.lower, exact.upper], EXACT.array(w))
-            if has_exact_solution(exact, point, movable):
-                return w * column_scales
-    return None
+            is_exact = has_exact_solution(exact, point, movable)
+        if not is_exact:
+            w = _polished(system, w, movable)
+        if is_exact or is_nearly_solved(system, w, _least_size(system)):
+            yield Found(w * column_scales, is_exact)
+
+
+def _polished(system: System, w: Array, movable: Array) -> Array:
+    """w, moved by least squares until each equation holds as well as rounding allows."""
+    from scipy.sparse.linalg import lsqr
+
+    M, w = system.matrix, w.copy()
+    for _ in range(3):
+        is_noise = (abs(w) <= _NOISE * abs(w).max(initial=0)) & ~system.strict
+        w = np.clip(np.where(is_noise, 0, w), system.lower, system.upper)
+        sizes = abs(M) @ abs(w) + abs(system.target)
+        rows, columns = np.flatnonzero(sizes), np.flatnonzero(movable & ~is_noise)
+        if not (len(rows) and len(columns)):
+            break
+        weights = 1 / np.maximum(sizes[rows], sizes.max() / _UNEVEN)
+        block = M[rows][:, columns] * weights[:, None]
+        gaps = (system.target - M @ w)[rows] * weights
+        if len(rows) * len(columns) <= _MOST_DENSE:
+            w[columns] += np.linalg.lstsq(block.toarray(), gaps, _DEPENDENT)[0]
+        else:
+            w[columns] += lsqr(block, gaps, atol=_DEPENDENT, btol=_DEPENDENT, iter_lim=2000)[0]
+    return np.clip(w, system.lower, system.upper)
 
 
 def _as_cone(system: System) -> System:

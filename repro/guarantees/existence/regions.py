@@ -5,10 +5,8 @@ is piecewise linear-quadratic. An outer region holds each point at which there i
 For a piecewise linear-quadratic function the two are the same.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +21,10 @@ from repro.problems.penalties.separable import Separable
 from theorems.numerics import FLOAT64, Array, Number, Undefined, extremes
 
 _MOST_PROBED = 10**7  # entries of a matrix-free operator that are found by products
+
+
+class UnknownRegion(Exception):
+    """Its message has {f} for the name of the function."""
 
 
 class Entries(NamedTuple):
@@ -41,7 +43,8 @@ class Entries(NamedTuple):
 class Region:
     """The points shift + G·w, for all w between the bounds that have E·w = target.
 
-    G is the identity unless it is given. Matrices are listed only when they are called for.
+    G is the identity unless it is given. Matrices are listed only when they are called for. If the
+    bounds stand in for `balls`, those have the label and the radius of the ball of each entry.
     """
 
     size: int  # of w
@@ -52,6 +55,7 @@ class Region:
     shift: Any = 0
     E: Callable[[], Entries] | None = None
     target: Any = ()
+    balls: tuple[Array, Any] | None = None
 
     @property
     def holds_zero(self) -> bool:
@@ -101,11 +105,24 @@ def _columns_of(B: Operator) -> Callable[[], Entries]:
     return lambda: entries(B).T
 
 
-def _cube(size: int, radius: Array | Number, spread: Array | int, inner: bool) -> Region:
-    """For the balls ‖v‖ ≤ radius in `spread` dimensions each."""
+def _equations(f: Affine) -> Callable[[], Entries]:
+    """The rows of B that `Affine` keeps, in the order of its `independent`."""
+
+    def listed() -> Entries:
+        rows, columns, values = entries(f.B)
+        kept = np.isin(rows, f.independent)
+        return Entries(np.searchsorted(f.independent, rows[kept]), columns[kept], values[kept])
+
+    return listed
+
+
+def _cubes(labels: Array, radius: Array | Number, inner: bool) -> Region:
+    """For the balls ‖v‖ ≤ radius, each of the entries that share a label."""
+    half_side = radius
     if inner:
-        radius = radius / np.ceil(np.sqrt(spread)).astype(int)
-    return Region(size, -radius, radius, inner & np.asarray(radius > 0))
+        half_side = radius / np.ceil(np.sqrt(np.bincount(labels)[labels])).astype(int)
+    strict = inner & np.asarray(radius > 0)
+    return Region(len(labels), -half_side, half_side, strict, balls=(labels, radius))
 
 
 def _outline(f: Function) -> Outline | None:
@@ -113,8 +130,8 @@ def _outline(f: Function) -> Outline | None:
     return f.outline if isinstance(f, Separable) and f.piecewise_quadratic else None
 
 
-def domain(f: Function, size: int, inner: bool, centre: Callable[[], Array]) -> Region:
-    """Where f is finite. In a ball, the inner region is put near `centre()` if that fits."""
+def domain(f: Function, size: int, inner: bool) -> Region:
+    """Where f is finite."""
     outline = _outline(f)
     if f.finite:
         return Region(size)
@@ -124,26 +141,17 @@ def domain(f: Function, size: int, inner: bool, centre: Callable[[], Array]) -> 
         ones = Entries(np.zeros(size, int), np.arange(size), f.arithmetic.zeros(size) + 1)
         return Region(size, lower=0, E=lambda: ones, target=np.array([f.radius]))
     if isinstance(f, Affine):
-        return Region(size, E=partial(entries, f.B), target=f.b)
+        return Region(size, E=_equations(f), target=f.b[f.independent])
     if isinstance(f, LogDet):
         on_diagonal = np.eye(len(f.S), dtype=bool).ravel()
         beside = 0 if inner else np.inf
         bounds = np.where(on_diagonal, 0, -beside), np.where(on_diagonal, np.inf, beside)
         return Region(size, *bounds, strict=on_diagonal)
     if isinstance(f, Ball):
-        return _inside_ball(f, size, centre()) if inner else _cube(size, f.radius, size, False)
+        return _cubes(np.zeros(size, int), f.radius, inner)
     if inner:
-        raise Undefined(f"its domain is not known; if {f.symbol} is finite, declare that")
+        raise UnknownRegion("the domain of {f} is not known; if {f} is finite, declare that")
     return Region(size)
-
-
-def _inside_ball(ball: Ball, size: int, centre: Array) -> Region:
-    room = float(ball.radius) * (1 - 1e-9) - float(np.linalg.norm(centre))
-    if room <= 0:
-        return _cube(size, ball.radius, size, True)
-    half_side = room / 2 / math.sqrt(size)
-    lower, upper = map(ball.arithmetic.array, (centre - half_side, centre + half_side))
-    return Region(size, lower, upper, strict=True)
 
 
 def slopes(f: Function, size: int, inner: bool) -> Region:
@@ -157,7 +165,9 @@ def slopes(f: Function, size: int, inner: bool) -> Region:
         return Region(size)
     if isinstance(f, Quadratic):
         return Region(size, G=_columns_of(f.Q), shift=f.quadratic[1])
-    if isinstance(f, LeastSquares | Affine):
+    if isinstance(f, Affine):
+        return Region(len(f.independent), G=lambda: _equations(f)().T)
+    if isinstance(f, LeastSquares):
         return Region(f.B.shape[0], G=_columns_of(f.B))
     if isinstance(f, Huber):
         steepest = f.delta * f.weight
@@ -174,15 +184,16 @@ def slopes(f: Function, size: int, inner: bool) -> Region:
         return Region(size)
     if f.coercive or (f.bounded_below and f.piecewise_quadratic):
         return Region(size, 0, 0)
-    raise Undefined(f"the slopes of {f.symbol} are not known; if it is coercive, declare that")
+    raise UnknownRegion("the slopes of {f} are not known; if {f} is coercive, declare that")
 
 
 def _of_norms(f: Lifted, steepest: Any, size: int, inner: bool) -> Region:
     """Each group has a norm up to `steepest`. That of a matrix is below its Frobenius norm."""
     if not isinstance(f, OnGroups):
-        return _cube(size, steepest, size, inner)
+        cube = _cubes(np.zeros(size, int), steepest, inner)
+        return cube if inner else replace(cube, balls=None)
     labels, count = f.layout(size)
-    return _cube(size, np.broadcast_to(steepest, count)[labels], np.bincount(labels)[labels], inner)
+    return _cubes(labels, np.broadcast_to(steepest, count)[labels], inner)
 
 
 def _below(f: LogDet) -> Region:

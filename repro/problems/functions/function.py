@@ -71,6 +71,11 @@ class Function(Exact, ABC):
         return False
 
     @property
+    def is_empty(self) -> bool:
+        """Whether it is known to be +∞ everywhere."""
+        return False
+
+    @property
     def prox_rounding(self) -> ProxRounding:
         """How many digits its prox may lose, beyond those of any short formula."""
         return ProxRounding()

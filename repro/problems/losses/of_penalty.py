@@ -76,6 +76,10 @@ class OfPenalty(Loss):
         return self.penalty.finite
 
     @property
+    def is_empty(self) -> bool:
+        return self.penalty.is_empty
+
+    @property
     def tame(self) -> bool:
         return self.penalty.tame
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,22 +12,30 @@ from repro.problems.draws import Draws
 from repro.problems.functions import Penalty
 from repro.problems.inputs import ArrayLike, MatrixLike
 from repro.problems.operators import Dense, Operator, Sparse, as_operator
-from repro.problems.row_space import RowSpace
+from repro.problems.row_space import CANNOT_TELL, RowSpace
 from theorems.guarantees.systems import fraction_matrix
 from theorems.numerics import EXACT, FLOAT64, Array, Bounded, dot
 from theorems.parameters import ProxRounding
 
-_DISAGREEMENT = 100  # times the rounding, from which equations contradict each other
+_DISAGREEMENT = 10  # times the rounding, from which equations contradict each other
 _SIMPLE = 10**4  # the largest denominator in a combination of rows that is guessed
 _MOST_GUESSED = 10**6  # entries of B, times the number of its dependent rows
 _MOST_ELIMINATED = 10**5  # entries of B
+
+
+class Contradiction(NamedTuple):
+    """Weights y for the equations, with B*y = 0 and ⟨y, b⟩ > 0."""
+
+    weights: Array
+    is_exact: bool  # otherwise B*y = 0 is known only to within rounding
 
 
 class Affine(Penalty):
     r"""The indicator of :math:`Bz = b`, to within the rounding of the product.
 
     Equations that follow from the others are allowed. If they follow only to within rounding,
-    they are left out, and a report says so.
+    they are left out, and a report says so. If they contradict each other, the function is +∞
+    everywhere, and an audit calls the problem infeasible.
 
     Parameters
     ----------
@@ -35,11 +43,6 @@ class Affine(Penalty):
         Dense or sparse.
     b : vector or number
         The right-hand side.
-
-    Raises
-    ------
-    InputError
-        If the equations have no solution. The message gives the combination that shows it.
 
     Examples
     --------
@@ -69,7 +72,7 @@ class Affine(Penalty):
         self._dropped = np.setdiff1d(np.arange(height), self._space.rows)
         if not len(self._space.rows):
             raise InputError("B", "is zero, so it states no equation")
-        self._refuse_a_contradiction()
+        self.contradiction = self._contradiction()
 
     @classmethod
     def example(cls, draws: Draws) -> dict[str, Any]:
@@ -81,6 +84,15 @@ class Affine(Penalty):
     @property
     def dimension(self) -> int:
         return self.B.shape[1]
+
+    @property
+    def independent(self) -> Array:
+        """The rows of B that are kept, in ascending order."""
+        return np.sort(self._space.rows)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.contradiction is not None
 
     @property
     def prox_rounding(self) -> ProxRounding:
@@ -96,7 +108,7 @@ class Affine(Penalty):
         z = self._real(points, "z")
         slack = 2 * self.arithmetic.accumulated(self.dimension) * self.arithmetic.norm(z)
         inside = abs(self._apply(z) - self._sides).max(axis=-1) <= slack
-        return cast(Array, np.where(inside, self.zero, self.infinity)[()])
+        return cast(Array, np.where(inside & (not self.is_empty), self.zero, self.infinity)[()])
 
     def prox(self, v: Array, step: Array, /) -> Array:
         self._step(step)
@@ -178,27 +190,26 @@ class Affine(Penalty):
             )
         return weights
 
-    def _refuse_a_contradiction(self) -> None:
+    def _contradiction(self) -> Contradiction | None:
         if not len(self._dropped):
-            return
-        misses = abs(self.B.apply(self._shortest) - self.b) * self._space.scales
-        rounding = FLOAT64.accumulated(self.dimension) * self._space.condition
-        if misses.max() <= _DISAGREEMENT * rounding * np.linalg.norm(self._shortest):
-            return
-        weights = self._combination(int(misses.argmax()))
-        rows = np.flatnonzero(abs(weights) > 1e-9 * abs(weights).max())
-        shown = " ".join(f"{weights[i]:+.4g}·(row {i + 1})" for i in rows[:6])
-        if len(rows) > 6:
-            shown += f" and {len(rows) - 6:,} more"
-        raise InputError(
-            "b",
-            f"Bz = b has no solution, so the problem is infeasible: the combination {shown} "
-            f"reads 0 = {weights @ self.b:.4g}. Mend b, or drop one of these equations",
-        )
+            return None
+        scales, length = self._space.scales, np.linalg.norm(self._shortest)
+        misses = abs(self.B.apply(self._shortest) - self.b) * scales
+        row = int(self._dropped[misses[self._dropped].argmax()])
+        weights = self._combination(row)
+        rounding = _DISAGREEMENT * abs(weights / scales).sum() * scales[row]
+        if misses[row] <= rounding * FLOAT64.accumulated(self.dimension) * length:
+            return None
+        left = np.linalg.norm(self.B.adjoint(weights)) * scales[row]
+        if left > rounding * FLOAT64.accumulated(len(self.b) * self.dimension):
+            raise InputError("B", CANNOT_TELL)  # that row was not dependent after all
+        is_exact = self._simple_combination(row) is not None or self._has_rank(with_b=False)
+        weights *= np.sign(weights @ self.b) / abs(weights).max()
+        return Contradiction(np.where(abs(weights) > 1e-12, weights, 0), is_exact)
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        if self.over(FLOAT64)._drops_nothing:
+        if self.is_empty or self.over(FLOAT64)._drops_nothing:
             return super().caveats
         count = f"{len(self._dropped):,} of the equations Bz = b"
         return (*super().caveats, f"leaving out {count} as following from the rest to rounding")
@@ -208,17 +219,25 @@ class Affine(Penalty):
         """Whether the other equations are known to follow exactly from the independent ones."""
         if not len(self._dropped):
             return True
-        exact, stored = self.over(EXACT), self.B.explicit.size
-        if stored * len(self._dropped) <= _MOST_GUESSED and all(map(self._follows, self._dropped)):
+        is_cheap = self.B.explicit.size * len(self._dropped) <= _MOST_GUESSED
+        if is_cheap and all(map(self._follows, self._dropped)):
             return True
+        return self._has_rank(with_b=True)
+
+    def _has_rank(self, with_b: bool) -> bool:
+        """Whether the exact rank of B, or of B beside b, is known to be that found in floats."""
         if len(self.b) * self.dimension > _MOST_ELIMINATED:
             return False
-        table = np.column_stack([exact.B.explicit, exact.b])
+        exact = self.over(EXACT)
+        table = np.column_stack([exact.B.explicit, exact.b]) if with_b else exact.B.explicit
         return bool(fraction_matrix(table).rank() == len(self._space.rows))
 
     def _follows(self, row: int) -> bool:
-        """Whether it is a combination with simple weights, as in a network."""
+        weights = self._simple_combination(row)
+        return weights is not None and weights @ self.over(EXACT).b == 0
+
+    def _simple_combination(self, row: int) -> Array | None:
+        """Simple fractions in which this row cancels exactly, as in a network."""
         guess = EXACT.array(self._combination(row))
         weights = np.array([weight.limit_denominator(_SIMPLE) for weight in guess])
-        exact = self.over(EXACT)
-        return not exact.B.adjoint(weights).any() and weights @ exact.b == 0
+        return None if self.over(EXACT).B.adjoint(weights).any() else weights

@@ -93,6 +93,10 @@ class Sum(Penalty):
         return all(term.takes_vector_step for term in self.terms)
 
     @property
+    def is_empty(self) -> bool:
+        return any(term.is_empty for term in self.terms)
+
+    @property
     def caveats(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(caveat for term in self.terms for caveat in term.caveats))
 

@@ -42,6 +42,22 @@ SINGULAR = np.cov(RANDOM.standard_normal((4, 3)))
 OFF_DIAGONAL = repro.L1(0.1 * (1 - np.eye(4)))
 NOISY = TALL @ np.ones(4) + RANDOM.standard_normal(30) / 10
 MISFIT = np.linalg.lstsq(TALL, NOISY)[1][0] ** 0.5
+BLENDED = np.vstack([WIDE[:5, :12], 0.3 * WIDE[0, :12] + 0.7 * WIDE[1, :12]])
+WITH_A_RAY = np.column_stack([WIDE[:5, :6], -WIDE[:5, :3].sum(axis=1)])
+SHARES = RANDOM.dirichlet(np.ones(12)).reshape(3, 4)
+
+
+def in_a_disc(B, b):
+    """Minimise x₂ on the unit disc, subject to Bx = b."""
+    terms = [Term("identity", repro.Ball(1)), Term("identity", repro.Affine(B, b))]
+    return repro.Regime(h=repro.Linear([0, 1]), terms=terms)
+
+
+def standard(c, B, b):
+    """The same program as `program`, with its equations in an `Affine`."""
+    terms = [Term("identity", repro.Affine(B, b)), Term("identity", NONNEGATIVE)]
+    return repro.Regime(h=repro.Linear(c), terms=terms)
+
 
 CASES = {
     "a dense program": ("kkt_point", lambda: program(1 + WIDE[0] ** 2, WIDE, WIDE.sum(axis=1))),
@@ -108,6 +124,38 @@ CASES = {
         "unknown",
         lambda: with_h(repro.Linear([1]), repro.Ball(1), [[1], [0]], offset=[0, 1]),
     ),
+    "a line that touches a disc": ("unknown", lambda: in_a_disc([[3, 4]], 5)),
+    "a line that just cuts a disc": ("kkt_point", lambda: in_a_disc([[3, 4]], 4.9999)),
+    "a line that just misses a disc": ("infeasible", lambda: in_a_disc([[3, 4]], 5.0001)),
+    "a group penalty just strong enough": (
+        "kkt_point",
+        lambda: with_h(repro.Linear([3, 4, 1, 0]), repro.L1(5.001, groups=2)),
+    ),
+    "a group penalty just too weak": (
+        "unbounded",
+        lambda: with_h(repro.Linear([3, 4, 1, 0]), repro.L1(4.999, groups=2)),
+    ),
+    "a row blended in floats": (
+        "kkt_point_to_rounding",
+        lambda: program(np.ones(12), BLENDED, BLENDED.sum(axis=1)),
+    ),
+    "the same, left out by affine": (
+        "kkt_point",
+        lambda: standard(np.ones(12), BLENDED, BLENDED.sum(axis=1)),
+    ),
+    "the same, and contradicted": (
+        "infeasible_to_rounding",
+        lambda: standard(np.ones(12), BLENDED, BLENDED.sum(axis=1) + 1e-11 * np.eye(6)[5]),
+    ),
+    "transport in floats": (
+        "kkt_point_to_rounding",
+        lambda: transport(SHARES.sum(axis=1), SHARES.sum(axis=0)),
+    ),
+    "a ray in floats": (
+        "unbounded_to_rounding",
+        lambda: program(-np.ones(7), WITH_A_RAY, WITH_A_RAY.sum(axis=1)),
+    ),
+    "a contradiction in affine": ("infeasible", lambda: standard([1, 1], [[1, 1], [2, 2]], [1, 3])),
     "a contradiction below rounding": (
         "unknown",
         lambda: program([1, 1], [[1, 1], [1, 1]], [1, "1.00000000000000000001"]),
@@ -169,3 +217,29 @@ def test_the_report_says_so_with_the_direction(tmp_path):
 def test_a_free_intercept_keeps_the_guarantee():
     report = repro.audit(CASES["a free intercept"][1]().replace(r=0.1, iterations=50))
     assert (report.status, report.cover.kind) == ("pass", "convex")
+
+
+def test_a_gap_above_rounding_is_never_excused():
+    for gap in (1e-6, 1e-9, 1e-12):
+        assert not transport(SHARES.sum(axis=1) + gap, SHARES.sum(axis=0)).existence.is_solvable
+
+
+def test_an_answer_to_rounding_promises_no_convergence():
+    report = repro.audit(CASES["transport in floats"][1]().replace(r=1, iterations=20))
+    assert (report.status, report["convex.descent"].verdict) == ("pass", "holds")
+    assert "not promised: a KKT point is known to exist only for data" in report.conclusion
+    assert report.to_json()["guarantee"]["promises_convergence"] is False
+
+
+def test_contradictory_equations_are_reported_with_their_combination(tmp_path):
+    h = repro.Affine([[1, 0, 1], [0, 1, 1], [1, 1, 2]], [1, 2, 4])
+    repro.save_regime(with_h(h, repro.L1(1)), tmp_path / "clash.toml")
+    code, report = run_json("audit", tmp_path / "clash.toml")
+    assert (code, report["existence"]["kind"], report["iterations"]) == (3, "infeasible", 0)
+    assert report["existence"]["direction"] == pytest.approx([-1, -1, 1])
+    assert report["conclusion"].startswith("The problem is infeasible: the equations of h")
+
+
+def test_an_unknown_slope_is_blamed_on_the_right_function():
+    own = repro.CustomPenalty(value=np.sum, prox=lambda v, step: v - step, convex=True)
+    assert "slopes of h" in with_h(own, repro.L1([1, 1])).existence.message

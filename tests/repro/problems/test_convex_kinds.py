@@ -97,9 +97,10 @@ def test_equations_that_follow_only_to_rounding_are_named():
     assert "leaving out 1 of the equations" in repro.Affine(summed, summed.sum(axis=1)).caveats[0]
 
 
-def test_contradictory_equations_are_refused_with_their_combination():
-    with pytest.raises(repro.InputError, match=r"infeasible.*row 1.*row 2.*row 3.*0 = -?1\b"):
-        repro.Affine(B, [1, 2, 4])
+def test_contradictory_equations_hold_nowhere():
+    g = repro.Affine(B, [1, 2, 4])
+    assert (g.is_empty, g.value(g.prox(np.zeros(g.dimension), 1))) == (True, np.inf)
+    assert not repro.Affine(B, [1, 2, 3]).is_empty
 
 
 def test_a_large_network_stays_sparse(monkeypatch):
