@@ -13,6 +13,7 @@ from repro.problems.operators import Operator
 from repro.regimes.exact import (
     check_formulas,
     enclosure_of,
+    exact_column,
     exact_map,
     formula_of_h,
     parts_of,
@@ -30,7 +31,6 @@ from theorems.guarantees.runs.convexity.functions import (
 )
 from theorems.guarantees.runs.convexity.proof import ConvexProblem, Curvature
 from theorems.guarantees.runs.convexity.scalars import NotConvex, Piecewise, Power, Softplus
-from theorems.guarantees.runs.enclosures import Enclosure
 from theorems.guarantees.runs.maps import Map, Scalar, Stored, diagonal_map, selection
 from theorems.guarantees.runs.profiles import INF, Arc, Arcs
 from theorems.numerics import Array
@@ -58,15 +58,15 @@ def convex_problem(regime: Regime) -> Translation:
     of_g, blocks, n = [], [], regime.n
     for A, g, offset, rows in parts_of(regime):
         blocks.append(exact_map(A))
-        terms = _penalty_terms(g, blocks[-1], enclosure_of(offset, A.shape[0]))
+        terms = _penalty_terms(g, blocks[-1], exact_column(offset, A.shape[0]))
         of_g += [(rows, each) for each in terms]
     h = formula_of_h(regime)
-    of_h, Q, c, curvature = [], None, enclosure_of(None, n), None
+    of_h, Q, c, curvature = [], None, exact_column(None, n), None
     if isinstance(h, Penalty):
-        of_h = _penalty_terms(h, Scalar(1, n), enclosure_of(None, n))
+        of_h = _penalty_terms(h, Scalar(1, n), exact_column(None, n))
         curvature = _curvature(of_h[0].term) if regime.h.smooth else None
     elif h.kind == "quadratic":
-        Q, c = exact_map(h.parameters["Q"]), enclosure_of(h.parameters["c"], n)
+        Q, c = exact_map(h.parameters["Q"]), exact_column(h.parameters["c"], n)
     else:
         term, curvature = _loss_term(h, n)
         of_h = [Guessed(term)]
@@ -97,7 +97,7 @@ def _alike(size: int, *arcs: Arc) -> Separable:
 def _loss_term(h: Function, n: int) -> tuple[Term, Curvature]:
     given = h.parameters
     if h.kind == "power":
-        term = Term(Separable(Power(given["p"], n)), Scalar(1, n), enclosure_of(None, n))
+        term = Term(Separable(Power(given["p"], n)), Scalar(1, n), exact_column(None, n))
         return term, Curvature(term.K, _ONE, True)
     if h.kind not in ("least_squares", "huber", "logistic"):
         raise NotConvex(f"h, of kind {h.kind}, is not convex")
@@ -105,17 +105,17 @@ def _loss_term(h: Function, n: int) -> tuple[Term, Curvature]:
     size = B.shape[0]
     if h.kind == "logistic":
         signed = diagonal_map(np.where(b.floats > 0, -1.0, 1.0)) @ B
-        term = Term(Separable(Softplus(size)), signed, enclosure_of(None, size))
+        term = Term(Separable(Softplus(size)), signed, exact_column(None, size))
         return term, Curvature(B, Fraction(1, 4), True)
     if h.kind == "least_squares":
-        return Term(_alike(size, Arc(-INF, INF, 0, 0, 1)), B, enclosure_of(b)), Curvature(
+        return Term(_alike(size, Arc(-INF, INF, 0, 0, 1)), B, exact_column(b)), Curvature(
             B, _ONE, True
         )
     delta, weight = given["delta"], given.get("weight", _ONE)
     value, slope = -weight * delta**2 / 2, weight * delta
     tails = Arc(-INF, -delta, value, -slope), Arc(delta, INF, value, slope)
     f = _alike(size, Arc(-delta, delta, 0, 0, weight), *tails)
-    return Term(f, B, enclosure_of(b)), Curvature(B, weight, False)
+    return Term(f, B, exact_column(b)), Curvature(B, weight, False)
 
 
 def _curvature(term: Term) -> Curvature | None:
@@ -126,20 +126,20 @@ def _curvature(term: Term) -> Curvature | None:
     return Curvature(term.K, Fraction(max(bends)), min(bends) > 0) if any(bends) else None
 
 
-def _penalty_terms(g: Penalty, K: Map, offset: Enclosure) -> list[Guessed]:
+def _penalty_terms(g: Penalty, K: Map, offset: Map) -> list[Guessed]:
     """g(Kx − offset). An equality constraint in g becomes a term of its own."""
     size, given = K.shape[0], g.parameters
 
-    def equality(B: Map, b: Enclosure) -> Term:
-        return Term(_alike(B.shape[0], Arc(_ZERO, _ZERO)), B @ K, B.times(offset) + b)
+    def equality(B: Map, b: Map) -> Term:
+        return Term(_alike(B.shape[0], Arc(_ZERO, _ZERO)), B @ K, B @ offset + b)
 
     if g.kind == "simplex":
-        total = equality(Stored.of(np.ones((1, size))), enclosure_of(given["radius"], 1))
+        total = equality(Stored.of(np.ones((1, size))), exact_column(given["radius"], 1))
         positive = Term(_alike(size, Arc(_ZERO, INF)), K, offset)
         return [Guessed(positive, lambda y: y - y.max()), Guessed(total, lambda y: y.max()[None])]
     if g.kind == "affine":
         B = exact_map(given["B"])
-        term = equality(B, enclosure_of(given["b"]))
+        term = equality(B, exact_column(given["b"]))
         return [Guessed(term, lambda y: _least_squares(B.T, y))]
     if g.kind == "logdet":
         S = enclosure_of(given["S"])
@@ -148,7 +148,7 @@ def _penalty_terms(g: Penalty, K: Map, offset: Enclosure) -> list[Guessed]:
         above = np.triu_indices(len(index), 1)
         if len(index) > 1:
             skew = selection(index[above], size) - selection(index.T[above], size)
-            symmetry = equality(skew, enclosure_of(None, skew.shape[0]))
+            symmetry = equality(skew, exact_column(None, skew.shape[0]))
             terms.append(Guessed(symmetry, lambda y: np.zeros(skew.shape[0])))
         return terms
     return [Guessed(Term(_from_pieces(g, size), K, offset))]

@@ -96,7 +96,7 @@ def exact_map(A: Operator) -> Map:
     data, places = stored_entries(A)
     if data.source is None:
         return Stored(lambda: data.floats, A.shape, places)
-    return Stored(cache(lambda: exactly(data)), A.shape, places, enclosure_of(data))
+    return Stored(lambda: exactly(data), A.shape, places, enclosure_of(data))
 
 
 def stored_entries(A: Operator) -> tuple[Data, tuple[Array, Array] | None]:
@@ -119,6 +119,15 @@ def enclosure_of(value: Data | Fraction | None, size: int = 0) -> Enclosure:
     if value.floats.size <= _FEW:  # a file writes these out, and they must read back the same
         return enclose(value.fractions)
     return Enclosure.rounding_to(value.floats)
+
+
+def exact_column(value: Data | Fraction | None, size: int = 0) -> Map:
+    """The same vector as `enclosure_of` gives, as one column."""
+    enclosed = enclosure_of(value, size)
+    shape = enclosed.middle.size, 1
+    if isinstance(value, Data):
+        return Stored(lambda: exactly(value), shape, None, enclosed)
+    return Stored(lambda: np.full(size, value or 0, dtype=object), shape, None, enclosed)
 
 
 def profiles(g: Penalty, size: int) -> list[tuple[list[int], Arcs | Concave]]:

@@ -71,7 +71,7 @@ class Proof:
     gap : float
         The objective at `x` is at most this far above the minimum. Infinity if no bound is proved.
     feasible_within : float
-        0, unless the problem has equality constraints, which floats meet only to rounding. Then
+        0, unless `x` meets an equality, or an inequality that it lies on, only to rounding. Then
         `gap` is that of a feasible point within this distance of `x`.
     local_minimum : bool
         Whether the limit is a strict local minimiser; None if that was not decided.
@@ -231,7 +231,7 @@ class Proof:
         point = "The stated x is feasible, and its"
         if self.feasible_within:
             point = (
-                "The stated x meets the equality constraints only to rounding. Within "
+                "The stated x meets the constraints only to rounding. Within "
                 f"{self.feasible_within!r} of it lies a feasible point, whose"
             )
         return [*found, f"{point} objective is at most {self.gap!r} above the minimum."]

@@ -31,7 +31,8 @@ def check_size(regime: Regime) -> None:
     """Refuse a regime that is too large for either kind of proof."""
     with suppress(InputError):
         return check_contraction_size(regime)
-    if regime.g.convex and regime.h.convex:
+    may_be_convex = regime.h.kind == "quadratic" and regime.h.doubt  # the verifier may see more
+    if regime.g.convex and (may_be_convex or regime.h.convex):
         return check_convex_size(regime)
     return check_contraction_size(regime)
 

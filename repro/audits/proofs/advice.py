@@ -1,4 +1,4 @@
-"""What would make the x-step strongly convex. Each value is checked before it is offered."""
+"""What would make the x-step, or Q, convex. Each value is checked before it is offered."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -8,9 +8,11 @@ import numpy as np
 from repro.guarantees.certificates.statement import exact_text
 from repro.problems.data import rounded
 from repro.problems.metrics import Splitting
+from repro.regimes.exact import exact_map
 from repro.regimes.regime import Regime
 from theorems.guarantees.runs.balls import floats, rational
-from theorems.guarantees.runs.maps import Scalar
+from theorems.guarantees.runs.convexity.forms import least_eigenvalue
+from theorems.guarantees.runs.maps import Scalar, symmetric_part
 from theorems.guarantees.runs.step import Problem
 from theorems.numerics import Array
 
@@ -38,6 +40,17 @@ def remedy_for_x_step(problem: Problem, regime: Regime) -> str | None:
     if is_splitting:
         change = f"raising t by {exact_text(shift)}"
     return f"r does not mend that, but {change} does"
+
+
+def remedy_for_Q(regime: Regime) -> str | None:
+    """For a problem that would be convex, were it not for the rounding in a singular Q."""
+    if not regime.g.convex or "Q" not in regime.h.parameters or regime.float_only:
+        return None
+    Q = symmetric_part(exact_map(regime.h.parameters["Q"]))
+    shift = rounded(_ROOM * Q.near.rough_norm(), 1)
+    if not least_eigenvalue([], [Q + Scalar(shift / 2, regime.n)]) > 0:  # the sum is rounded too
+        return None
+    return f"it is so up to rounding, and adding {exact_text(shift)}·Id to Q would make h convex"
 
 
 def _least_multiple(H: Array, G: Array) -> float | None:

@@ -1,7 +1,8 @@
 """A point near a given one, which solves linear equations and lies inside a product of domains.
 
-The point is projected on the equations. If that leaves the domains, it moves towards an anchor
-deep inside them, which the Douglas–Rachford method finds.
+The point is projected on the domains and on the equations in turn, with momentum. If it ends
+outside the domains, it moves towards an anchor deep inside them, which the Douglas–Rachford method
+finds.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from theorems.guarantees.runs.balls import Gap
-from theorems.guarantees.runs.convexity.forms import DENSE_ORDER, factored, is_narrow
+from repro.audits.proofs.faces import Face, face_of
 from theorems.guarantees.runs.convexity.functions import Convex, OfGroups, OfSingularValues
 from theorems.guarantees.runs.convexity.scalars import Range
 from theorems.guarantees.runs.enclosures import Floats, is_sparse
+from theorems.guarantees.runs.spectra import DENSE_ORDER, factored, is_narrow
 from theorems.numerics import Array
 
 _DEPTHS = 0.3, 0.03, 3e-3, 1e-4, 1e-6  # of the anchor, as shares of the width of a domain
-_REFLECTIONS = 60  # for each depth
-_WORK = 2e9  # entries of the equations times reflections, after which the search gives up
+_ROUNDS = 60  # for each depth
+_WORK = 2e9  # entries of the equations times their products, after which a search gives up
 _DAMPING = 1e-14  # keeps dependent equations solvable
 
 
@@ -78,13 +79,13 @@ class Interior:
         self.cuts = np.cumsum([len(block.start) for block in blocks])[:-1]
         self.start = np.concatenate([block.start for block in blocks])
 
-    def point(self, depth: float) -> list[Array]:
-        """One that lies so deep inside the domains, block by block."""
-        v = self._projected(self._pulled(self.start, 2 * depth))
+    def point(self, depth: float) -> list[Array] | None:
+        """One that lies so deep inside the domains, block by block; None if none is found."""
+        v = self._nearly_inside(2 * depth)
         if self._is_inside(v, depth):
             return np.split(v, self.cuts)
         if self._anchor is None or not self._is_inside(self._anchor, depth):
-            raise Gap("no point was found inside the domains")
+            return None
         outside, inside = -53.0, 0.0  # binary logarithms of the anchor's share
         while inside - outside > 0.25:
             middle = (outside + inside) / 2
@@ -93,6 +94,42 @@ class Interior:
             else:
                 outside = middle
         return np.split(v + 2**inside * (self._anchor - v), self.cuts)
+
+    def _nearly_inside(self, depth: float) -> Array:
+        """A solution near the start. The less it is outside, the less it must be moved."""
+        v = ahead = self._projected(self._pulled(self.start, depth))
+        for k in range(self._rounds):
+            if self._is_inside(v, depth / 2):
+                break
+            last, v = v, self._projected(self._pulled(ahead, depth), refinements=1)
+            ahead = v + k / (k + 3) * (v - last)
+        return self._projected(v)
+
+    @property
+    def seems_empty(self) -> bool:
+        return self._face is not None and self._face.point is None
+
+    def narrowed(self) -> list[Range]:
+        """The range of each block that has a domain, held at the ends that leave no room."""
+        ranges = [(i, b.domain.ends) for i, b in enumerate(self.blocks) if b.domain]
+        if self._face is None:
+            return [ends for _, ends in ranges]
+        at_low, at_high = (np.split(each, self.cuts) for each in self._face[:2])
+        return [ends.held(at_low[i], at_high[i]) for i, ends in ranges]
+
+    @cached_property
+    def _face(self) -> Face | None:
+        """A ball counts as the box around it."""
+        from scipy.sparse import csr_array, hstack
+
+        low, high = np.full(len(self.start), -np.inf), np.full(len(self.start), np.inf)
+        views = zip(self.blocks, np.split(low, self.cuts), np.split(high, self.cuts), strict=True)
+        for block, own_low, own_high in views:
+            if block.domain:
+                own_low[:] = block.domain.ends.low.middle
+                own_high[:] = block.domain.ends.high.middle
+        C = hstack([csr_array(block.columns) for block in self.blocks], "csr")
+        return face_of(C, self.target, low, high)
 
     def _pulled(self, v: Array, depth: float) -> Array:
         pairs = zip(self.blocks, np.split(v, self.cuts), strict=True)
@@ -107,16 +144,16 @@ class Interior:
         centre = self._projected(self._pulled(0 * self.start, 0))
         if self._is_inside(centre, _DEPTHS[0]):
             return centre
-        entries = sum(block.columns.size for block in self.blocks)
-        reflections = int(np.clip(_WORK / (entries * self._sweeps), 3, _REFLECTIONS))
         for depth in _DEPTHS:
             v = self._pulled(self.start, depth)
-            for _ in range(reflections):
+            for _ in range(self._rounds):
                 solution = self._projected(v, refinements=1)
                 if self._is_inside(solution, depth / 4):
                     return self._projected(solution)
                 v = v + self._pulled(2 * solution - v, depth) - solution
-        return None
+        if self._face is None or self._face.point is None:
+            return None
+        return self._projected(self._pulled(self._face.point, 0))
 
     def _projected(self, v: Array, refinements: int = 4) -> Array:
         parts = np.split(v.copy(), self.cuts)
@@ -128,9 +165,11 @@ class Interior:
         return np.concatenate(parts)
 
     @property
-    def _sweeps(self) -> int:
-        """About how many products a projection takes."""
-        return 10 if len(self.target) <= DENSE_ORDER else 300
+    def _rounds(self) -> int:
+        """How many projections one search may take."""
+        entries = sum(block.columns.size for block in self.blocks)
+        products = 10 if len(self.target) <= DENSE_ORDER else 300  # about, for one projection
+        return int(np.clip(_WORK / (entries * products), 3, _ROUNDS))
 
     @cached_property
     def _solve(self) -> Callable[[Array], Array]:

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from repro.audits.proofs.advice import remedy_for_x_step
+from repro.audits.proofs.advice import remedy_for_Q, remedy_for_x_step
 from repro.audits.proofs.contraction import Contraction, Failure, contraction_from, exact_cycle
-from repro.audits.proofs.gaps import Unfinished, gap_at, gap_near
+from repro.audits.proofs.gaps import NoSolution, Unfinished, gap_at, gap_near
 from repro.errors import InputError
 from repro.guarantees.certificates.statement import exact_text
 from repro.problems.data import Data, rounded
@@ -164,13 +164,12 @@ class Search:
         )
 
     def _with_gap(self, proof: Proof, y: Array | None) -> Proof:
-        """A convex problem has a gap too, if the stated x is seen to be feasible."""
+        """A convex problem has a gap too, if the stated x is seen to be feasible to rounding."""
         if proof.x is None or y is None or isinstance(self._convex, Gap):
             return proof
         with suppress(Gap):
             _, dual, bounds = gap_at(self._convex, self.regime, proof.x.view(float), y)
-            if bounds.shift == 0:
-                return proof.with_gap(dual, bounds)
+            return proof.with_gap(dual, bounds)
         return proof
 
     def _with_advice(self, failure: Failure, step: int, start: Mapping[str, Data]) -> Failure:
@@ -188,12 +187,16 @@ class Search:
 
     def _neither(self, failure: Failure, gap: Gap) -> Proof:
         """Why there is no contraction, and for a convex problem why there is no other proof."""
+        if isinstance(gap, NotConvex) and (remedy := remedy_for_Q(self.regime)):
+            gap = Gap(f"{gap}; {remedy}")
         if isinstance(gap, NotConvex) and not (self.regime.g.convex and self.regime.h.convex):
             return undecided(self.regime, failure.reason, failure.more_steps)
         reason = f"{failure.reason}. Convexity gives none either: {gap}"
         more_steps = failure.more_steps
         if more_steps is False and isinstance(gap, Unfinished) and not failure.is_at_rest:
             more_steps = None
+        if isinstance(gap, NoSolution):
+            more_steps = False
         return undecided(self.regime, reason, more_steps)
 
 

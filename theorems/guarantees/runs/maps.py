@@ -7,9 +7,10 @@ Enclosures have 53 bits, run on the BLAS, and leave a sparse matrix sparse.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,6 +30,7 @@ from theorems.guarantees.runs.enclosures import Enclosure, is_sparse
 from theorems.numerics import Array
 
 Columns: TypeAlias = Any  # an fmpq_mat, an arb_mat or an Enclosure
+Nonzeros: TypeAlias = dict[int, Any]  # a sparse vector: a rational for each of some places
 
 SMALL = 50  # rows and columns up to which it is quickest to multiply a formula out
 
@@ -51,6 +53,10 @@ class Map(ABC):
     @abstractmethod
     def entries(self) -> Matrix:
         """Its entries in rationals, or else in balls."""
+
+    @abstractmethod
+    def exact_times(self, v: Nonzeros) -> Nonzeros:
+        """The nonzero entries of the product. It reads only the columns that v needs."""
 
     @cached_property
     def as_balls(self) -> Matrix:
@@ -116,6 +122,14 @@ def _is_scalar(M: Map, value: int) -> bool:
     return isinstance(M, Scalar) and M.value == value
 
 
+def _collected(pairs: Iterable[tuple[int, Any]]) -> Nonzeros:
+    """Numbers at the same place add up."""
+    sums: Nonzeros = defaultdict(fmpq)
+    for place, number in pairs:
+        sums[place] += number
+    return {place: number for place, number in sums.items() if number}
+
+
 class Scalar(Map):
     """A rational multiple of the identity."""
 
@@ -139,6 +153,9 @@ class Scalar(Map):
     @cached_property
     def entries(self) -> Matrix:
         return diagonal([self.value] * self.shape[0])
+
+    def exact_times(self, v: Nonzeros) -> Nonzeros:
+        return _collected((i, self.value * entry) for i, entry in v.items())
 
     def _by_formula(self, column: Matrix) -> Matrix:
         return self.value * column
@@ -178,7 +195,8 @@ class Stored(Map):
         places: tuple[Array, Array] | None = None,
         enclosed: Enclosure | None = None,
     ) -> None:
-        self.numbers, self.shape, self.places, self._enclosed = numbers, shape, places, enclosed
+        self.numbers, self.shape, self.places = cache(numbers), shape, places
+        self._enclosed = enclosed
 
     @classmethod
     def of(cls, array: Array) -> Stored:
@@ -218,9 +236,32 @@ class Stored(Map):
             return balls(self.numbers().reshape(self.shape))
         return arb_mat(self.entries)
 
+    def exact_times(self, v: Nonzeros, transposed: bool = False) -> Nonzeros:
+        numbers = self.numbers().ravel()
+        return _collected(
+            (i, rational(number) * factor)
+            for j, factor in v.items()
+            for i, number in self._line(numbers, j, transposed)
+            if number
+        )
+
+    def _line(self, numbers: Array, j: int, is_row: bool) -> Iterable[tuple[int, Any]]:
+        """The places and the numbers of row j, or of column j."""
+        if self.places is None:
+            matrix = numbers.reshape(self.shape)
+            return enumerate((matrix[j] if is_row else matrix[:, j]).tolist())
+        order, ordered = self._sorted_places[0 if is_row else 1]
+        own = order[ordered.searchsorted(j) : ordered.searchsorted(j, "right")]
+        across = self.places[1 if is_row else 0]
+        return zip(across[own].tolist(), numbers[own].tolist(), strict=True)
+
+    @cached_property
+    def _sorted_places(self) -> list[tuple[Array, Array]]:
+        return [(np.argsort(each), np.sort(each).astype(np.int64)) for each in self.places or ()]
+
 
 class _Transposed(Map):
-    def __init__(self, stored: Map) -> None:
+    def __init__(self, stored: Stored | _Stack) -> None:
         self.stored, self.shape = stored, (stored.shape[1], stored.shape[0])
 
     @property
@@ -234,6 +275,9 @@ class _Transposed(Map):
     @cached_property
     def entries(self) -> Matrix:
         return self.stored.entries.transpose()
+
+    def exact_times(self, v: Nonzeros) -> Nonzeros:
+        return self.stored.exact_times(v, transposed=True)
 
     def _by_formula(self, column: Matrix) -> Matrix:
         return (column.transpose() * self.stored.as_balls).transpose()
@@ -254,6 +298,9 @@ class _Sum(Map):
     @cached_property
     def entries(self) -> Matrix:
         return self.first.entries + self.second.entries
+
+    def exact_times(self, v: Nonzeros) -> Nonzeros:
+        return _collected([*self.first.exact_times(v).items(), *self.second.exact_times(v).items()])
 
     def _by_formula(self, column: Matrix) -> Matrix:
         return self.first.times(column) + self.second.times(column)
@@ -279,6 +326,9 @@ class _Product(Map):
     def entries(self) -> Matrix:
         left = self.left.value if isinstance(self.left, Scalar) else self.left.entries
         return left * self.right.entries
+
+    def exact_times(self, v: Nonzeros) -> Nonzeros:
+        return self.left.exact_times(self.right.exact_times(v))
 
     def _by_formula(self, column: Matrix) -> Matrix:
         return self.left.times(self.right.times(column))
@@ -309,6 +359,18 @@ class _Stack(Map):
     @cached_property
     def entries(self) -> Matrix:
         return fmpq_mat([row for M in self.blocks for row in M.entries.tolist()])
+
+    def exact_times(self, v: Nonzeros, transposed: bool = False) -> Nonzeros:
+        pairs: list[tuple[int, Any]] = []
+        first = 0
+        for M in self.blocks:
+            if transposed:
+                own = {i - first: entry for i, entry in v.items() if 0 <= i - first < M.shape[0]}
+                pairs += M.T.exact_times(own).items()
+            else:
+                pairs += [(first + i, entry) for i, entry in M.exact_times(v).items()]
+            first += M.shape[0]
+        return _collected(pairs)
 
 
 class Differences(Stored):

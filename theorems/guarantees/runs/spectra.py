@@ -1,8 +1,13 @@
 """Bounds on eigenvalues and singular values of enclosures. Floats guess, and residuals decide."""
 
+from typing import Any
+
 import numpy as np
 
-from theorems.guarantees.runs.enclosures import EPSILON, Enclosure, above
+from theorems.guarantees.runs.enclosures import EPSILON, Enclosure, Floats, above
+
+DENSE_ORDER = 4000  # the largest matrix that is factored as a dense one
+_BAND_WORK = 2e10  # order·bandwidth² of the largest sparse matrix that is factored
 
 
 def least_eigenvalue(G: Enclosure) -> float:
@@ -40,3 +45,19 @@ def singular_values(M: Enclosure) -> Enclosure:
     identity = np.eye(len(s.middle))
     epsilon = np.maximum((U.T @ U - identity).rough_norm(), (Vt @ Vt.T - identity).rough_norm())
     return s.widened(above(epsilon * s.middle + (M - (U * s) @ Vt).rough_norm()))
+
+
+def is_narrow(G: Floats) -> bool:
+    """Whether a sparse symmetric matrix is cheap to factor."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    place, stored = np.argsort(reverse_cuthill_mckee(G.tocsr())), G.tocoo()
+    width = float(abs(place[stored.row] - place[stored.col]).max(initial=0))
+    return bool(G.shape[0] * width**2 <= _BAND_WORK)
+
+
+def factored(G: Floats) -> Any:
+    """SciPy's factors of a sparse definite matrix."""
+    from scipy.sparse.linalg import splu
+
+    return splu(G.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})

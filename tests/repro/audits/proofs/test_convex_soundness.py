@@ -28,7 +28,8 @@ class Drawn:
         terms = []
         for _ in range(self.pick(1, 1, 2)):
             D = np.diff(np.eye(n), axis=0)
-            A = self.pick(np.eye(n), np.eye(n), D, self.normal(n + 2, n), self.normal(2, n))
+            tall, wide = self.normal(n + 2, n), self.normal(2, n)
+            A = self.pick(np.eye(n), np.eye(n), D, tall, wide, self.singular(n + 1, n))
             offset = self.pick(np.zeros(len(A)), self.normal(len(A)))
             g, value = self.penalty(A @ self.x - offset)
             named = "identity" if np.array_equal(A, np.eye(n)) else A
@@ -47,9 +48,16 @@ class Drawn:
     def normal(self, *shape):
         return self.random.standard_normal(shape).round(2)
 
+    def singular(self, *shape):
+        """Of rank 2, in whole numbers."""
+        return self.random.integers(-2, 3, (shape[0], 2)) @ self.random.integers(
+            1, 4, (2, shape[1])
+        )
+
     def loss(self):
         rows, x = self.pick(2, self.n + 3), self.x
-        B, b, c = self.normal(rows, self.n), 2 * self.normal(rows), self.normal(self.n)
+        B = self.pick(self.normal(rows, self.n), self.singular(rows, self.n) / 4)
+        b, c = 2 * self.normal(rows), self.pick(self.normal(self.n), B[0])
         F, signs = np.round(2 * B), np.where(b > 0, 1, -1)
         return self.pick(
             (repro.LeastSquares(B, b), cp.sum_squares(B @ x - b) / 2),
@@ -66,6 +74,7 @@ class Drawn:
         weights, centre = self.random.integers(0, 3, m) / 2, self.normal(m)
         first, rest, row = u[:1], u[1:], self.normal(1, m) + 3
         labels = np.minimum(np.arange(m), 1)
+        twice = np.vstack([row, 2 * row])
         choices = [
             (repro.L1(w), w * cp.norm1(u), []),
             (repro.L1(weights), weights @ cp.abs(u), []),
@@ -78,6 +87,9 @@ class Drawn:
             (repro.Ball(0.7), 0, [cp.norm(u) <= 0.7]),
             (repro.Simplex(2), 0, [u >= 0, cp.sum(u) == 2]),
             (repro.Affine(row, [1]), 0, [row @ u == 1]),
+            (repro.Affine(twice, [1, 2]), 0, [row @ u == 1]),
+            (repro.Box(0, 0), 0, [u == 0]),
+            (repro.Box(-1, 0), 0, [u >= -1, u <= 0]),
         ]
         if m in (4, 6):
             U = cp.reshape(u, (2, m // 2), order="C")
@@ -106,6 +118,10 @@ def check(seed):
         proof = repro.prove(drawn.regime.replace(iterations=steps))
         if problem.status != "optimal":
             assert proof.outcome == "undecided", seed
+            yield "no solution"
+            continue
+        if "separable" in proof.message:  # CVXPY follows the loss down until it is negligible
+            assert abs(drawn.regime.h.B.apply(minimiser)).max() > 12, seed
             yield "no solution"
             continue
         yield proof.outcome

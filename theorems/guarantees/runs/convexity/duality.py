@@ -9,32 +9,44 @@ CCᵀ ⪰ λ·Id and ‖Cv − d‖ ≤ ε, then a solution of Cv = d lies withi
 taken over a ball that holds an exact solution. A `caution` above 1 enlarges these balls. The search
 uses it, so that its proof also verifies on a machine that adds in another order.
 
+Equations that follow exactly from the others are left out of C first.
+
 Both checks ask for room in the domains. On the side of x that is Slater's condition, under which a
-minimiser has multipliers. On the side of y it puts 0 inside the domain of F*, so that F has bounded
-level sets and a minimiser (Rockafellar, "Convex Analysis", Theorems 23.8 and 27.1).
+minimiser has multipliers. On the side of y it is the same condition for the dual problem, under
+which F has a minimiser (Rockafellar, "Convex Analysis", Theorems 23.8 and 31.1). A piecewise
+quadratic function and its conjugate need no room, as each is a finite convex function on a box. So
+an entry may lie at an end of that box, and is then held there by one more equation.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from theorems.guarantees.runs.balls import Gap
-from theorems.guarantees.runs.convexity.forms import is_semidefinite, least_eigenvalue
+from theorems.guarantees.runs.convexity.forms import (
+    Definite,
+    definite_part,
+    is_semidefinite,
+    least_eigenvalue,
+)
 from theorems.guarantees.runs.convexity.functions import Convex
-from theorems.guarantees.runs.convexity.scalars import NotConvex
+from theorems.guarantees.runs.convexity.scalars import NotConvex, Range
 from theorems.guarantees.runs.enclosures import Enclosure, above
 from theorems.guarantees.runs.maps import (
     Map,
     Scalar,
+    Stored,
     diagonal_map,
     selection,
     stacked,
     symmetric_part,
 )
 from theorems.numerics import Array
+
+_AT_AN_END = 100  # an argument counts as at an end within so many times its rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +55,11 @@ class Term:
 
     f: Convex
     K: Map
-    offset: Enclosure
+    exact_offset: Map  # one column
+
+    @cached_property
+    def offset(self) -> Enclosure:
+        return self.exact_offset.near.dense.reshape(-1)
 
     def argument(self, x: Enclosure) -> Enclosure:
         image: Enclosure = self.K.times(x)
@@ -55,6 +71,11 @@ class Term:
     @property
     def is_identity(self) -> bool:
         return isinstance(self.K, Scalar) and self.K.value == 1
+
+
+def _points(ends: Range) -> Map:
+    """The column that holds each end which is a point, and 0 elsewhere."""
+    return Stored(lambda: np.where(ends.is_point, ends.exact[0], 0), (len(ends.is_point), 1))
 
 
 class Dual(NamedTuple):
@@ -70,15 +91,47 @@ class Objective:
 
     terms: Sequence[Term]
     Q: Map | None
-    c: Enclosure
+    exact_c: Map  # one column
 
     @classmethod
-    def of(cls, terms: Sequence[Term], Q: Map | None, c: Enclosure) -> "Objective":
+    def of(cls, terms: Sequence[Term], Q: Map | None, c: Map) -> "Objective":
         """`NotConvex` unless xᵀQx ≥ 0."""
         if Q is not None and not is_semidefinite(Q):
             raise NotConvex("Q is not seen to be positive semidefinite")
         is_zero = Q is None or not Q.near.magnitude.sum()
         return cls(terms, None if Q is None or is_zero else symmetric_part(Q), c)
+
+    @cached_property
+    def c(self) -> Enclosure:
+        return self.exact_c.near.dense.reshape(-1)
+
+    def on_face(self, domains: Sequence[Range], slopes: Sequence[Range]) -> "Objective":
+        """With each term held to these parts of its ranges; itself, if that holds no more."""
+        terms = [
+            replace(term, f=term.f.on_face(*ranges))
+            for term, *ranges in zip(self.terms, domains, slopes, strict=True)
+        ]
+        holds_more = any(
+            (new.f.domain.is_point != old.f.domain.is_point).any()
+            or (new.f.slopes.is_point != old.f.slopes.is_point).any()
+            for new, old in zip(terms, self.terms, strict=True)
+        )
+        return replace(self, terms=terms) if holds_more else self
+
+    def held_at(self, x: Enclosure) -> "Objective":
+        """With an equation for each inequality that x meets with no room."""
+        domains = []
+        for term in self.terms:
+            u, ends = term.argument(x), term.f.domain
+            domains.append(ends.held(*ends.ends_near(u.middle, _AT_AN_END * u.radius.max())))
+        return self.on_face(domains, [term.f.slopes for term in self.terms])
+
+    def _held_at_dual(self, dual: Dual) -> "Objective":
+        slopes = [
+            term.f.slopes if y is None else term.f.slopes.held(*term.f.slopes.ends_near(y, 0))
+            for term, y in zip(self.terms, dual.y, strict=True)
+        ]
+        return self.on_face([term.f.domain for term in self.terms], slopes)
 
     def upper_bound(self, x: Enclosure, caution: float = 1) -> tuple[float, float]:
         """(bound, shift): within `shift` of each member of x, a feasible point has F ≤ bound."""
@@ -86,9 +139,8 @@ class Objective:
         if self._fixed:
             self.check_equalities()
             misses = [(t.argument(x) - t.f.domain.low)[t.f.domain.is_point] for t in self._fixed]
-            shift = _quotient(
-                caution * Enclosure.joined(misses).length(), self._least_of_equalities
-            )
+            kept, least, _ = self._equalities
+            shift = _quotient(caution * Enclosure.joined(misses)[kept].length(), least)
             x = x.widened(shift)
         total = (self.c * x).sum() + self._quadratic(x)
         for term in self.terms:
@@ -99,18 +151,38 @@ class Objective:
         return _finite(total.upper), shift
 
     def check_equalities(self) -> None:
-        if self._fixed and not self._least_of_equalities > 0:
-            raise Gap("the equality constraints are not seen to be linearly independent")
+        if not self._fixed or self._equalities.least > 0:
+            return
+        if self._equalities.misfit is None:
+            raise Gap("the equalities are seen neither to be independent nor exactly dependent")
+        raise Gap(
+            f"in exact arithmetic equality {self._equalities.misfit + 1} contradicts the others, "
+            "if only by rounding; leave it out"
+        )
+
+    def check_balance(self) -> None:
+        if not self.balance.least > 0:
+            raise Gap("the objective is not seen to grow or stay the same in every direction")
 
     def lower_bound(self, dual: Dual, caution: float = 1) -> float:
         """`Gap` unless F has a minimiser, given that it is finite somewhere."""
         if not dual.y:
             return self._sum_of_minima()
+        fits = len(dual.y) == len(self.terms) and all(
+            term.is_identity if y is None else y.shape == term.offset.shape
+            for term, y in zip(self.terms, dual.y, strict=True)
+        )
+        wanted = None if self.Q is None else self.c.shape
+        if not fits or getattr(dual.w, "shape", None) != wanted:
+            raise Gap("its hints do not have the sizes of this problem")
+        return self._held_at_dual(dual)._dual_value(dual, caution)
+
+    def _dual_value(self, dual: Dual, caution: float) -> float:
         ys, w = self._enclosed(dual)
-        miss, least = caution * self.imbalance(ys, w).length(), self.least_of_free_rows
-        if not least > 0:
-            raise Gap("the objective is not seen to grow in every direction")
+        self.check_balance()
+        kept, least, _ = self.balance
         # With G = Σ KᵀK + Q over the free rows, and Gp = imbalance, move y by −Kp and w by −p.
+        miss = caution * self.imbalance(ys, w)[kept].length()
         reach, total = _quotient(miss, least), Enclosure.of(0.0)
         if w is not None:
             total = self._quadratic(w.widened(above(miss / least)))
@@ -135,13 +207,6 @@ class Objective:
         def pinned(term: Term, y: Array) -> Enclosure:
             return term.f.slopes.low.where(term.f.slopes.is_point, y)
 
-        fits = len(dual.y) == len(self.terms) and all(
-            term.is_identity if y is None else y.shape == term.offset.shape
-            for term, y in zip(self.terms, dual.y, strict=True)
-        )
-        wanted = None if self.Q is None else self.c.shape
-        if not fits or getattr(dual.w, "shape", None) != wanted:
-            raise Gap("its hints do not have the sizes of this problem")
         pairs = list(zip(self.terms, dual.y, strict=True))
         w = None if dual.w is None else Enclosure.of(dual.w)
         rest = self.imbalance([None if y is None else pinned(t, y) for t, y in pairs], w)
@@ -165,14 +230,21 @@ class Objective:
         return [term for term in self.terms if term.f.domain.is_point.any()]
 
     @cached_property
-    def _least_of_equalities(self) -> float:
-        return least_eigenvalue([stacked([t.rows(t.f.domain.is_point) for t in self._fixed]).T])
+    def _equalities(self) -> Definite:
+        rows, sides = [], []
+        for term in self._fixed:
+            ends = term.f.domain
+            picked = selection(np.flatnonzero(ends.is_point), len(ends.is_point))
+            rows.append(picked @ term.K)
+            sides.append(picked @ (term.exact_offset + _points(ends)))
+        return definite_part([stacked(rows).T], [], stacked(sides).T)
 
     @cached_property
-    def least_of_free_rows(self) -> float:
-        """A lower bound on the least eigenvalue of G."""
+    def balance(self) -> Definite:
+        """Of G. Along its kernel F is affine, with the slope that the fixed multipliers give."""
         free = [t.rows(~t.f.slopes.is_point) for t in self.terms if not t.f.slopes.is_point.all()]
-        return least_eigenvalue(free, [] if self.Q is None else [self.Q])
+        slope = sum((t.K.T @ _points(t.f.slopes) for t in self.terms), self.exact_c)
+        return definite_part(free, [] if self.Q is None else [self.Q], slope.T)
 
     @cached_property
     def convexity(self) -> float:

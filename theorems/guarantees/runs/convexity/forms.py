@@ -1,34 +1,78 @@
 """Bounds on the eigenvalues of sums of squares, for which a sparse matrix stays sparse."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, fmpq
 
 from theorems.guarantees.runs import spectra
 from theorems.guarantees.runs.balls import Ball, enclose
+from theorems.guarantees.runs.convexity.dependence import dependence
 from theorems.guarantees.runs.enclosures import Enclosure, Floats, above, is_sparse
-from theorems.guarantees.runs.maps import Differences, Map, Scalar, selection
+from theorems.guarantees.runs.maps import Differences, Map, Scalar, selection, stacked
+from theorems.guarantees.runs.spectra import DENSE_ORDER, factored, is_narrow
+from theorems.numerics import Array
 
-DENSE_ORDER = 4000  # the largest matrix that is factored as a dense one
-EXACT_ORDER = 150  # the largest singular matrix that is examined in rationals
+EXACT_ORDER = 150  # the largest matrix whose characteristic polynomial is computed
 _SHARP_ORDER = 500  # above it, a quick positive bound is taken as it is
-_BAND_WORK = 2e10  # order·bandwidth² of the largest sparse matrix that is factored
 
 
 def least_eigenvalue(factors: Sequence[Map], forms: Sequence[Map] = ()) -> float:
-    """A lower bound ≥ 0 for Σ KᵀK + Σ M, over the factors K and the semidefinite forms M."""
+    """A lower bound ≥ 0 for Σ KᵀK + Σ M, over the factors K and the symmetric forms M.
+
+    If the forms are not known to be semidefinite, only a positive bound says anything.
+    """
     if not factors and not forms:
         return 0.0
     n = (*factors, *forms)[0].shape[1]
     quick = max(_by_diagonal(factors, forms), _by_differences(factors))
     if (quick > 0 and n > _SHARP_ORDER) or (not forms and sum(K.shape[0] for K in factors) < n):
         return quick
-    if n > DENSE_ORDER and not all(is_sparse(M.near.middle) for M in (*factors, *forms)):
-        return quick
+    G = _sum_of_squares(factors, forms)
+    return quick if G is None else max(quick, _least(G))
+
+
+def _sum_of_squares(factors: Sequence[Map], forms: Sequence[Map]) -> Enclosure | None:
+    """None if it would be large and dense."""
+    maps = (*factors, *forms)
+    if maps[0].shape[1] > DENSE_ORDER and not all(is_sparse(M.near.middle) for M in maps):
+        return None
     first, *rest = [K.near.T @ K.near for K in factors] + [M.near for M in forms]
-    return max(quick, _least(sum(rest, first)))
+    return sum(rest, first)
+
+
+class Definite(NamedTuple):
+    """Some of the rows of a semidefinite matrix, and the same columns."""
+
+    kept: Array  # their numbers
+    least: float  # a lower bound on the eigenvalues of that part; 0 if none is seen
+    misfit: int | None = None  # a column that is dependent, but not so in the row beside it
+
+
+def definite_part(factors: Sequence[Map], forms: Sequence[Map], beside: Map) -> Definite:
+    """Of G = Σ KᵀK + Σ M, without columns that are exactly combinations of the kept ones.
+
+    The same combinations must hold in the row `beside`. So if p solves the kept equations of
+    Gp = besideᵀ + Gq, for any q, then it solves them all.
+    """
+    n = beside.shape[1]
+    whole = Definite(np.arange(n), least_eigenvalue(factors, forms))
+    if whole.least > 0:
+        return whole
+    factors = factors or [Scalar(0, n)]
+    G = _sum_of_squares(factors, forms)
+    found = None if G is None else dependence(stacked([*factors, *forms]), G.middle)
+    if G is None or found is None:
+        return whole
+    for j, v in zip(np.setdiff1d(whole.kept, found.kept).tolist(), found.vectors, strict=True):
+        if beside.exact_times(v):
+            return whole._replace(misfit=j)
+    return Definite(found.kept, max(0.0, _least_of_part(G, found.kept)))
+
+
+def _least_of_part(G: Enclosure, kept: Array) -> float:
+    return _least(G[kept][:, kept]) if len(kept) else 1.0  # any bound holds for no eigenvalues
 
 
 def _by_diagonal(factors: Sequence[Map], forms: Sequence[Map]) -> float:
@@ -84,22 +128,6 @@ def _least(G: Enclosure) -> float:
     return spectra.least_eigenvalue(G) if n <= DENSE_ORDER else -np.inf
 
 
-def is_narrow(G: Floats) -> bool:
-    """Whether a sparse symmetric matrix is cheap to factor."""
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    place, stored = np.argsort(reverse_cuthill_mckee(G.tocsr())), G.tocoo()
-    width = float(abs(place[stored.row] - place[stored.col]).max(initial=0))
-    return bool(G.shape[0] * width**2 <= _BAND_WORK)
-
-
-def factored(G: Floats) -> Any:
-    """SciPy's factors of a sparse definite matrix."""
-    from scipy.sparse.linalg import splu
-
-    return splu(G.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-
-
 def _sparse_cholesky(G: Floats) -> tuple[float, Enclosure]:
     """Guesses of λ and C. Inverse iteration estimates the least eigenvalue, and λ is half of it."""
     from scipy.sparse import eye_array
@@ -137,6 +165,9 @@ def is_semidefinite(M: Map) -> bool:
         return True
     G = twice[used][:, used]
     if _least(G) >= 0:
+        return True
+    found = dependence(M + M.T, twice.middle)
+    if found and _least_of_part(twice, found.kept) >= 0:  # x is a kernel vector plus a kept one
         return True
     if len(used) > EXACT_ORDER or M.shape[0] > 10 * EXACT_ORDER:
         return False

@@ -5,6 +5,7 @@ conjugate f*. In the other entries each domain has an interior.
 """
 
 from abc import ABC, abstractmethod
+from copy import copy
 
 import numpy as np
 from flint import arb
@@ -40,6 +41,17 @@ class Convex(ABC):
     @abstractmethod
     def conjugate(self, y: Enclosure) -> float:
         """An upper bound on f*(y)."""
+
+    def on_face(self, domain: Range, slopes: Range) -> "Convex":
+        """The same function, of which only points in these parts of its ranges will be asked.
+
+        Only a piecewise quadratic function does without room in its domains, so others ignore it.
+        """
+        if not self.is_piecewise_quadratic:
+            return self
+        face = copy(self)
+        face.domain, face.slopes = domain, slopes
+        return face
 
 
 def _total(bounds: Array) -> float:

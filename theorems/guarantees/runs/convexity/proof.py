@@ -139,12 +139,28 @@ def as_read(x: Array) -> Enclosure:
     return Enclosure.of(x).where(is_short, Enclosure.rounding_to(x))
 
 
-@rigorous()
 def check_gap(objective: Objective, x: Array, dual: Dual, caution: float = 1) -> Bounds:
     """`Gap` unless a KKT point exists."""
+    return bounds_from(objective, upper_bound(objective, x, caution), dual, caution)
+
+
+@rigorous()
+def upper_bound(objective: Objective, x: Array, caution: float) -> tuple[float, float]:
+    """The bound and the shift of a feasible point, with room in each inequality if x has that."""
     if x.shape != objective.c.shape:
         raise Gap("x does not have the size of this problem")
-    upper, shift = objective.upper_bound(as_read(x), caution)
+    try:
+        return objective.upper_bound(as_read(x), caution)
+    except Gap:
+        return objective.held_at(as_read(x)).upper_bound(as_read(x), caution)
+
+
+@rigorous()
+def bounds_from(
+    objective: Objective, primal: tuple[float, float], dual: Dual, caution: float
+) -> Bounds:
+    """`primal` is from `upper_bound`."""
+    upper, shift = primal
     lower = objective.lower_bound(dual, caution)
     spare = (caution - 1) * 4 * EPSILON * (abs(upper) + abs(lower))
     gap = float((Enclosure.of(upper) - lower + spare).upper)

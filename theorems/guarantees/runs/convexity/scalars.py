@@ -29,14 +29,33 @@ class Range(NamedTuple):
     low: Enclosure
     high: Enclosure
     is_point: Array  # where the two ends are exactly the same
+    exact: tuple[Array, Array]  # the two ends
 
     @classmethod
     def of(cls, low: Array, high: Array) -> "Range":
         """From exact numbers."""
-        return cls(enclose(low), enclose(high), np.asarray(low == high, dtype=bool))
+        return cls(enclose(low), enclose(high), np.asarray(low == high, dtype=bool), (low, high))
 
     def at(self, index: Array) -> "Range":
-        return Range(self.low[index], self.high[index], self.is_point[index])
+        exact = self.exact[0][index], self.exact[1][index]
+        return Range(self.low[index], self.high[index], self.is_point[index], exact)
+
+    def ends_near(self, t: Array, distance: float) -> tuple[Array, Array]:
+        """The entries of t that are so near to the low end, and to the high one."""
+        at_low = abs(t - self.low.middle) <= distance
+        return at_low, abs(t - self.high.middle) <= distance
+
+    def held(self, at_low: Array, at_high: Array) -> "Range":
+        """The part of it in which these entries lie at a finite end."""
+        at_low = at_low & np.isfinite(self.low.middle)
+        at_high = at_high & np.isfinite(self.high.middle) & ~at_low
+        low, high = self.exact
+        return Range(
+            self.high.where(at_high, self.low),
+            self.low.where(at_low, self.high),
+            self.is_point | at_low | at_high,
+            (np.where(at_high, high, low), np.where(at_low, low, high)),
+        )
 
     def holds(self, t: Enclosure, strictly: bool) -> bool:
         """Whether t lies in it, wherever it is more than a point."""
