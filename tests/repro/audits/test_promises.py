@@ -1,5 +1,7 @@
 """A pass promises only what was established, and names what was assumed."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -277,8 +279,9 @@ def splitting(A, t, **keys):
 def test_a_larger_t_is_advised_only_where_it_helps():
     reasons = parameters(splitting([1, 2], 400, r=100)).reasons
     assert "no t makes the full splitting admissible" in reasons["assumption1"]
-    assert "a smaller ρ = 0.13 and r = 100" in reasons["certified"]
-    assert splitting([1, 2], 400, r=100, rho="0.13").covered
+    rho, r, t = re.search(r"ρ = (\S+), r = (\S+) and t = (\S+)", reasons["certified"]).groups()
+    assert not splitting([1, 2], 400, r=100).covered
+    assert splitting([1, 2], t, r=r, rho=rho).covered
 
     t = parameters(splitting([1, 1.05], 2)).reasons["assumption2"].split("t ≥ ")[1]
     assert splitting([1, 1.05], t).assumptions.assumption2
