@@ -159,7 +159,8 @@ def _blocks(
         if columns and n != columns[0].size:
             first = f"{columns[0].key} has {columns[0].size}"
             raise InputError(f"{at}A", f"has {n} columns, but {first}; all terms act on one x")
-        _check_sizes(blocks[at], f"{at}A", known, pairs)
+        sized_by = known[0].key if isinstance(terms[at].A, str) else None
+        _check_sizes(blocks[at], f"{at}A", known, pairs, sized_by)
         columns = columns or [_Size(f"{at}A", _X, n)]
     return {at: blocks[at] for at in terms}
 
@@ -190,7 +191,10 @@ def _shape(A: Operator, pairs: bool) -> tuple[int, int]:
     return (m // 2, n // 2) if pairs else (m, n)
 
 
-def _check_sizes(A: Operator, name: str, known: list[_Size], pairs: bool) -> None:
+def _check_sizes(
+    A: Operator, name: str, known: list[_Size], pairs: bool, sized_by: str | None = None
+) -> None:
+    """`sized_by` is the key from which an A that is a word took its size."""
     m, n = shape = _shape(A, pairs)
     if max(A.shape) > limits.MAX_DIMENSION:
         key = "terms" if isinstance(A, Stack) else name
@@ -198,7 +202,12 @@ def _check_sizes(A: Operator, name: str, known: list[_Size], pairs: bool) -> Non
     for key, axis, size in known:
         if size != shape[axis]:
             need = f"{'zx'[axis]} has {shape[axis]} entries"
-            raise InputError(key, f"has size {size}, but {name} is {m} × {n}, so {need}")
+            remedy = "make the two agree"
+            if sized_by is not None:
+                remedy = f"{name} takes its size from {sized_by}, so make that and {key} agree"
+            elif size in shape:
+                remedy += f", or transpose {name}"
+            raise InputError(key, f"has size {size}, but {name} is {m} × {n}, so {need}; {remedy}")
 
 
 def _fitted(key: str, g: Penalty, A: Operator, pairs: bool) -> Penalty:

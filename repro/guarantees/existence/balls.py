@@ -44,8 +44,9 @@ def deepest_point(system: System, balls: Balls) -> Array | None:
     values = np.append(balls.radii / unit, np.ones(len(balls.labels)))[order]
     in_balls = csr_array((-values, (np.arange(len(order)), columns)), (len(order), n + 1))
     sides = vstack([axes[:n], -axes[:n]], "csr")[kept]
-    A = vstack([hstack([system.matrix, csr_array((m, 1))]), sides, in_balls])
-    b = np.concatenate([system.target / unit, bounds[kept], np.zeros(len(order))])
+    weights = _row_weights(system)
+    A = vstack([hstack([system.matrix * weights[:, None], csr_array((m, 1))]), sides, in_balls])
+    b = np.concatenate([system.target * weights / unit, bounds[kept], np.zeros(len(order))])
     cones = [clarabel.ZeroConeT(m), clarabel.NonnegativeConeT(len(kept))]
     cones += [clarabel.SecondOrderConeT(1 + int(size)) for size in np.bincount(balls.labels)]
 
@@ -55,6 +56,13 @@ def deepest_point(system: System, balls: Balls) -> Array | None:
     problem = csc_matrix((n + 1, n + 1)), cost, csc_matrix(A), b, cones
     point: Array = np.array(clarabel.DefaultSolver(*problem, settings).solve().x) * unit
     return point[balls.unknowns] if np.isfinite(point).all() else None
+
+
+def _row_weights(system: System) -> Array:
+    """Factors that make the largest entry of each equation 1, among unknowns that can vary."""
+    largest, varies = np.zeros(len(system.target)), system.lower < system.upper
+    np.maximum.at(largest, system.rows, abs(system.values) * varies[system.columns])
+    return 1 / np.where(largest > 0, largest, 1)
 
 
 def is_inside(balls: Balls, point: Array) -> bool:

@@ -72,7 +72,7 @@ class Affine(Penalty):
         self._dropped = np.setdiff1d(np.arange(height), self._space.rows)
         if not len(self._space.rows):
             raise InputError("B", "is zero, so it states no equation")
-        self.contradiction = self._contradiction()
+        self._contradiction = self._find_a_contradiction()
 
     @classmethod
     def example(cls, draws: Draws) -> dict[str, Any]:
@@ -89,6 +89,11 @@ class Affine(Penalty):
     def independent(self) -> Array:
         """The rows of B that are kept, in ascending order."""
         return np.sort(self._space.rows)
+
+    @property
+    def contradiction(self) -> Contradiction | None:
+        """What shows that the equations have no solution, if they have none."""
+        return self.over(FLOAT64)._contradiction
 
     @property
     def is_empty(self) -> bool:
@@ -190,7 +195,7 @@ class Affine(Penalty):
             )
         return weights
 
-    def _contradiction(self) -> Contradiction | None:
+    def _find_a_contradiction(self) -> Contradiction | None:
         if not len(self._dropped):
             return None
         scales, length = self._space.scales, np.linalg.norm(self._shortest)
