@@ -35,18 +35,21 @@ def face_of(C: Floats, target: Array, low: Array, high: Array) -> Face | None:
     signs = vstack([-identity[has_low], identity[has_high]])
     ends = np.concatenate([-low[has_low], high[has_high]])
     count = len(ends)
-    result = linprog(  # in v, τ and the slacks
+    # The unknowns are v, τ and the slacks.
+    bounds: Floats = hstack([signs, csr_array(-ends[:, None]), eye_array(count)])
+    equations: Floats = hstack([C, csr_array(-target[:, None]), csr_array((len(target), count))])
+    result = linprog(
         np.concatenate([np.zeros(size + 1), -np.ones(count)]),
-        hstack([signs, csr_array(-ends[:, None]), eye_array(count)]),
+        bounds,
         np.zeros(count),
-        hstack([C, csr_array(-target[:, None]), csr_array((len(target), count))]),
+        equations,
         np.zeros(len(target)),
         [(None, None)] * size + [(1, None)] + [(0, 1)] * count,
         options={"time_limit": _SECONDS},
     )
     if result.status == _INFEASIBLE:
         return Face(has_low, has_high, None)
-    if not result.success:
+    if not result.success or result.x is None:
         return None
     v, tau, slacks = np.split(result.x, [size, size + 1])
     at_low, at_high = has_low.copy(), has_high.copy()

@@ -15,7 +15,7 @@ from repro.audits.proofs.contraction import Failure
 from repro.regimes.convex_problem import convex_problem
 from theorems.guarantees.runs.balls import Gap, exact
 from theorems.guarantees.runs.convexity.duality import Dual
-from theorems.guarantees.runs.convexity.forms import is_semidefinite
+from theorems.guarantees.runs.convexity.forms import is_semidefinite, least_eigenvalue
 from theorems.guarantees.runs.convexity.proof import check_gap
 from theorems.guarantees.runs.maps import Differences, Stored, selection, stacked
 
@@ -134,6 +134,15 @@ def test_a_large_singular_matrix_is_semidefinite_only_if_it_is_so_exactly():
         last = selection(np.array([Q.shape[0] - 1]), Q.shape[0])
         assert is_semidefinite(Q)
         assert not is_semidefinite(Q - (last.T @ last).scaled(HAIR))
+
+
+def test_a_wide_dense_matrix_with_a_free_intercept(monkeypatch):
+    monkeypatch.setattr("theorems.guarantees.runs.convexity.forms.DENSE_ORDER", 10)
+    B, penalised = np.random.default_rng(0).normal(size=(5, 30)), selection(np.arange(29), 30)
+    least = np.linalg.eigvalsh(B.T @ B + np.diag([1] * 29 + [0]))[0]
+    assert least / 100 < least_eigenvalue([penalised, Stored.of(B)]) <= least
+    B[:, -1] = 0
+    assert least_eigenvalue([penalised, Stored.of(B)]) == 0
 
 
 def test_the_advice_on_a_rounded_Q_is_true():

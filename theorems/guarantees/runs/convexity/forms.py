@@ -19,18 +19,19 @@ _SHARP_ORDER = 500  # above it, a quick positive bound is taken as it is
 
 
 def least_eigenvalue(factors: Sequence[Map], forms: Sequence[Map] = ()) -> float:
-    """A lower bound ≥ 0 for Σ KᵀK + Σ M, over the factors K and the symmetric forms M.
+    """A lower bound ≥ 0 for Σ KᵀK + Σ M, over the factors K and the semidefinite forms M.
 
-    If the forms are not known to be semidefinite, only a positive bound says anything.
+    With no factors, a positive bound holds for any symmetric forms.
     """
     if not factors and not forms:
         return 0.0
     n = (*factors, *forms)[0].shape[1]
-    quick = max(_by_diagonal(factors, forms), _by_differences(factors))
+    diagonal = np.broadcast_to(_diagonal_part(factors), n)
+    quick = max(_by_diagonal(diagonal, forms), _by_differences(factors))
     if (quick > 0 and n > _SHARP_ORDER) or (not forms and sum(K.shape[0] for K in factors) < n):
         return quick
     G = _sum_of_squares(factors, forms)
-    return quick if G is None else max(quick, _least(G))
+    return max(quick, _by_few_columns(diagonal, factors) if G is None else _least(G))
 
 
 def _sum_of_squares(factors: Sequence[Map], forms: Sequence[Map]) -> Enclosure | None:
@@ -75,15 +76,44 @@ def _least_of_part(G: Enclosure, kept: Array) -> float:
     return _least(G[kept][:, kept]) if len(kept) else 1.0  # any bound holds for no eigenvalues
 
 
-def _by_diagonal(factors: Sequence[Map], forms: Sequence[Map]) -> float:
-    """From the rows of the factors that have one entry, and from Gershgorin's discs."""
+def _diagonal_part(factors: Sequence[Map]) -> Floats:
+    """d, such that Σ KᵀK ⪰ diag(d), from the rows that have one entry."""
     total = Enclosure.of(0.0)
     for K in (each.near for each in factors):
         if is_sparse(K.middle):
             rows = K[np.flatnonzero((K.magnitude != 0).sum(axis=1) == 1)]
             total = total + _discs(rows.T @ rows)
-    with_forms = sum((Enclosure.of(_discs(M.near)) for M in forms), total)
-    return max(0.0, float(total.lower.min()), float(with_forms.lower.min()))
+    return np.maximum(total.lower, 0)
+
+
+def _by_diagonal(diagonal: Array, forms: Sequence[Map]) -> float:
+    """From the diagonal part, and from Gershgorin's discs."""
+    with_forms = sum((Enclosure.of(_discs(M.near)) for M in forms), Enclosure.of(diagonal))
+    return max(0.0, float(diagonal.min()), float(with_forms.lower.min()))
+
+
+def _by_few_columns(diagonal: Array, factors: Sequence[Map]) -> float:
+    """For a diagonal part that misses a few columns, such as an intercept, and a B that sees them.
+
+    Write x = v + w, with v in those columns. The diagonal part bounds w, and the least singular
+    value σ of those columns of B gives σ‖v‖ ≤ ‖Bx‖ + ‖B‖‖w‖.
+    """
+    missed = np.flatnonzero(~(diagonal > 0))
+    if not 0 < len(missed) <= min(_SHARP_ORDER, len(diagonal) - 1):
+        return 0.0
+    reach, bounds = 1 / arb(float(diagonal[diagonal > 0].min())).sqrt(), [0.0]
+    for B in (each.near for each in factors):
+        few = B[:, missed]
+        bounds.append(_from_two_parts(reach, B, spectra.least_eigenvalue(few.T @ few)))
+    return max(bounds)
+
+
+def _from_two_parts(reach: Ball, B: Enclosure, seen: float) -> float:
+    """A bound for x = v + w, if ‖w‖ ≤ reach where the form is 1, and ‖Bv‖² ≥ seen·‖v‖²."""
+    if not seen > 0:
+        return 0.0
+    stretch = reach + (1 + B.rough_norm() * reach) / arb(seen).sqrt()
+    return float(enclose(np.array([1 / stretch**2])).lower[0])
 
 
 def _discs(G: Enclosure) -> Floats:
@@ -106,10 +136,8 @@ def _by_differences(factors: Sequence[Map]) -> float:
     n, half, bounds = D.shape[1], arb(max(D.sides)) / 2, [0.0]
     for B in factors:
         image = B.near @ np.ones(n)
-        seen = (arb(float((image * image).sum().lower)) / n).sqrt()  # at most ‖Be‖
-        if seen > 0:
-            stretch = half + (1 + B.near.rough_norm() * half) / seen
-            bounds.append(float(enclose(np.array([1 / stretch**2])).lower[0]))
+        seen = float(((image * image).sum() / n).lower)  # at most ‖Be‖²
+        bounds.append(_from_two_parts(half, B.near, seen))
     return max(bounds)
 
 
