@@ -29,7 +29,10 @@ def chosen_r(regime: Subject, word: str) -> Fraction:
     except InputError as error:
         try:
             return sensible_r(regime)
-        except Undefined:
+        except Undefined as reason:
+            if regime.g.convex and regime.h.convex:
+                problem = f"{error.problem}. The convex guarantee gives none either, as {reason}"
+                error = InputError(error.key, problem)
             raise (error if word == "certified" else _with_remedy(error, regime)) from None
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from theorems.numerics import FLOAT64, Array
 
-_MOST_ROWS = 3000  # for which the independence of the equations is computed
+_MOST_ROWS = 1000  # for which the independence of the equations is computed densely
 _MOST_DENSE_ROWS = 500  # that are solved in fractions without regard to their zeros
 _CHEAP = 400  # operations: a pivot that costs more ends the sparse elimination, if it may
 _BUDGET = 5 * 10**6  # operations of the sparse elimination on short fractions: a few seconds
@@ -75,14 +75,11 @@ def has_margin(system: System, w: Array, movable: Array) -> bool:
     places = places[np.argsort(-abs(system.values[places]), kind="stable")]
     easy, first = np.unique(system.rows[places], return_index=True)
     hard = np.setdiff1d(np.arange(m), easy)
-    if len(hard) > _MOST_ROWS:
-        return False
 
     move = np.zeros(n)  # a bound for each entry
     if len(hard):
         free = M[hard][:, np.flatnonzero(movable)]
-        gram = (free @ free.T).toarray()
-        least = np.linalg.eigvalsh(gram)[0] - 4 * rounding * np.trace(gram)
+        least = _least_eigenvalue(free, rounding)
         if least <= 0:
             return False
         move[movable] = 2 * np.linalg.norm(residual[hard]) / np.sqrt(least)
@@ -90,6 +87,20 @@ def has_margin(system: System, w: Array, movable: Array) -> bool:
     move[system.columns[places[first]]] += 2 * left / abs(system.values[places[first]])
     move += rounding * abs(w)
     return bool(((system.lower < w - move) & (w + move < system.upper))[movable].all())
+
+
+def _least_eigenvalue(M: Any, rounding: float) -> float:
+    """A lower bound for MM*, where each entry of the sparse M was rounded once."""
+    if M.shape[0] <= _MOST_ROWS:
+        gram = (M @ M.T).toarray()
+        return float(np.linalg.eigvalsh(gram)[0] - 4 * rounding * np.trace(gram))
+    from theorems.guarantees.runs.convexity.forms import least_eigenvalue
+    from theorems.guarantees.runs.enclosures import Enclosure
+    from theorems.guarantees.runs.maps import Stored
+
+    listed = M.T.tocoo()
+    places, enclosed = (listed.row, listed.col), Enclosure.rounding_to(listed.data)
+    return least_eigenvalue([Stored(lambda: listed.data, listed.shape, places, enclosed)])
 
 
 def is_nearly_solved(system: System, w: Array, scale: float) -> bool:

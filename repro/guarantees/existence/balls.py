@@ -4,11 +4,11 @@ A cone program finds that point. Any point would give polyhedra inside and aroun
 """
 
 from dataclasses import replace
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.guarantees.existence.solvers import Constraints, cone_minimiser
 from theorems.guarantees.systems import System
 from theorems.numerics import Arithmetic, Array
 
@@ -29,40 +29,33 @@ class Balls(NamedTuple):
 
 def deepest_point(system: System, balls: Balls) -> Array | None:
     """The balls' unknowns, in a solution for which the balls need the least common factor."""
-    from scipy.sparse import csc_matrix, csr_array, eye_array, hstack, vstack
+    from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-    clarabel: Any = import_module("clarabel")
     m, n = len(system.target), len(system.lower)
     unit, axes = np.median(balls.radii), eye_array(n + 1, format="csr")  # the factor comes last
     bounds = np.append(system.upper, -system.lower) / unit
     kept = np.flatnonzero((bounds < _FAR) & ~np.tile(np.isin(np.arange(n), balls.unknowns), 2))
+    weights = _row_weights(system)
+    E = hstack([system.matrix * weights[:, None], csr_array((m, 1))])
+    G = vstack([axes[:n], -axes[:n]], "csr")[kept]
+    constraints = Constraints(E, system.target * weights / unit, G, bounds[kept])
 
-    # Clarabel keeps b − Ax in its cones. That of a ball holds radius·factor, and then its unknowns.
+    # The cone of a ball holds radius·factor, and then its unknowns.
     count = len(balls.radii)
     order = np.argsort(np.append(np.arange(count), balls.labels), kind="stable")
     columns = np.append(np.full(count, n), balls.unknowns)[order]
     values = np.append(balls.radii / unit, np.ones(len(balls.labels)))[order]
-    in_balls = csr_array((-values, (np.arange(len(order)), columns)), (len(order), n + 1))
-    sides = vstack([axes[:n], -axes[:n]], "csr")[kept]
-    weights = _row_weights(system)
-    A = vstack([hstack([system.matrix * weights[:, None], csr_array((m, 1))]), sides, in_balls])
-    b = np.concatenate([system.target * weights / unit, bounds[kept], np.zeros(len(order))])
-    cones = [clarabel.ZeroConeT(m), clarabel.NonnegativeConeT(len(kept))]
-    cones += [clarabel.SecondOrderConeT(1 + int(size)) for size in np.bincount(balls.labels)]
-
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    cost = np.append(np.zeros(n), 1)
-    problem = csc_matrix((n + 1, n + 1)), cost, csc_matrix(A), b, cones
-    point: Array = np.array(clarabel.DefaultSolver(*problem, settings).solve().x) * unit
-    return point[balls.unknowns] if np.isfinite(point).all() else None
+    C = csr_array((values, (np.arange(len(order)), columns)), (len(order), n + 1))
+    sizes = (1 + np.bincount(balls.labels)).tolist()
+    point = cone_minimiser(np.append(np.zeros(n), 1), constraints, C, sizes)
+    return None if point is None else point[balls.unknowns] * unit
 
 
 def _row_weights(system: System) -> Array:
-    """Factors that make the largest entry of each equation 1, among unknowns that can vary."""
+    """Factors that give each equation an entry of at least 1, among unknowns that can vary."""
     largest, varies = np.zeros(len(system.target)), system.lower < system.upper
     np.maximum.at(largest, system.rows, abs(system.values) * varies[system.columns])
-    return 1 / np.where(largest > 0, largest, 1)
+    return 1 / np.where(largest > 0, np.minimum(largest, 1), 1)
 
 
 def is_inside(balls: Balls, point: Array) -> bool:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from repro.guarantees.existence.solvers import Constraints, minimisers
 from theorems.guarantees.systems import (
     System,
     alternative,
@@ -17,7 +18,6 @@ from theorems.guarantees.systems import (
 from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array
 
 MOST_ENTRIES = 10**6  # of the matrix of a linear program, after it has been reduced
-_SMALL = 300  # unknowns, up to which the simplex method is the quicker
 _NEAR = 100  # a bound within this factor of those that matter is given to the linear program
 _FAR = 1e12  # a bound so many times beyond those is left out of a proof of infeasibility
 _UNEVEN = 1e6  # entries that differ by more are also tried in other units
@@ -224,31 +224,24 @@ def _deepest(system: System, away: Array) -> Iterator[Array]:
 
     The program sees a far bound only once a point has crossed it, so 1e20 is as good as no bound.
     """
-    from scipy.optimize import linprog
     from scipy.sparse import csr_array, eye_array, hstack, vstack
 
     n, scale = len(system.lower), _least_size(system)
     sides = vstack([eye_array(n), -eye_array(n)], "csr")
     bounds = np.append(system.upper, -system.lower)
     margins, seen = np.tile(away, 2).astype(float), bounds <= _NEAR * scale
-    equations: Any = hstack([system.matrix, csr_array((len(system.target), 1))])
+    E = hstack([system.matrix, csr_array((len(system.target), 1))])
+    t = np.append(np.zeros(n), 1)
     while True:
         rows = np.flatnonzero(seen)
-        inequalities: Any = hstack([sides[rows], csr_array(margins[rows, None])])
-        found = linprog(
-            np.append(np.zeros(n), -1),
-            inequalities,
-            bounds[rows] / scale,
-            equations,
-            system.target / scale,
-            [(None, None)] * n + [(0, 1)],
-            method="highs-ipm" if n > _SMALL else "highs-ds",
-        )
-        if found.x is None:
-            return
-        w = found.x[:n] * scale
-        crossed = ~seen & (sides @ w >= bounds / 2)
-        if not (crossed & (sides @ w > bounds)).any():
+        G = vstack([hstack([sides[rows], csr_array(margins[rows, None])]), csr_array([t, -t])])
+        g = np.append(bounds[rows] / scale, [1, 0])
+        crossed = np.zeros_like(seen)
+        for point in minimisers(-t, Constraints(E, system.target / scale, G, g)):
+            w = point[:n] * scale
+            crossed = ~seen & (sides @ w >= bounds / 2)
+            if (crossed & (sides @ w > bounds)).any():
+                break
             yield w
         if not crossed.any():
             return

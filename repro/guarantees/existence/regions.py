@@ -5,7 +5,7 @@ is piecewise linear-quadratic. An outer region holds each point at which there i
 For a piecewise linear-quadratic function the two are the same.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -71,18 +71,24 @@ class Region:
         return self.G is None and self.E is None and bool(unbounded)
 
 
-def entries(A: Operator) -> Entries:
-    """In the arithmetic of A, and in the same order in every arithmetic."""
+def entries(A: Operator, skipped: Sequence[slice] = ()) -> Entries:
+    """In the arithmetic of A, and in the same order in every arithmetic.
+
+    A block of a stack counts as 0 if its rows are `skipped`, and so may be matrix-free at any size.
+    """
     A, floats = A.undeclared, A.undeclared.over(FLOAT64)
     if isinstance(A, Stack):
-        blocks = [entries(block) for block in A.blocks]
-        moved = (e._replace(rows=e.rows + at.start) for e, at in zip(blocks, A.slices, strict=True))
-        return Entries(*map(np.concatenate, zip(*moved, strict=True)))
+        blocks = [Entries(np.zeros(0, int), np.zeros(0, int), A.arithmetic.zeros(0))]
+        for block, at in zip(A.blocks, A.slices, strict=True):
+            if at not in skipped:
+                listed = entries(block)
+                blocks.append(listed._replace(rows=listed.rows + at.start))
+        return Entries(*map(np.concatenate, zip(*blocks, strict=True)))
     if isinstance(A, Sparse):
         return Entries(A.rows, A.columns, A.values)
     if isinstance(A, Difference):
-        listed = floats.explicit.tocoo()
-        return Entries(listed.row, listed.col, A.arithmetic.array(listed.data))
+        stored = floats.explicit.tocoo()
+        return Entries(stored.row, stored.col, A.arithmetic.array(stored.data))
     if floats.explicit is None:
         matrix = _probed(floats)
         rows, columns = np.nonzero(matrix)

@@ -128,7 +128,9 @@ class Side:
         m, n = self.problem.A.shape
         offset = self.problem.offset
         of_h, of_g = self._regions(arithmetic, inner)
-        A, builder = entries(self.problem.A.over(arithmetic)), Builder(arithmetic)
+        # A term that is finite everywhere asks nothing of x.
+        idle = [] if self.is_dual else [rows for rows, region in of_g if region.is_everything]
+        A, builder = entries(self.problem.A.over(arithmetic), idle), Builder(arithmetic)
         if self.is_dual:
             link, A, mapped, plain, sign = builder.equations(n, 0), A.T, of_g, of_h, 1
         else:

@@ -18,7 +18,9 @@ def summary_page(tuning: Tuning) -> Page:
     header = [(title, "bold") for title in ("", "r", "ρ", "steps", "objective", "")]
     page.table([header, *((name, *_row(choice)) for name, choice in tuning.choices.items())])
     page.lines([""])
-    if best is None:
+    if best is None and regime.existence.refusal:
+        page.paragraph(regime.existence.refusal)
+    elif best is None:
         page.paragraph(
             "No run was proved or covered. More iterations may help, and padmm prove says "
             "why one run is not."

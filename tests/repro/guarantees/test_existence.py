@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
 
 import repro
 from repro import Term
+from repro.guarantees.existence import regions
 from tests.commands import run_json
 
 NONNEGATIVE = repro.Box(0)
@@ -127,6 +129,13 @@ CASES = {
     "a line that touches a disc": ("unknown", lambda: in_a_disc([[3, 4]], 5)),
     "a line that just cuts a disc": ("kkt_point", lambda: in_a_disc([[3, 4]], 4.9999)),
     "a line that just misses a disc": ("infeasible", lambda: in_a_disc([[3, 4]], 5.0001)),
+    "the same line in small units": (
+        "kkt_point",
+        lambda: repro.Regime(
+            h=repro.Zero(),
+            terms=[Term("identity", repro.Ball(1)), Term([[3e-9, 4e-9]], repro.Box(0, 0), 4.9e-9)],
+        ),
+    ),
     "a group penalty just strong enough": (
         "kkt_point",
         lambda: with_h(repro.Linear([3, 4, 1, 0]), repro.L1(5.001, groups=2)),
@@ -238,6 +247,26 @@ def test_contradictory_equations_are_reported_with_their_combination(tmp_path):
     assert (code, report["existence"]["kind"], report["iterations"]) == (3, "infeasible", 0)
     assert report["existence"]["direction"] == pytest.approx([-1, -1, 1])
     assert report["conclusion"].startswith("The problem is infeasible: the equations of h")
+    assert repro.audit(with_h(h, repro.L1(1)), exact=True).status == "uncovered"
+
+
+def test_an_automatic_r_says_what_the_convex_guarantee_lacks():
+    with pytest.raises(repro.InputError, match=r"convex guarantee.*add any positive multiple"):
+        repro.audit(with_h(repro.Zero(), repro.L1(1), [[1, 1], [2, 2]], M1=0))
+
+
+def test_a_long_chain_of_equations_is_decided(request):
+    n = 20_000 if request.config.getoption("thorough") else 1200
+    B = (sparse.eye_array(n) + sparse.eye_array(n, k=3) / 2).tocsr()[: n // 2]
+    b = B @ np.random.default_rng(5).random(n)
+    assert program(np.ones(n), B, b).existence.kind == "kkt_point"
+    assert program(np.ones(n), B, b - 0.5).existence.kind == "infeasible"
+
+
+def test_a_finite_term_may_be_matrix_free_at_any_size(monkeypatch):
+    monkeypatch.setattr(regions, "_MOST_PROBED", 0)
+    terms = [Term(aslinearoperator(TALL), repro.L1(1), NOISY), Term("identity", NONNEGATIVE)]
+    assert repro.Regime(h=repro.Zero(), terms=terms).existence.kind == "kkt_point"
 
 
 def test_an_unknown_slope_is_blamed_on_the_right_function():

@@ -135,7 +135,8 @@ ZERO, G = 'h = { kind = "zero" }\n', 'g = { kind = "l1" }\n'
 TERM, KINK = "[[problem.terms]]\n", 'h = { kind = "l1" }\n'
 NUCLEAR = 'h = { kind = "l1", matrix = [3, 2] }\n'
 MISTAKES = {
-    f"A = [[1, 2]]\noffset = [1, 2]\n{ZERO}{G}": "problem.offset: has size 2.*z has 1",
+    f"A = [[1, 2]]\noffset = [1, 2]\n{ZERO}{G}": "problem.offset: has size 2.*z has 1.*transpose A",
+    f'A = "identity"\noffset = [1, 2]\nh = {{ kind = "linear", c = [1] }}\n{G}': "size from h.c",
     f"A = [[1]]\n{ZERO}{TERM}A = [[1]]\n{G}": "problem.A: .*move it",
     f"{ZERO}{TERM}A = [[1]]\n": r"problem.terms\[1\].g: is missing",
     f"{ZERO}{TERM}A = [[1]]\n{G}{TERM}A = [[1, 2]]\n{G}": r"terms\[2\].A: has 2 columns",
