@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from functools import cache, cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from repro.problems.losses.of_penalty import OfPenalty
 from repro.problems.operators import Operator
 from repro.problems.penalties import Sum
 from theorems.guarantees.systems import System
-from theorems.numerics import FLOAT64, Arithmetic, Array, Undefined
+from theorems.numerics import EXACT, FLOAT64, Arithmetic, Array, Undefined
 
 
 class Problem(NamedTuple):
@@ -60,14 +61,18 @@ class Side:
 
     @property
     def looks_rounded(self) -> bool:
-        """Whether at least two of its numbers have as many digits as a computed float."""
-        system = self._built(FLOAT64, True).system()
-        bounds = np.unique(abs(np.append(system.lower, system.upper)))
-        numbers = np.concatenate([system.target, bounds, system.values])
-        long = (
-            each for each in numbers[numbers != np.round(numbers)] if float(f"{each:.14g}") != each
-        )
+        """Whether at least two of its numbers are long, as binary floats or computed ones are."""
+        if not self._has_fractions:
+            return True
+        system = self._built(EXACT, True).system()
+        bounds = {abs(bound) for bound in chain(system.lower, system.upper)} - {np.inf}
+        numbers = chain(system.target, bounds, system.values)
+        long = (number for number in numbers if Fraction(f"{float(number):.14g}") != number)
         return len(list(islice(long, 2))) == 2
+
+    @property
+    def _has_fractions(self) -> bool:
+        return not any(part.float_only for part in self.problem[:3])
 
     def _is_plainly_met(self) -> bool:
         A, h, g, offset = self.problem
@@ -91,7 +96,7 @@ class Side:
 
     def _questions(self, inner: bool) -> Iterator[Question]:
         """First with a cube for each ball, and then with a polyhedron that fits it better."""
-        is_exact = not any(part.float_only for part in self.problem[:3])
+        is_exact = self._has_fractions
 
         def with_cubes(arithmetic: Arithmetic) -> System:
             return self._built(arithmetic, inner).system()

@@ -58,4 +58,5 @@ def cone_minimiser(
     found = clarabel.DefaultSolver(no_squares, cost, csc_matrix(A), b, cones, settings).solve()
     if str(found.status) == "PrimalInfeasible":
         return None
-    return np.nan_to_num(np.array(found.x), posinf=0, neginf=0)
+    point: Array = np.nan_to_num(np.array(found.x), posinf=0, neginf=0)
+    return point

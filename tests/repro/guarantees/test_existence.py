@@ -160,6 +160,10 @@ CASES = {
         "kkt_point_to_rounding",
         lambda: transport(SHARES.sum(axis=1), SHARES.sum(axis=0)),
     ),
+    "tenths as binary floats": (
+        "kkt_point_to_rounding",
+        lambda: program([1, 1], [[1, 0], [0, 1], [1, 1]], np.array([0.1, 0.2, 0.3])),
+    ),
     "a ray in floats": (
         "unbounded_to_rounding",
         lambda: program(-np.ones(7), WITH_A_RAY, WITH_A_RAY.sum(axis=1)),
