@@ -85,7 +85,7 @@ def _ascent(
         force = gradient + problem.A.adjoint(y)
         if problem.is_smooth:
             return force
-        return (x - problem.h.penalty.prox(x - eta * force, eta)) / eta
+        return np.asarray((x - problem.h.penalty.prox(x - eta * force, eta)) / eta)
 
     best = np.inf, Ax, y, np.inf
     ahead, age = y, 0

@@ -16,24 +16,25 @@ import numpy as np
 from repro.audits.traces.answer import FEW_ROUNDS, Answer, answer
 from repro.audits.traces.course import diverges, is_at_rest
 from repro.audits.traces.differences import rearranged
-from repro.audits.traces.douglas_rachford import douglas_rachford
+from repro.audits.traces.douglas_rachford import douglas_rachford, resting_points
 from repro.audits.traces.equations import equations
 from repro.audits.traces.evidence import FAR, with_evidence
-from repro.audits.traces.faults import Departure, departures
+from repro.audits.traces.faults import Departure, departures, shared_with_the_dual_step
 from repro.audits.traces.matches import Match
-from repro.audits.traces.method import UPDATES, Method, Metric
+from repro.audits.traces.method import LEAST, UPDATES, Method, Metric
 from repro.audits.traces.other_methods import is_too_short, left_open
 from repro.audits.traces.problem import Problem
-from repro.audits.traces.recognition import candidates, refined, with_relaxed_x
+from repro.audits.traces.recognition import candidates, following_the_dual, refined, with_relaxed_x
 from repro.audits.traces.replay import Replay
 from repro.audits.traces.restating import Restated, restate
 from repro.audits.traces.seeds import Seed, seeds, stated
-from repro.audits.traces.suspects import suspects
+from repro.audits.traces.suspects import suspects, with_two_wrong
 from repro.audits.traces.views import View, Viewer, primal_dual, shifted, without_offset
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 
 _CLEAR = 8  # steps
+_EARLY = 10  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Detection:
     departures: tuple[Departure, ...] = ()  # the likeliest, and then those that are equivalent
     obeyed: dict[str, Method] = field(default_factory=dict)  # the equations of failing updates
     views: tuple[View, ...] = ()  # in which the last iterate is sought, if the reading is open
+    known_answer: Answer | None = None  # if `match` does not reach the last iterate
 
     @property
     def is_recognised(self) -> bool:
@@ -63,6 +65,8 @@ class Detection:
     @cached_property
     def answer(self) -> Answer:
         """Of the last x. If the roles of the arrays are open, of the best that could be x."""
+        if self.known_answer is not None:
+            return self.known_answer
         problem = self.match.view.problem
         with np.errstate(all="ignore"):
             if self.is_fitted:
@@ -73,6 +77,9 @@ class Detection:
             points = [rows[-1] for view in self.views for rows in _primal_arrays(view)]
             points = list({point.tobytes(): point for point in points}.values())
             found = [answer(problem, point) for point in points or [self.match.replay.x[-1]]]
+            if len(points) == 1 and found[0].relative > FAR and is_at_rest(self.match.view):
+                others = (answer(problem, x) for x in resting_points(problem, points[0]))
+                found += [each for each in others if each.relative <= FAR]
         return min(found, key=lambda each: each.relative)
 
     @cached_property
@@ -134,7 +141,7 @@ class _Search:
         first = self.named[0]
         if first.steps < 1 or is_too_short(first):
             return Detection(Match(first, stated(first)), first, False, views=(first,))
-        if right := self._first_right(self._in_other_rows()):
+        if self._longest() is None and (right := self._first_right(self._in_other_rows())):
             return self._recognised(right)
 
         # With x and z at hand a bug is found quickly, and it leaves few other readings to try.
@@ -144,7 +151,7 @@ class _Search:
             if right := self._first_right(refined(near.view, near.method, UPDATES, ["mu2"])):
                 return self._recognised(right)
         if found and found[0].obeyed is not None:
-            others = self._without_some_arrays(found[0].match)
+            others = chain(_at_another_r(found), self._without_some_arrays(found[0].match))
         elif (longest := self._longest()) is not None:
             others = self._without_some_arrays(longest)
         else:
@@ -153,14 +160,32 @@ class _Search:
             return self._recognised(right)
         if found is None:
             found = self._departures()
-        return self._departing(found) if found else self._unrecognised()
+            if right := self._first_right(_at_another_r(found)):
+                return self._recognised(right)
+        return self._explained(found)
+
+    def _explained(self, found: list[Departure]) -> Detection:
+        """No right method fits. A run that is seen to go wrong earns a wider search for its bug."""
+        plain = self._departing(found) if found else self._unrecognised()
+        if plain.fault is not None and plain.fault.obeyed is not None:
+            return plain
+        first, views = self.named[0], []
+        if plain.misbehaviour and first.steps > _EARLY:
+            # Later steps lose the small terms to rounding, or no longer move.
+            views.append(first.head(_EARLY))
+        if not plain.is_fitted and plain.answer.relative > FAR:
+            views += self._guesses()
+        for view in views:
+            if slips := self._exact_slips(view):
+                return replace(self._departing(slips), known_answer=plain.answer)
+        return plain
 
     def _first_right(self, matches: Iterable[Match]) -> Match | None:
         for match in matches:
             if match.is_right:
                 if _is_telling(match):
                     return match
-            elif not match.failing or not match.view.remarks:
+            elif not match.view.remarks or (not match.failing and match.method.rho >= LEAST):
                 self.near.append(match)
         return None
 
@@ -174,16 +199,18 @@ class _Search:
         for view in viewer.as_named():
             self.named.append(view)
             yield Match(view, stated(view))
-            if view.steps and (len(self.named) == 1 or view.z is not None):
+            is_open = view.z is not None and self._longest() is None
+            if view.steps and (len(self.named) == 1 or is_open):
                 yield from candidates(view, self.seeds(view))
         if other := rearranged(viewer.problem, viewer.trace):
             self.named += viewer.of(*other)
         self.named += [other for view in self.named[:2] for other in without_offset(view)]
         for view in self.named:
-            if view.steps and view not in self._seeds:
+            if view.steps and view not in self._seeds and self._longest() is None:
                 yield from candidates(view, self.seeds(view))
 
     def _in_other_rows(self) -> Iterator[Match]:
+        yield from following_the_dual(self.named[0])
         for view in self.named:
             for other in shifted(view):
                 yield from candidates(other)
@@ -195,15 +222,20 @@ class _Search:
         for view in self.named[:1] + renamed[:1]:
             for other in primal_dual(view):
                 yield from candidates(other)
+        yield from self._as_one_sequence()
+        for view in chain(renamed, self.viewer.in_part()):
+            yield from candidates(view)
+
+    def _as_one_sequence(self) -> Iterator[Match]:
         for view, method in douglas_rachford(self.named[0]):
             yield Match(view, method)
             yield from refined(view, method, UPDATES)
-        for view in chain(renamed, self.viewer.in_part()):
-            yield from candidates(view)
 
     def _without_some_arrays(self, near: Match) -> Iterator[Match]:
         """The solver is right if x, or x and z, are exactly a right run, whatever else it shows."""
         yield from with_relaxed_x(near.view)
+        if len(near.view.arrays) < 3:
+            yield from self._as_one_sequence()
         for view in islice(self.viewer.in_part(), 6):
             if view.x is None:
                 continue
@@ -229,9 +261,12 @@ class _Search:
                 found += departures(update, match)
             if any(each.bug for each in found):
                 break
+        if not any(each.bug for each in found):
+            for match in with_two_wrong(self.named[0], self.seeds(self.named[0])):
+                found += shared_with_the_dual_step(match)
         for match in self.near:  # a dual step that is too long, fitted as a ρ
             method = match.method
-            if not match.failing and not 0 < method.rho < 2:
+            if match.view in self.named and not (match.failing or LEAST <= method.rho < 2):
                 right = replace(method, rho=1)
                 has, should = method.weights("y"), right.weights("y")
                 changes = {f"y:{name}": has[name] - should[name] for name in has}
@@ -239,12 +274,31 @@ class _Search:
         found = [each for each in found if each.match.method.is_valid]
         return sorted(found, key=lambda each: each.rank)
 
+    def _guesses(self) -> list[View]:
+        """Other roles of the arrays, in which a wrong loop may have been recorded."""
+        first, renamed = self.named[0], list(self.viewer.renamed())
+        views = [other for view in (first, *renamed[:1]) for other in primal_dual(view)]
+        if len(first.arrays) == 3:
+            views += islice(self.viewer.in_part(), 1)  # without the dual
+        elif len(first.arrays) == 1:
+            views += renamed
+        return views
+
+    def _exact_slips(self, view: View) -> list[Departure]:
+        found = [
+            each
+            for update, match in suspects(view, self.seeds(view))
+            for each in departures(update, match)
+            if each.obeyed and each.bug not in (None, "wrong_equation")
+        ]
+        return sorted(found, key=lambda each: each.rank)
+
     def _departing(self, found: list[Departure]) -> Detection:
         first, given = found[0], self.named[0]
         out_of_range = self._out_of_range()
         if first.bug is None and out_of_range is not None:
             return out_of_range
-        obeyed = {first.update: first.obeyed} if first.obeyed else {}
+        obeyed = dict.fromkeys(first.updates, first.obeyed) if first.obeyed else {}
         detection = Detection(first.match, given, True, (first,), obeyed)
         if first.bug is None:
             return replace(detection, departures=(with_evidence(first, detection.answer),))
@@ -257,7 +311,7 @@ class _Search:
     def _out_of_range(self) -> Detection | None:
         """A method of our form whose numbers no regime can state, such as α = 2."""
         for match in self.near:
-            if not match.failing:
+            if not match.failing and min(match.method.alpha, match.method.rho) >= LEAST:
                 obeyed = dict.fromkeys(UPDATES, match.method)
                 view = match.view
                 nearest = Match(view, stated(view))
@@ -265,12 +319,10 @@ class _Search:
         return None
 
     def _longest(self) -> Match | None:
-        """A right method that fits for long before it fails, so that the roles are clear."""
+        """A right method that fits so much of the trace that the roles are clear."""
         valid = [match for match in self.near if match.method.is_valid]
-        longest = max(valid, key=lambda match: match.first_failure(match.failing), default=None)
-        if longest is None or longest.first_failure(longest.failing) < _CLEAR:
-            return None
-        return longest
+        longest = max(valid, key=_reach, default=None)
+        return longest if longest is not None and _reach(longest) >= _CLEAR else None
 
     def _unrecognised(self) -> Detection:
         if other := self._out_of_range():
@@ -290,12 +342,31 @@ class _Search:
         return Detection(Match(view, stated(view)), given, False, (), obeyed, tuple(self.named))
 
 
+def _reach(match: Match) -> int:
+    """The steps before it fails. One wrong iterate, which spoils two steps, is passed over."""
+    wrong = np.flatnonzero(~np.logical_and.reduce(list(match.fits.values())))
+    if len(wrong) in (1, 2) and len(match.view.arrays) == 3:
+        return match.view.steps - len(wrong)
+    return match.first_failure(match.failing)
+
+
+def _at_another_r(found: list[Departure]) -> Iterator[Match]:
+    """Where two updates leave r open, a wrong factor in the third may only be a wrong r."""
+    for each in found[:4]:
+        if each.bug in ("wrong_prox", "wrong_data") and each.factor and each.factor > 0:
+            method = each.match.method
+            other = method.at_r(method.r[0] / each.factor)
+            yield from refined(each.match.view, other, UPDATES, may_change=False)
+
+
 def _is_telling(match: Match) -> bool:
     """Whether a fit is evidence. A little of a trace fits some method, whatever made it."""
     view = match.view
     if match.method == stated(view) and not view.remarks:
         return True
     if is_too_short(view):
+        return False
+    if match.inner_tolerance and "r" in left_open(match):
         return False
     recorded = [array for array in (view.given.x, view.given.z, view.given.y) if array is not None]
     return len(view.arrays) == len(recorded) or len(view.arrays) > 1 or "r" not in left_open(match)

@@ -153,10 +153,10 @@ def _written(found: Detection, method: Method, update: str) -> str:
 
 def _updates(found: Detection, fits: bool) -> dict[str, dict[str, Any]]:
     match, updates = found.match, {}
-    suspect = found.departures[0].update if found.departures else None
+    suspects = found.departures[0].updates if found.departures else []
     for update in UPDATES:
-        if suspect is not None:
-            conforms = fits or update != suspect
+        if suspects:
+            conforms = fits or update not in suspects
         else:
             conforms = fits or (found.is_fitted and match.holds(update))
         right = _written(found, match.method, update) if found.is_fitted or fits else None
@@ -194,7 +194,8 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
     """Of a failed update."""
     stated = found.restated
     first = min(failed_updates(report), key=lambda u: report[f"step.{u}"].first_violation or 0)
-    fault, bug, causes = found.fault, None, {}
+    fault, bug = found.fault, None
+    causes: dict[str, Any] = {}
     update = found.departures[0].update if found.departures else first
     k = report[f"step.{first}"].first_violation or 0
     sentences = []
@@ -237,7 +238,7 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
 
 def _of_a_bug(found: Detection, fault: Departure, k: int) -> list[str]:
     sentences = [f"Only the {fault.update}-update fails: {fault.words}."]
-    if fault.words.startswith("only"):
+    if fault.words.startswith("only") or fault.also:
         sentences = [f"{_capital(fault.words)}."]
     sentences.append(f"It first shows from iterate {k} to {k + 1}.")
     if fault.bug == "wrong_prox" and fault.obeyed and "z" in fault.match.view.arrays:
@@ -300,7 +301,7 @@ def _of_an_unknown_method(found: Detection) -> list[str]:
         numbers = f"α = {number(method.alpha)}, ρ = {number(method.rho)}"
         sentences.append(f"It has the form of ADMM with {numbers}, which no regime can state.")
     if signs := traits(view, found.obeyed):
-        sentences.append(f"{_capital(_listed(signs))}.")
+        sentences += [f"{_capital(sign)}." for sign in signs]
     elif not (sentences or found.misbehaviour):
         sentences.append(
             "No two updates fit a method that padmm knows. Inertia, a line search, scaling inside "
@@ -308,6 +309,8 @@ def _of_an_unknown_method(found: Detection) -> list[str]:
         )
     if found.misbehaviour:
         sentences.append(f"{_capital(found.misbehaviour)}: check g, h and A against the regime.")
+    if signs:
+        return sentences
     if match.first_failure(match.failing) == 0 and (view.supplied or view.dual is None):
         sentences.append("Check that the regime has the solver’s start.")
     return [*sentences, what_to_record(view)]

@@ -24,7 +24,15 @@ from repro.audits.traces.method import (
     Z,
 )
 from repro.audits.traces.problem import norms
-from repro.audits.traces.replay import CONSTANT, NO_ADJOINT, OFFSET, TRANSPOSED
+from repro.audits.traces.replay import (
+    CONSTANT,
+    FORCES,
+    IN_PLACE_OF_AX,
+    IN_PLACE_OF_GRAM,
+    NO_ADJOINT,
+    OFFSET,
+    RIDGE,
+)
 from theorems.numerics import Array
 
 _ENTRIES = 20_000  # of one term that are fitted, in at least 8 steps and at most 40
@@ -32,16 +40,16 @@ _SPARE = 3  # equations beyond the unknowns, without which a fit shows nothing
 OLDER = {NEW_AX: AX, NEW_Z: Z, AX: "Ax⁻", Z: "z⁻", U: "u⁻"}
 
 
-def equations(match: Match, update: str, steps: slice | None = None) -> list[Method]:
+def equations(match: Match, update: str) -> list[Method]:
     """The simplest departures with which the update holds. There may be several, or none.
 
-    They are fitted on a sample and checked on every step, unless `steps` names a stretch.
+    They are fitted on a sample and checked on every step.
     """
     if update not in match.view.arrays:
         return []
     if update == "z" or (update == "x" and not match.view.problem.is_smooth):
-        return _of_a_prox(match, update, steps)
-    return _Regression(match, update, steps).simplest()
+        return _of_a_prox(match, update)
+    return _Regression(match, update).simplest()
 
 
 def _sample(match: Match, update: str) -> slice:
@@ -61,7 +69,9 @@ def _terms(match: Match, update: str) -> list[str]:
     if problem.offset is not None:
         names.append(OFFSET)
     if problem.has_another_adjoint:
-        names += NO_ADJOINT if update == "x" else TRANSPOSED
+        names += NO_ADJOINT if update == "x" else IN_PLACE_OF_AX
+    if update == "x" and problem.is_smooth and not problem.is_identity:
+        names += [RIDGE, *IN_PLACE_OF_GRAM[: 2 if problem.has_another_adjoint else 1]]
     return names
 
 
@@ -72,9 +82,9 @@ def departing(method: Method, update: str, changes: Weights) -> Method:
 class _Regression:
     """The residual of the x-step or the dual step, as a combination of few terms."""
 
-    def __init__(self, match: Match, update: str, steps: slice | None) -> None:
-        self.match, self.update, self.stretch = match, update, steps
-        replay, steps = match.replay, steps or _sample(match, update)
+    def __init__(self, match: Match, update: str) -> None:
+        self.match, self.update = match, update
+        replay, steps = match.replay, _sample(match, update)
         self.names = _terms(match, update)
         self.scale = 1 / replay.allowance(update)[steps, None]
         self.target = replay.residual(update)[steps]
@@ -103,7 +113,7 @@ class _Regression:
         if not np.isfinite(matrix).all():
             return []
         # The triangular factor holds all that a least-squares fit needs, in a few rows.
-        triangle = np.linalg.qr(matrix, mode="r")
+        triangle = np.asarray(np.linalg.qr(matrix, mode="r"))
         sizes = np.linalg.norm(triangle[:, :-1], axis=0)
         sizes[sizes == 0] = 1
         columns, target = triangle[:, :-1] / sizes, triangle[:, -1]
@@ -124,7 +134,8 @@ class _Regression:
             return []
         earlier = [self.names.index(name) for name in EARLIER]
         others = [i for i in everything if i not in self.always]
-        basic = [i for i in others if self.names[i] not in NO_ADJOINT and i not in earlier]
+        unusual = [i for i in others if self.names[i] in FORCES and self.names[i] != MOVE]
+        basic = [i for i in others if i not in unusual and i not in earlier]
         known = np.count_nonzero(self.target) - (self.target.shape[1] if with_constant else 0)
         for size in range(most + 1):
             if known < size + len(self.always) + _SPARE:
@@ -177,8 +188,6 @@ class _Regression:
 
     def _holds(self, method: Method, with_constant: bool, is_inexact: bool) -> bool:
         """On every step."""
-        if self.stretch is not None:
-            return True
         replay = Match(self.match.view, method).replay
         residual = replay.residual(self.update)
         largest = max([1, *map(abs, method.departures_of(self.update).values())])
@@ -196,18 +205,16 @@ def _short(value: float, error: float) -> float:
     return next((short for short in short_numbers(value) if abs(short - value) <= error), value)
 
 
-def _of_a_prox(match: Match, update: str, stretch: slice | None) -> list[Method]:
+def _of_a_prox(match: Match, update: str) -> list[Method]:
     """A prox is not linear. Each likely change of the weights is a line, which is searched."""
     view, method = match.view, match.method
-    steps = stretch or slice(0, _sample(match, update).stop)
-    fit = Fit(view, {update: 1}, steps.stop, first=steps.start)
+    fit = Fit(view, {update: 1}, _sample(match, update).stop)
     before = fit.misfit(method)
     if np.count_nonzero(abs(fit.residuals(method)) > before / 1e4) <= _SPARE:
         return []
 
     def holds(trial: Method) -> bool:
-        fits = Match(view, trial).replay.fits(update)
-        return bool((fits if stretch is None else fits[stretch]).all())
+        return bool(Match(view, trial).replay.fits(update).all())
 
     found, nearest, least = [], method, before
     for line, values in _lines(match, update):
@@ -247,8 +254,8 @@ def _lines(match: Match, update: str) -> Iterator[tuple[Weights, list[float]]]:
     for name in _terms(match, update):
         if name == OFFSET or name in NO_ADJOINT:
             yield {name: 1}, [1, 2, -1]
-        elif name in TRANSPOSED and TRANSPOSED[name] in right:
-            yield {name: right[TRANSPOSED[name]]}, [1]
+        elif name in IN_PLACE_OF_AX and IN_PLACE_OF_AX[name] in right:
+            yield {name: right[IN_PLACE_OF_AX[name]]}, [1]
 
 
 def _along(
@@ -296,7 +303,7 @@ def written(method: Method, update: str, has_offset: bool = False, is_smooth: bo
     if has_offset:  # which the terms Ax′ and Ax stand for, too
         inside = sum(weights.get(name, 0) for name in (NEW_AX, AX, "Ax⁻"))
         weights[OFFSET] = weights.get(OFFSET, 0) - inside
-    for name, right in TRANSPOSED.items():
+    for name, right in IN_PLACE_OF_AX.items():
         if name in weights:
             weights[right] = weights.get(right, 0) - weights[name]
     r = "r" if method.r_changes else number(method.r[0])
@@ -313,6 +320,11 @@ def written(method: Method, update: str, has_offset: bool = False, is_smooth: bo
     gradient = "∇h(x′)" if method.algorithm == 1 else "∇h(x)"
     outer = {gradient if is_smooth else "∂h(x′)": weights.pop(GRADIENT, 0)}
     rest = {MOVE: weights.pop(MOVE, 0), CONSTANT: weights.pop(CONSTANT, 0)}
+    rest["x′"] = weights.pop(RIDGE, 0)
+    for name in IN_PLACE_OF_GRAM:
+        if weight := weights.pop(name, 0):
+            outer[name.replace("r", r)] = weight
+            weights[NEW_AX] = weights.get(NEW_AX, 0) - weight
     if method.metric is Metric.GIVEN:
         rest[f"M1{MOVE}"] = 1
     right_side, whole = (weights.pop(name, 0) for name in NO_ADJOINT)

@@ -5,11 +5,12 @@ iterate for a new one), or if it moves the fixed points. Any other may be somebo
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 from math import isclose
 
 import numpy as np
 
-from repro.audits.traces.equations import OLDER, equations, number
+from repro.audits.traces.equations import OLDER, departing, equations, number
 from repro.audits.traces.fitting import digits_of
 from repro.audits.traces.matches import Match
 from repro.audits.traces.method import (
@@ -27,11 +28,21 @@ from repro.audits.traces.method import (
     Z,
 )
 from repro.audits.traces.problem import norms
-from repro.audits.traces.replay import CONSTANT, NO_ADJOINT, OFFSET, TRANSPOSED
+from repro.audits.traces.replay import (
+    CONSTANT,
+    IN_PLACE_OF_AX,
+    IN_PLACE_OF_GRAM,
+    NO_ADJOINT,
+    OFFSET,
+    RIDGE,
+    Replay,
+)
 from repro.audits.traces.seeds import stated
 from repro.audits.traces.suspects import at_other_r, in_each_form
+from theorems.numerics import Array
 
 STEP_NAMES = {"x": "the x-step", "z": "the z-step", "y": "the dual step"}
+_NO_PENALTY = "the x-step has no penalty term, as in alternating minimisation or Arrow–Hurwicz"
 _PLAIN = {NEW_AX: "Ax", AX: "Ax", NEW_Z: "z", Z: "z", U: "u"}
 
 
@@ -45,6 +56,11 @@ class Departure:
     bug: str | None = None  # None if it may be another method
     words: str = ""
     factor: float | None = None
+    also: str | None = None  # another update with the same slip, as through a shared variable
+
+    @property
+    def updates(self) -> list[str]:
+        return [self.update] if self.also is None else [self.update, self.also]
 
     @property
     def rank(self) -> tuple[float, ...]:
@@ -82,14 +98,34 @@ def departures(update: str, match: Match) -> list[Departure]:
         if method.dual is Dual.UNRESCALED:
             return [_unrescaled(Match(view, replace(right, dual=Dual.PLAIN)), method)]
         return [_named(update, Match(view, right), method)]
+    if method.r_changes and (found := _after_a_change(update, match)):
+        return found
     found = _fitted(update, match)
     simplest = min(found, key=lambda each: each.rank, default=None)
-    if simplest is not None and simplest.obeyed is not None:
-        for other in at_other_r(match, update, simplest.obeyed):
-            found += _fitted(update, other)
-    if not found and method.r_changes:
-        found = _after_a_change(update, match)
+    others = {
+        other.method.r: other
+        for each in found[:1] + ([simplest] if simplest else [])
+        if each.obeyed is not None
+        for other in at_other_r(match, update, each.obeyed)
+    }
+    for other in others.values():
+        found += _fitted(update, other)
     return found or [Departure(update, match, None)]
+
+
+def shared_with_the_dual_step(match: Match) -> list[Departure]:
+    """A slip in a variable that the dual step shares with the update before it, such as Ax."""
+    update, found = match.failing[0], []
+    for of_y in equations(match, "y"):
+        changes = of_y.departures_of("y")
+        obeyed = departing(of_y, update, changes)
+        if U in changes or Match(match.view, obeyed).failing:
+            continue
+        first = _named(update, match, obeyed)
+        if first.bug is not None:
+            words = f"{first.words}. The dual step has the same slip, so look at what they share"
+            found.append(replace(first, words=words, also="y"))
+    return found
 
 
 def _fitted(update: str, match: Match) -> list[Departure]:
@@ -98,7 +134,7 @@ def _fitted(update: str, match: Match) -> list[Departure]:
         for obeyed in equations(each, update):
             right = Match(match.view, replace(obeyed, departures={}))
             found.append(_named(update, right, obeyed))
-        if any(departure.bug not in (None, "wrong_equation") for departure in found):
+        if any(each.words and each.bug != "wrong_equation" for each in found):
             break
     return found
 
@@ -112,6 +148,9 @@ def _named(update: str, match: Match, obeyed: Method) -> Departure:
     right = {k: v for k, v in obeyed.right_weights(update).items() if v}
     if not changes:
         return Departure(update, match, None)
+    if update == "y" and "z" not in match.view.arrays and _is_less_extrapolated(obeyed, changes):
+        words = "the dual step may be that of a primal–dual method with θ < 1"
+        return Departure(update, match, obeyed, None, words)
     for explain in (_structural, _stale, _relaxation, _scaled):
         if explained := explain(update, obeyed, right, changes):
             return Departure(update, match, obeyed, *explained)
@@ -120,6 +159,12 @@ def _named(update: str, match: Match, obeyed: Method) -> Departure:
         words = f"{STEP_NAMES[update]} has wrong weights, with which a solution is no fixed point"
         return Departure(update, match, obeyed, "wrong_equation", words)
     return Departure(update, match, obeyed)
+
+
+def _is_less_extrapolated(method: Method, changes: Weights) -> bool:
+    """While z stands still, the x of such a method is that of a longer dual step."""
+    is_longer = changes.keys() <= {NEW_AX, NEW_Z} and changes.get(NEW_AX, 0) > 0
+    return method.metric is Metric.SPLITTING and is_longer
 
 
 Explanation = tuple[str | None, str, float | None] | None
@@ -135,8 +180,16 @@ def _structural(update: str, _: Method, right: Weights, changes: Weights) -> Exp
     ((name, change),) = changes.items()
     if name in NO_ADJOINT and _same(change, 1):
         return "wrong_adjoint", "in the x-step, A stands where its adjoint should", None
-    if name in TRANSPOSED and _same(change, right.get(TRANSPOSED[name], 0)):
+    if name in IN_PLACE_OF_AX and _same(change, right.get(IN_PLACE_OF_AX[name], 0)):
+        if not name.startswith("A*"):
+            return "dropped_term", f"in {step}, x stands where Ax should", None
         return "wrong_adjoint", f"in {step}, the adjoint of A stands where A should", None
+    if name == IN_PLACE_OF_GRAM[0] and _same(change, right.get(NEW_AX, 0)):
+        return "wrong_data", "the matrix of the x-step has r·Id where r·A*A should stand", None
+    if name == IN_PLACE_OF_GRAM[1] and _same(change, right.get(NEW_AX, 0)):
+        return "wrong_adjoint", "the matrix of the x-step has AA* where A*A should stand", None
+    if name == RIDGE:
+        return "wrong_data", f"the matrix of the x-step has an extra {number(change)}·Id", None
     if name == OFFSET:
         inside = right.get(NEW_AX, 0) + right.get(AX, 0)
         if _same(change, inside):
@@ -163,10 +216,11 @@ def _stale(update: str, method: Method, right: Weights, changes: Weights) -> Exp
                 "with gfirst=True"
             )
             return "stale_Ax", words, None
+        if (update, name) == ("x", U) and method.metric is Metric.SPLITTING:
+            return None, _NO_PENALTY, None  # as Ax − z + u⁻ is u
         if (update, name) == ("x", NEW_AX):
             return None  # that linearises the penalty, as a splitting does
-        which = "the old" if name.endswith("′") else "from one step too early, the"
-        words = f"{STEP_NAMES[update]} uses {which} {_PLAIN[name]} in place of the latest"
+        words = f"{STEP_NAMES[update]} uses the old {_PLAIN[name]} in place of the latest"
         if not name.endswith("′"):
             words = f"{STEP_NAMES[update]} uses a {_PLAIN[name]} that is one step too old"
         return "stale_iterate", words, None
@@ -203,6 +257,8 @@ def _scaled(update: str, method: Method, right: Weights, changes: Weights) -> Ex
         words = f"the x-step has wrong data: it behaves as if h were multiplied by {number(factor)}"
         return "wrong_data", words, factor
     if names == {STEP, U} and factor > 0:
+        if _same(factor, method.alpha):
+            return None, f"each step of z and u is damped by {number(factor)}", None
         r = method.r[0]
         words = f"the z-step uses r = {number(r / factor)}, and the other updates {number(r)}"
         return "wrong_weight", words, factor
@@ -216,7 +272,7 @@ def _scaled(update: str, method: Method, right: Weights, changes: Weights) -> Ex
         hint = ", which is r: a scaled dual needs no r" if _same(factor, method.r[0]) else ""
         return "wrong_weight", f"the dual step is multiplied by {number(factor)}{hint}", factor
     if update == "x" and names == right.keys() - {GRADIENT, U, MOVE} and factor == 0:
-        return None, "the x-step has no penalty term, as in alternating minimisation", None
+        return None, _NO_PENALTY, None
     terms = " and ".join(_PLAIN.get(name, name) for name in right if name in names)
     has = "has" if len(names) == 1 else "have"
     if factor == 0:
@@ -285,32 +341,55 @@ def _after_a_change(update: str, match: Match) -> list[Departure]:
         if Match(as_scaled, replace(unrescaled, sign=1)).fits["y"].all():
             return [_unrescaled(match, unrescaled)]
         inverted = replace(unrescaled, sign=1)
-        right = Match(as_scaled, inverted).replay.combined(method.weights("y"))
-        wrong_way = norms(u[1:] - right * (r[1:] / r[:-1])[:, None])
+        unscaled = Match(as_scaled, inverted).replay.combined(method.weights("y"))
+        wrong_way = norms(u[1:] - unscaled * (r[1:] / r[:-1])[:, None])
         if (wrong_way <= match.replay.allowance("y") * (r[1:] / r[:-1] + 1) ** 2).all():
             words = "when r changes, u is multiplied by new r / old r, and not by old r / new r"
             return [Departure("y", match, None, "unrescaled_dual", words)]
         return []
     if k == 0 or r[k] == r[k - 1]:
         return []
-    later = np.flatnonzero(r[k:-1] != r[k])
-    stretch = slice(k, min(k + 20, k + int(later[0]) if len(later) else view.steps))
-    found = []
-    for obeyed in equations(match, update, stretch):
-        right = obeyed.right_weights(update)
-        changes = obeyed.departures_of(update)
-        old = r[k - 1] / r[k]
-        factors = {
-            name: 1 + change / right[name] for name, change in changes.items() if right.get(name)
-        }
-        if len(factors) == len(changes) and all(
-            _same(factor, 1 / old if name in (STEP, GRADIENT) else old)
-            for name, factor in factors.items()
-        ):
-            where = ", as a stored factorisation would" if changes.keys() == {NEW_AX} else ""
+    first, previous = np.full(view.steps, r[0]), np.concatenate([r[:1], r[:-2]])
+    for terms, old in product(_terms_with_r(match, update), (first, previous)):
+        if _holds_with(match, update, terms, old / r[:-1]):
+            is_matrix = terms.keys() <= {NEW_AX, OFFSET}
+            where = ", as a stored factorisation would" if is_matrix else ""
             words = (
                 f"{STEP_NAMES[update]} keeps the old r after r changes{where}: in step {k + 1} it "
-                f"uses {number(r[k - 1])}, not {number(r[k])}"
+                f"uses {number(old[k])}, not {number(r[k])}"
             )
-            found.append(Departure(update, match, obeyed, "stale_r", words))
-    return found
+            obeyed = _with_old_r(method, update, terms, float(old[k] / r[k]))
+            return [Departure(update, match, obeyed, "stale_r", words)]
+    return []
+
+
+def _terms_with_r(match: Match, update: str) -> list[Weights]:
+    """The parts of an update in which a code may have its own copy of r, with their weights."""
+    if update == "z":
+        return [{STEP: 1}, {STEP: 1, U: 1}, {U: 1}]
+    right = match.method.right_weights("x")
+    matrix = {NEW_AX: right[NEW_AX]}
+    rest = {name: right[name] for name in (AX, NEW_Z, Z, U) if name in right}
+    gap = {name: weight for name, weight in (matrix | rest).items() if name != U}
+    parts = [matrix, matrix | rest, rest, gap]
+    if match.view.problem.offset is not None:  # it stands on the right side
+        parts += [matrix | {OFFSET: right[NEW_AX]}, rest | {OFFSET: -right[NEW_AX]}]
+    return parts
+
+
+def _with_old_r(method: Method, update: str, terms: Weights, ratio: float) -> Method:
+    """`ratio` is old r / r. The z-step divides by r, and the x-step multiplies."""
+    factor = 1 / ratio if update == "z" else ratio
+    return departing(method, update, {name: w * (factor - 1) for name, w in terms.items()})
+
+
+def _holds_with(match: Match, update: str, terms: Weights, ratios: Array) -> bool:
+    """On every step, each with its own old r / r."""
+    for ratio in dict.fromkeys(ratios.tolist()):
+        steps = np.flatnonzero(ratios == ratio)
+        obeyed = _with_old_r(match.method, update, terms, ratio)
+        replay = Replay(match.view, obeyed, int(steps[-1]) + 1)
+        allowed = replay.allowance(update) * 10 * max(ratio, 1 / ratio)
+        if not (norms(replay.residual(update)) <= allowed)[steps].all():
+            return False
+    return True

@@ -28,7 +28,7 @@ class Fit:
     """Least squares on the opening of a trace.
 
     `trust` gives the weight of each update that takes part. With `any_constant`, the x-step may be
-    off by one vector. The steps before `first` are left out.
+    off by one vector.
     """
 
     def __init__(
@@ -37,15 +37,14 @@ class Fit:
         trust: Mapping[str, float],
         steps: int,
         any_constant: bool = False,
-        first: int = 0,
     ) -> None:
-        self.view, self.trust, self.any_constant, self.first = view, trust, any_constant, first
+        self.view, self.trust, self.any_constant = view, trust, any_constant
         self.steps = min(steps, view.steps)
         problem = view.problem
         self.lengths = view.lengths[: self.steps, None]
         self.noise = view.noise + view.floor / float(self.lengths[0, 0] if self.steps else 1)
         # The size of ∇h does not depend on r, so no r is favoured. Without it, r sets the scale.
-        self.forces = None
+        self.forces: Array | None = None
         if view.x is not None and problem.L:
             sizes = norms(view.gradient[: self.steps + 1]) + problem.force_at_zero
             sizes = sizes + problem.L * norms(view.x[: self.steps + 1])
@@ -57,12 +56,13 @@ class Fit:
         for update, weight in self.trust.items():
             residual, scale = replay.residual(update), self.lengths
             if update == "x":
-                scale = self.forces
-                if scale is None:
+                if self.forces is None:
                     scale = self.lengths * replay.r[:-1, None] * self.view.problem.norm_A
+                else:
+                    scale = self.forces
                 if self.any_constant:
                     residual = residual - residual.mean(axis=0)
-            parts.append((residual * (weight / scale))[self.first :])
+            parts.append(residual * (weight / scale))
         return np.concatenate(parts, axis=None)
 
     def misfit(self, method: Method) -> float:
@@ -109,6 +109,11 @@ class Fit:
             if idle and (self.is_exact(least) or abs(misfit / last - 1) < 0.03):
                 break
         return best, least
+
+    def rescaled(self, method: Method) -> Method:
+        """With the multiple of r that fits best, sought from far off."""
+        trials = [method, *map(method.at_r, self.view.problem.likely_r)]
+        return self.best(min(trials, key=self.misfit), ["r"])[0]
 
     def simplest(
         self, method: Method, free: Sequence[str], usual: Mapping[str, Iterable[float]]

@@ -13,6 +13,7 @@ from repro.audits.traces.replay import Replay
 from theorems.numerics import Array
 
 LARGEST_TOLERANCE = 1e-3
+_FINE = 1e-8  # so near to rounding, conjugate gradients lose their orthogonality
 _ERRATIC = 100  # times faster than x, relatively
 
 
@@ -35,6 +36,8 @@ def is_inner(replay: Replay) -> bool:
     # One wrong step shows in two at most, and inexact solves in many.
     if clear.sum() <= 2 or _is_biased(residual, replay.gradient, steps):
         return False
+    if relative_residual(replay) <= _FINE:
+        return True
     late = slice(-len(errors) // 4, None)
     if errors[late].max() <= errors.max() / 10 and steps[late].max() <= steps.max() / 10:
         return True

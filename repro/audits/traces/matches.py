@@ -1,14 +1,20 @@
 """A method, checked on every step of a trace."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from repro.audits.traces.inexact import LARGEST_TOLERANCE, is_inner, relative_residual
-from repro.audits.traces.method import UPDATES, Dual, Method
+from repro.audits.traces.method import UPDATES, Dual, Method, Metric
 from repro.audits.traces.replay import Replay
 from repro.audits.traces.views import View
 from repro.problems.data import rounded
 from theorems.numerics import Array
+
+HEAD = 60  # steps on which a method is tried before all of a long trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +27,28 @@ class Match:
         return Replay(self.view, self.method)
 
     @cached_property
+    def _refuted(self) -> Match | None:
+        """Its first steps, if they show that it is neither right nor wrong in just one update."""
+        if self.view.steps <= 2 * HEAD:
+            return None
+        head = Match(self.view.head(HEAD), self.method)
+        failing = [u for u in head.failing if u != "x" or head.level > 10 * LARGEST_TOLERANCE]
+        return head if len(failing) >= min(2, len(self.view.arrays)) else None
+
+    @cached_property
     def fits(self) -> dict[str, Array]:
         """For each update and each step, whether it holds to rounding."""
+        if self._refuted is not None:  # each update is taken to go on as it began
+            later = self.view.steps - HEAD
+            early = self._refuted.fits
+            return {u: np.append(early[u], np.full(later, early[u].all())) for u in UPDATES}
         return {update: self.replay.fits(update) for update in UPDATES}
 
     @cached_property
     def level(self) -> float:
         """The largest relative residual of the x-step."""
+        if self._refuted is not None:
+            return self._refuted.level
         return relative_residual(self.replay) if self.view.x is not None else 0
 
     @cached_property
@@ -35,9 +56,14 @@ class Match:
         """A round tolerance of the x-step that explains its residual, if one is needed."""
         if self.fits["x"].all() or not self.level <= LARGEST_TOLERANCE * 1.05:
             return None
-        if not is_inner(self.replay):
+        if self._is_explicit or not is_inner((self._refuted or self).replay):
             return None
         return min(LARGEST_TOLERANCE, float(rounded(self.level, 1)))
+
+    @property
+    def _is_explicit(self) -> bool:
+        """Whether the x-step is a gradient step, which has no inner solve."""
+        return self.method.algorithm == 2 and self.method.metric is Metric.SPLITTING
 
     def holds(self, update: str) -> bool:
         """On every step. The x-step may be inexact."""

@@ -28,6 +28,7 @@ UPDATES = ("x", "z", "y")
 # The names of the terms. "Ax" stands for Ax − offset, and ⁻ marks the iterate before the old one.
 NEW_AX, AX, NEW_Z, Z, U = "Ax′", "Ax", "z′", "z", "u"
 EARLIER = ("Ax⁻", "z⁻", "u⁻")
+LEAST = 1e-3  # a fitted α or ρ below this is a term that was left out
 GRADIENT, MOVE, STEP = "∇h", "(x′ − x)", "step"
 
 
@@ -80,8 +81,8 @@ class Method:
 
     @property
     def is_valid(self) -> bool:
-        """Whether a regime can state it."""
-        in_range = 0 < self.alpha < 2 and 0 < self.rho < 2
+        """Whether a regime can state it, and every update takes part."""
+        in_range = LEAST <= self.alpha < 2 and LEAST <= self.rho < 2
         return in_range and self.mu >= 0 and self.mu2 >= 0
 
     @property
@@ -92,6 +93,12 @@ class Method:
     def is_rescaled(self) -> bool:
         """Whether u is ever multiplied by old r / new r."""
         return self.r_changes and self.dual is not Dual.UNRESCALED
+
+    def at_r(self, first: float) -> Method:
+        """With r and the metric scaled alike, so that r begins at `first`."""
+        factor = first / self.r[0]
+        later = (r * factor for r in self.r[1:])
+        return replace(self, r=(first, *later), mu=self.mu * factor)
 
     def penalties(self, count: int) -> Array:
         """r for so many iterates."""
@@ -130,14 +137,17 @@ class Method:
         }
 
     def number(self, name: str) -> float:
-        """By its name: a field, a departure, or "r0", "r1", … for the entries of r."""
+        """By its name: a field, a departure, "r0", "r1", … for entries of r, or "r" for all."""
         if ":" in name:
             return self.departures.get(name, 0)
         if is_penalty(name):
-            return self.r[int(name[1:])]
+            return self.r[int(name[1:] or 0)]
         return float(getattr(self, name))
 
     def with_numbers(self, numbers: Mapping[str, float]) -> Method:
+        if "r" in numbers:
+            others = {name: value for name, value in numbers.items() if name != "r"}
+            return self.at_r(float(numbers["r"])).with_numbers(others)
         r, departures = list(self.r), dict(self.departures)
         fields: dict[str, Any] = {}
         for name, value in numbers.items():
@@ -151,4 +161,4 @@ class Method:
 
 
 def is_penalty(name: str) -> bool:
-    return name[0] == "r" and name[1:].isdigit()
+    return name.rstrip("0123456789") == "r"

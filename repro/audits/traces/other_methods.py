@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from repro.audits.traces.first_order import extrapolated_dual_step, proximal_gradient
+from repro.audits.traces.inexact import relative_residual
 from repro.audits.traces.matches import Match
-from repro.audits.traces.method import AX, EARLIER, NEW_AX, NEW_Z, UPDATES, Method, Z
+from repro.audits.traces.method import EARLIER, UPDATES, Method
 from repro.audits.traces.problem import norms
 from repro.audits.traces.replay import Replay
 from repro.audits.traces.seeds import regress
@@ -22,27 +24,37 @@ def traits(view: View, obeyed: dict[str, Method]) -> list[str]:
     if view.x is None or view.steps < 4:
         return []
     tolerance = max(1e4 * view.noise, 1e-7)
-    if view.z is not None and view.dual is not None and "y" not in obeyed:
-        plain = Replay(view, Method("xz", 1, (1.0,)), 2 * _STEPS)
-        if _is_scaled_by_entry(plain, tolerance):
-            return [
-                "each entry of the dual step has its own r, as when the problem is scaled inside"
-            ]
+    if not obeyed and (words := proximal_gradient(view)):
+        return [words]
+    if "y" not in obeyed and _is_scaled_by_entry(view, tolerance):
+        return ["each entry of the dual step has its own r, as with scaling inside the solver"]
+    found = [words] if (words := extrapolated_dual_step(view)) else []
     if "x" not in obeyed and view.problem.is_smooth and _changes_by_step(view, tolerance):
-        return [
+        found.append(
             "the weights of the x-step change from step to step, as with a line search or inertia"
-        ]
-    return []
+        )
+    return found
 
 
-def _is_scaled_by_entry(plain: Replay, tolerance: float) -> bool:
-    columns = [plain.term(name) for name in (NEW_Z, NEW_AX, AX, Z)]
-    moves, factors = np.diff(plain.u, axis=0), []
+def _is_scaled_by_entry(view: View, tolerance: float) -> bool:
+    if view.dual is None:
+        return False
+    Ax, moves = view.Ax[: 3 * _STEPS], np.diff(view.dual[: 3 * _STEPS], axis=0)
+    columns, is_used = [Ax[1:], Ax[:-1]], np.ones(moves.shape, bool)
+    if view.z is not None:
+        columns += [view.z[1 : len(Ax)], view.z[: len(Ax) - 1]]
+    else:  # while an entry of the dual keeps moving, z rests on a kink of g
+        columns.append(np.ones(moves.shape))
+        is_moving = abs(moves) > 100 * view.noise * abs(view.dual).max()
+        is_used = is_moving & np.roll(is_moving, 1, axis=0) & np.roll(is_moving, -1, axis=0)
+        is_used[[0, -1]] = False
+    factors = []
     for i in np.argsort(-norms(moves.T))[:20]:
-        coefficients, left = regress(moves[:, i], [column[:, i] for column in columns])
-        if left <= tolerance:
-            factors.append(abs(coefficients[1]))
-    return len(factors) >= 2 and plain.steps > 7 and max(factors) > 1.01 * min(factors)
+        rows = is_used[:, i]
+        coefficients, left = regress(moves[rows, i], [column[rows, i] for column in columns])
+        if left <= tolerance and rows.sum() > 7:
+            factors.append(abs(float(coefficients[: 2 if view.z is None else 1].sum())))
+    return len(factors) >= 2 and max(factors) > 1.01 * min(factors)
 
 
 def _changes_by_step(view: View, tolerance: float) -> bool:
@@ -65,7 +77,7 @@ def _changes_by_step(view: View, tolerance: float) -> bool:
 def is_too_short(view: View, unknowns: int = 3) -> bool:
     """Whether so many numbers could be fitted to almost any such trace."""
     equations = sum(np.count_nonzero(np.diff(rows, axis=0)) for rows in view.arrays.values())
-    return view.steps < 2 or equations < unknowns + 3
+    return view.steps < 2 or int(equations) < unknowns + 3
 
 
 def left_open(match: Match) -> list[str]:
@@ -82,10 +94,11 @@ def left_open(match: Match) -> list[str]:
 
     def fits(other: Method, steps: int) -> bool:
         replay = Replay(view, other, steps)
-        return all(replay.fits(u).all() for u in UPDATES if u != "x" or match.fits["x"].all())
+        if match.fits["x"].all():
+            return all(replay.fits(update).all() for update in UPDATES)
+        is_as_near = relative_residual(replay) <= 2 * match.level
+        return is_as_near and all(replay.fits(update).all() for update in "zy")
 
-    if not match.fits["x"].all():
-        return []
     return [
         name for name, other in others.items() if fits(other, steps) and fits(other, view.steps)
     ]

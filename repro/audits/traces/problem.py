@@ -18,7 +18,8 @@ from theorems.numerics import FLOAT64, Array
 
 
 def norms(rows: Array) -> Array:
-    return np.sqrt(np.vecdot(rows, rows))
+    lengths: Array = np.sqrt(np.vecdot(rows, rows))
+    return lengths
 
 
 class Problem:
@@ -43,7 +44,7 @@ class Problem:
 
     def image(self, x: Array) -> Array:
         """Ax − offset."""
-        return self.setting.image(x)
+        return np.asarray(self.setting.image(x))
 
     def gradient(self, x: Array) -> Array:
         """∇h, or zero for an h that is known by its prox."""
@@ -82,25 +83,36 @@ class Problem:
         return not np.allclose(self.A.apply(self._probe), self.A.adjoint(self._probe))
 
     @cached_property
+    def likely_r(self) -> list[float]:
+        """A coarse grid about the r that balances h against the penalty term."""
+        scale = (self.L or 1) / (self.norm_A**2 or 1)
+        return [scale * float(factor) for factor in np.geomspace(1e-3, 1e2, 11)]
+
+    @cached_property
     def _probe(self) -> Array:
         return np.random.default_rng(0).standard_normal(self.n)
 
     def z_steps(self, v: Array, old: Array, r: Array, mu2: float = 0, first: int = 0) -> Array:
         """The z-step at each row of v with its r, from step `first` on. M2 gains mu2·Id."""
         s, own = self.setting, self.regime.z_step
+        is_a_prox = own is None and self._M2_multiple is not None
+        if is_a_prox:
+            mu2 += self._M2_multiple or 0
         if mu2:
             v = (v * r[:, None] + old * mu2) / (r + mu2)[:, None]
             r = r + mu2
         if not (np.isfinite(v).all() and (r > 0).all() and (r < np.inf).all()):
             return np.full_like(v, np.nan)
-        if own is None and self._has_no_M2:
+        if is_a_prox:
             return prox_of_rows(self.g, v, 1 / r)
         steps = (z_step(replace(s, r=r[k]), s.M2.at(first + k), own) for k in range(len(v)))
         return np.array([step(v[k], old[k]) for k, step in enumerate(steps)])
 
     @cached_property
-    def _has_no_M2(self) -> bool:
-        return all(member.is_zero for member in self.setting.M2.members)
+    def _M2_multiple(self) -> float | None:
+        """The regime's M2, if it is one multiple of the identity."""
+        first, *others = self.setting.M2.members
+        return None if others or first.terms else float(first.shift)
 
     def multiple_of_identity(self, factor: float) -> Form:
         return Form(self.n, FLOAT64, factor)
@@ -110,7 +122,7 @@ def prox_of_rows(function: Any, v: Array, steps: Array) -> Array:
     """With a step for each row. Rows that share their step are done at once."""
     distinct = set(steps.tolist())
     if len(distinct) == 1:
-        return function.prox(v, distinct.pop())
+        return np.asarray(function.prox(v, distinct.pop()))
     result = np.empty_like(v)
     for step in distinct:
         rows = steps == step

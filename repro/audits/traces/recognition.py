@@ -9,7 +9,7 @@ import numpy as np
 from repro.audits.traces.fitting import Fit, opening
 from repro.audits.traces.inexact import LARGEST_TOLERANCE
 from repro.audits.traces.matches import Match
-from repro.audits.traces.method import UPDATES, Dual, Method, Metric
+from repro.audits.traces.method import AX, NEW_AX, NEW_Z, UPDATES, Dual, Method, Metric, Z
 from repro.audits.traces.replay import Replay
 from repro.audits.traces.schedule import with_schedule
 from repro.audits.traces.seeds import PROMISING, Seed, regress, seeds, starts, stated
@@ -21,9 +21,11 @@ _INEXACT = 1e-3  # the weight of an inexact x-step beside the other updates
 
 def promising(view: View, found: list[Seed], with_dual_step: bool = True) -> list[Seed]:
     """The few that are worth refining."""
-    is_linear = view.x is not None and view.z is not None and view.problem.is_smooth
-    if not is_linear:
-        return [seed for seed in found if seed.left < PROMISING][:4]
+    if not view.is_linear:
+        near = [seed for seed in found if seed.left < PROMISING]
+        # A form with a metric has one more number, so it comes nearer on a grid than a plain one.
+        plain = [seed for seed in near if seed.method.metric is Metric.ZERO][:4]
+        return near[:4] + [seed for seed in plain if seed not in near[:4]]
     least = max(found[0].left, 1e3 * view.noise)
     near = [seed for seed in found if seed.left <= min(PROMISING, 100 * least)]
     if with_dual_step:
@@ -71,6 +73,49 @@ def with_relaxed_x(view: View) -> Iterator[Match]:
         seed = replace(seed, alpha=float(alpha), sign=1 if factor > 0 else -1)
         for each in (replace(seed, r=(abs(float(factor)),)), replace(seed, dual=Dual.SCALED)):
             yield from refined(view, each, UPDATES, may_change=False)
+
+
+def following_the_dual(view: View) -> Iterator[Match]:
+    """With the changes of r that the dual step shows by itself, whatever the x-step does."""
+    if len(view.arrays) < 3:
+        return
+    given, steps = stated(view), opening(view)
+    if view.problem.has_an_exact_x_step and given.metric is not Metric.GIVEN:
+        given = replace(given, metric=Metric.ZERO, mu=0)
+    plain = Replay(view, Method("xz", 1, (1.0,)), 3 * steps)
+    for order in ("xz", "zx"):
+        alpha, sign = _relaxation_and_sign(plain, order)
+        for kind in (Dual.SCALED, Dual.SCALED_LATE, Dual.PLAIN):
+            method = replace(given, order=order, alpha=alpha, dual=kind, sign=sign)
+            if view.r is None:
+                method = with_schedule(view, replace(method, r=given.r[:1]), ["y"])
+            if not (method.r_changes and Replay(view, method).fits("y").all()):
+                continue
+            if view.r is not None or kind is Dual.PLAIN:
+                yield Match(view, method)
+                continue
+            # A scaled dual shows only ratios. The first x-step may fix r, or else the z-step.
+            for fit in (Fit(view, {"x": 1}, 1), Fit(view, {"z": 1}, 3 * steps)):
+                first = fit.simplest(fit.rescaled(method), ["r"], {})
+                yield Match(view, with_schedule(view, replace(first, r=first.r[:1]), ["y"]))
+
+
+def _relaxation_and_sign(plain: Replay, order: str) -> tuple[float, int]:
+    """From single dual steps, as each may have its own r."""
+    gap = plain.term(NEW_AX) - plain.term(NEW_Z)
+    old_gap = plain.term(NEW_AX) - plain.term(Z)
+    if order == "zx":
+        old_gap = plain.term(AX) - plain.term(NEW_Z)
+    for columns in ([gap], [gap, old_gap]):
+        fitted = [
+            regress(plain.u[k + 1], [plain.u[k], *(column[k] for column in columns)])
+            for k in range(plain.steps)
+        ]
+        if all(left <= 1e4 * plain.view.noise for _, left in fitted if left < np.inf):
+            break
+    _, factor, *extra = fitted[plain.steps // 2][0].tolist()
+    alpha = 1 + sum(extra) / factor if factor else 1
+    return float(f"{alpha:.6g}"), -1 if factor < 0 else 1
 
 
 def refined(
@@ -128,7 +173,7 @@ def _scheduled(
 ) -> Iterator[Match]:
     if len(view.arrays) == 1 and not _has_two_directions(view):
         return  # one number for each step is fitted by some r
-    is_exact = Match(view, method).fits["x"][:1].all()
+    is_exact = Replay(view, method, 1).fits("x").all()
     tolerances = [0.0] if is_exact or view.z is None or "x" not in trusted else []
     if view.z is not None and "x" in trusted and (view.dual is not None or not is_exact):
         tolerances.append(LARGEST_TOLERANCE)

@@ -26,8 +26,12 @@ from theorems.numerics import Array, Undefined
 
 # Terms that no right method has.
 OFFSET, CONSTANT = "offset", "c"
-TRANSPOSED = {"A*x′": NEW_AX, "A*x": AX}  # in the z-step or the dual step
+# In the z-step or the dual step, for a square A: each with the right term that it may stand for.
+IN_PLACE_OF_AX = {"A*x′": NEW_AX, "A*x": AX, "x′": NEW_AX, "x": AX}
 NO_ADJOINT = ("A(z − u)", "A(Ax′ − z + u)")  # in the x-step, for the right side or for all
+IN_PLACE_OF_GRAM = ("r·x′", "r·AA*x′")  # in the x-step, for r·A*Ax′
+RIDGE = "Id·x′"
+FORCES = (GRADIENT, MOVE, RIDGE, *NO_ADJOINT, *IN_PLACE_OF_GRAM)  # they have the length of x
 
 
 class Replay:
@@ -137,9 +141,10 @@ class Replay:
         if name == OFFSET:
             assert self.problem.offset is not None
             return np.broadcast_to(self.problem.offset, self.z[1:][steps].shape)
-        if name in TRANSPOSED:  # less the right term, so that a weight of 1 replaces that
-            x = (self.x[1:] if TRANSPOSED[name] == NEW_AX else self.x[:-1])[steps]
-            return self.problem.A.adjoint(x) - self.problem.A.apply(x)
+        if name in IN_PLACE_OF_AX:  # less the right term, so that a weight of 1 replaces that
+            x = (self.x[1:] if IN_PLACE_OF_AX[name] == NEW_AX else self.x[:-1])[steps]
+            used = self.problem.A.adjoint(x) if name.startswith("A*") else x
+            return np.asarray(used - self.problem.A.apply(x))
         rows = {"A": self.Ax, "z": self.z, "u": self.u}[name[0]]
         if name.endswith("′"):
             return rows[1:][steps]
@@ -151,7 +156,7 @@ class Replay:
         """Σ weight·term, over the terms that have the length of z."""
         total = np.zeros_like(self.z[1:][steps])
         for name, weight in weights.items():
-            if weight and name not in (STEP, GRADIENT, MOVE, CONSTANT, *NO_ADJOINT):
+            if weight and name not in (STEP, CONSTANT, *FORCES):
                 total += weight * self.term(name, steps)
         return total
 
@@ -162,17 +167,23 @@ class Replay:
             return self.gradient[steps]
         if name == MOVE:
             old = self.view.x if self.method.relaxed_x and self.view.x is not None else self.x
-            return self.x[1:][steps] - old[: self.steps][steps]
+            return np.asarray(self.x[1:][steps] - old[: self.steps][steps])
+        if name == RIDGE:
+            return self.x[1:][steps]
+        if name in IN_PLACE_OF_GRAM:
+            x = self.x[1:][steps]
+            used = x if name == IN_PLACE_OF_GRAM[0] else A.apply(A.adjoint(x))
+            return np.asarray(r * (used - A.adjoint(A.apply(x))))
         if name in NO_ADJOINT:
             right = self.method.right_weights("x")
             inner = self.combined(right | {NEW_AX: 0} if name == NO_ADJOINT[0] else right, steps)
-            return r * (A.apply(inner) - A.adjoint(inner))
-        return r * A.adjoint(self.term(name, steps))
+            return np.asarray(r * (A.apply(inner) - A.adjoint(inner)))
+        return np.asarray(r * A.adjoint(self.term(name, steps)))
 
     def _x_force(self, steps: slice = slice(None)) -> Array:
         weights = self.method.weights("x")
         total = self.r[:-1][steps, None] * self.problem.A.adjoint(self.combined(weights, steps))
-        for name in (GRADIENT, MOVE, *NO_ADJOINT):
+        for name in FORCES:
             if weights.get(name):
                 total += weights[name] * self.force(name, steps)
         if self.method.metric is Metric.GIVEN:
@@ -207,13 +218,13 @@ class Replay:
         steps = self.method.weights("x")[GRADIENT] / t[:, 0]
         if not (np.isfinite(force).all() and (steps > 0).all()):
             return np.full_like(force, np.nan)
-        return t * (
-            self.x[1:] - prox_of_rows(self.problem.h.penalty, self.x[1:] - force / t, steps)
-        )
+        back = prox_of_rows(self.problem.h.penalty, self.x[1:] - force / t, steps)
+        return np.asarray(t * (self.x[1:] - back))
 
     @property
     def _stiffness(self) -> Array:
-        return self.problem.L + abs(self.method.mu) + self.r[:-1] * self.problem.norm_A**2
+        penalty = self.r[:-1] * self.problem.norm_A**2
+        return np.asarray(self.problem.L + abs(self.method.mu) + penalty)
 
     @cached_property
     def _lengths(self) -> Array:
@@ -225,7 +236,7 @@ class Replay:
         floor = np.full(self.steps, view.floor / view.noise)
         if self.method.dual is Dual.PLAIN:
             floor = floor * (1 + 1 / self.r[:-1])
-        return np.maximum(sizes[:-1], sizes[1:] / self._rescaling) + floor
+        return np.asarray(np.maximum(sizes[:-1], sizes[1:] / self._rescaling) + floor)
 
     def size(self, update: str) -> Array:
         """Of the terms that cancel in an update, for each step."""
@@ -234,7 +245,7 @@ class Replay:
         problem, x = self.problem, norms(self.x) + self.view.floor / self.view.noise
         own = np.maximum(x[:-1], x[1:]) * (problem.L + abs(self.method.mu))
         data = norms(self.gradient) + problem.force_at_zero
-        return self._lengths * self.r[:-1] * problem.norm_A + own + data
+        return np.asarray(self._lengths * self.r[:-1] * problem.norm_A + own + data)
 
     def allowance(self, update: str) -> Array:
         """What rounding may leave of an update. What is rebuilt gathers error as it goes."""

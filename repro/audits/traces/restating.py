@@ -31,10 +31,12 @@ def restate(match: Match, given: Method, trace: Trace, is_right: bool) -> Restat
     view, method, asked = match.view, match.method, match.view.problem.asked
     settings = _settings(method, given, view.problem.norm_A)
     changes = dict(settings)
-    if "r" not in settings and isinstance(asked.arguments["r"], str):
+    if "r" not in settings and view.r is not None:
+        changes["r"] = _trimmed(method.r)
+    elif "r" not in settings and isinstance(asked.arguments["r"], str):
         changes["r"] = view.problem.regime.r  # "auto" would move with the method
     metric = _metric(method, view.problem.norm_A)
-    if metric is not None and not view.problem.is_smooth:
+    if isinstance(metric, Splitting) or (metric is not None and not view.problem.is_smooth):
         changes["M1"] = metric
     regime = asked.replace(**changes)
     if metric is not None and stated_metric(regime.M1) != (method.metric, method.mu):
@@ -63,8 +65,6 @@ def restate(match: Match, given: Method, trace: Trace, is_right: bool) -> Restat
     else:
         keeps_r = trace.r is not None and "r" not in settings
         new = replace(view.trace, **flags, r=trace.r if keeps_r else None)  # type: ignore[arg-type]
-    if view.r is not None and new.r is None and "r" not in settings:
-        regime = regime.replace(r=list(method.r))
     if match.inner_tolerance and is_right and not trace.inner_tolerance:
         new = replace(new, inner_tolerance=match.inner_tolerance)
     return Restated(regime, new, settings, options, tuple(remarks))

@@ -14,6 +14,10 @@ from repro.audits.traces.replay import Replay
 from repro.audits.traces.views import View
 from theorems.numerics import Array
 
+_PATIENCE = 24  # steps without a change of r, after which the later ones are checked at once
+_MISSES = 8  # steps that no r fits, after which the search ends
+_FAR_OFF = 100  # times what is allowed
+
 
 class _Condition(NamedTuple):
     """An update says that base + r·slope is 0, to within `allowed`."""
@@ -50,13 +54,23 @@ def with_schedule(view: View, method: Method, trusted: Collection[str], inner: f
 
     def combined(weights: Weights, k: int) -> Array:
         terms = {NEW_AX: Ax[k + 1], AX: Ax[k], NEW_Z: z[k + 1], Z: z[k]}
-        return sum(weights[name] * rows for name, rows in terms.items() if weights.get(name))
+        used = (weights[name] * rows for name, rows in terms.items() if weights.get(name))
+        return sum(used, np.zeros(problem.m))
 
     # y, or u if the solver's array gives that whatever r is.
-    r, schedule = method.r[0], []
+    r = method.r[0]
+    schedule: list[float] = []
     kept = first.u[0] if keeps_u else first.u[0] * r
     pending: list[_Condition] = []
-    for k in range(view.steps):
+    k, misses, patience, last_change = 0, 0, _PATIENCE, 0
+    while k < view.steps and misses < _MISSES:
+        if view.z is not None and k - last_change >= patience:
+            # While r rests, all the steps are checked at once.
+            replay = Replay(view, replace(method, r=(*schedule, r)))
+            k, patience, pending = _next_doubt(replay, trusted, inner, k), 2 * patience, []
+            schedule += [r] * (k - len(schedule))
+            kept, last_change = replay.u[k] * (1 if keeps_u else r), k
+            continue
         length = max(sizes[k], sizes[k + 1]) + norms(z[k]) + norms(kept) / (1 if keeps_u else r)
         noise = view.noise * (1 if dual is not None and view.z is not None else (k + 1) ** 0.5)
         conditions, pending = pending, []
@@ -74,8 +88,11 @@ def with_schedule(view: View, method: Method, trusted: Collection[str], inner: f
                 conditions.append(_Condition(kept - dual[k + 1], move, noise * length * r))
             else:
                 conditions.append(_Condition(kept, move - dual[k + 1], noise * length * r))
-        r = _next_r(r, conditions)
+        previous, (r, misfit) = r, _next_r(r, conditions)
         schedule.append(r)
+        misses += misfit > _FAR_OFF
+        if r != previous:
+            last_change = k
 
         u = kept if keeps_u else kept / r
         if view.z is None:
@@ -88,29 +105,45 @@ def with_schedule(view: View, method: Method, trusted: Collection[str], inner: f
             kept = dual[k + 1] * (r if kind is Dual.SCALED_LATE else 1)
             if uses_y and keeps_u:
                 pending = [_Condition(-r * new_u, kept, noise * length * r)]
-    schedule.append(_next_r(r, pending))
+        k += 1
+    schedule.append(_next_r(r, pending)[0])
     while len(schedule) > 1 and schedule[-1] == schedule[-2]:
         schedule.pop()
     return replace(method, r=tuple(schedule))
 
 
-def _next_r(r: float, conditions: list[_Condition]) -> float:
-    """The last r if it still fits. Otherwise the shortest that does, or a short multiple of r."""
+def _next_doubt(replay: Replay, trusted: Collection[str], inner: float, first: int) -> int:
+    """The first step from `first` on that does not fit, or else the number of steps."""
+    fits = np.ones(replay.steps, bool)
+    for update in trusted:
+        allowed = replay.allowance(update) / 4 + (update == "x") * inner * replay.size("x")
+        fits &= norms(replay.residual(update)) <= allowed
+    doubts = np.flatnonzero(~fits[first:])
+    return first + int(doubts[0]) if len(doubts) else replay.steps
+
+
+def _next_r(r: float, conditions: list[_Condition]) -> tuple[float, float]:
+    """The last r if it still fits. Otherwise the shortest that does, or a short multiple of r.
+
+    With it comes its misfit, which is at most 1 if it fits.
+    """
     if not conditions:
-        return r
+        return r, 0
     base = np.concatenate([each.base / each.allowed for each in conditions])
     slope = np.concatenate([each.slope / each.allowed for each in conditions])
 
     def misfit(value: float) -> float:
         return float(norms(base + value * slope))
 
-    if not misfit(r) > 1:
-        return r
+    before = misfit(r)
+    if not before > 1:
+        return r, before
     best = -float(base @ slope / (slope @ slope))
-    if not 0 < best < np.inf or misfit(best) > misfit(r) / 2:
-        return r
-    if misfit(best) > 1:
-        return best
+    least = misfit(best)
+    if not 0 < best < np.inf or least > before / 2:
+        return r, before
+    if least > 1:
+        return best, least
     ratios = [r * ratio for ratio in short_numbers(best / r)]
     near = chain(ratios[:2], short_numbers(best), ratios[2:])
-    return next((value for value in near if misfit(value) <= 2 * misfit(best) + 0.1), best)
+    return next((value for value in near if misfit(value) <= 2 * least + 0.1), best), least

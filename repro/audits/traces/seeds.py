@@ -5,7 +5,7 @@ algorithm, the metric, r, α and the scale of the dual, and how well each choice
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -34,6 +34,7 @@ from repro.problems.metrics import Splitting
 from theorems.numerics import Array
 
 PROMISING = 0.05  # the part of an update that an estimate may leave unexplained
+_SHARES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1)
 
 
 class Seed(NamedTuple):
@@ -112,11 +113,13 @@ def starts(view: View) -> list[Start]:
 
 def seeds(view: View) -> list[Seed]:
     """The best first. Among those that fit about as well, the plainest comes first."""
-    if view.x is None or view.z is None or not view.problem.is_smooth:
-        return _searched(view)
+    if not view.is_linear:
+        return searched(view, UPDATES)
     terms = _Terms(view)
     found = [seed for form in forms(view) for seed in terms.seeds(form)]
     least = max(min((seed.left for seed in found), default=0), 1e3 * view.noise)
+    if not view.gradient[: opening(view) + 1].any():
+        found = [_by_the_z_step(view, seed) if seed.left <= PROMISING else seed for seed in found]
     fit = Fit(view, dict.fromkeys(UPDATES, 1), opening(view))
 
     def rank(seed: Seed) -> tuple[float, bool]:
@@ -125,6 +128,13 @@ def seeds(view: View) -> list[Seed]:
         return 0, fit.misfit(seed.method) > 1e3 * least
 
     return sorted(found, key=rank)
+
+
+def _by_the_z_step(view: View, seed: Seed) -> Seed:
+    """With h = 0 the x-step is the same for every r, and so is the step of a scaled dual."""
+    if view.dual is not None and seed.method.dual is Dual.PLAIN:
+        return seed
+    return seed._replace(method=Fit(view, {"z": 1}, opening(view)).rescaled(seed.method))
 
 
 def regress(target: Array, columns: list[Array]) -> tuple[Array, float]:
@@ -176,6 +186,8 @@ class _Terms:
 
     def _dual_step(self, order: str) -> _Estimate:
         t = self.terms
+        if not (self.plain.u.any() or (t[NEW_AX] - t[NEW_Z]).any()):  # g has had no effect
+            return _Estimate(np.array([1.0, 1, 0]), 0, True, False)
         other = t[NEW_AX] - t[Z] if order == "xz" else t[AX] - t[NEW_Z]
         return self._estimate(self.plain.u[1:] * self.scale, [t[U], t[NEW_AX] - t[NEW_Z], other])
 
@@ -239,10 +251,10 @@ def _plausible(alpha: float) -> float:
     return alpha if 0.1 < alpha <= 2.01 else 1
 
 
-def _searched(view: View) -> list[Seed]:
-    """Where a prox stands between the recorded arrays, r is sought on a grid."""
+def searched(view: View, trusted: Collection[str]) -> list[Seed]:
+    """Where no regression gives r, it is sought on a grid, to fit the `trusted` updates."""
     problem, found = view.problem, []
-    fit = Fit(view, {"x": 1, "z": 1, "y": 1}, min(opening(view), 3 if problem.n > 4 else 6))
+    fit = Fit(view, dict.fromkeys(trusted, 1), min(opening(view), 3 if problem.n > 4 else 6))
     for form, start in product(forms(view), starts(view)):
         if start is Start.FEASIBLE and form.order == "zx":
             continue  # z0 is never read
@@ -286,8 +298,9 @@ def _trials(view: View, form: Method) -> list[Method]:
             mu = float(coefficients[1])
     elif not is_usual:
         return []
-    scale = (problem.L or 1) / (problem.norm_A**2 or 1)
-    grid = [r] if r else [form.r[0], *(scale * np.geomspace(1e-3, 1e2, 11)).tolist()]
+    grid = [r] if r else [form.r[0], *problem.likely_r]
+    if mu and not r and form.metric is Metric.SPLITTING:  # then r‖A‖² is at most about mu
+        grid = [form.r[0], *(share * mu / (problem.norm_A**2 or 1) for share in _SHARES)]
     alphas = (1.0,) if view.extrapolation is not None else (1.0, 1.6)
     trials = []
     for value, alpha in product(grid, alphas):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -41,6 +42,11 @@ class View:
         named = {"x": self.x, "z": self.z, "y": self.dual}
         return {name: rows for name, rows in named.items() if rows is not None}
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the x-step is a linear relation among vectors that are known."""
+        return self.x is not None and self.z is not None and self.problem.is_smooth
+
     @cached_property
     def steps(self) -> int:
         return min(map(len, self.arrays.values())) - 1
@@ -66,7 +72,7 @@ class View:
     def floor(self) -> float:
         """The absolute error of an iterate."""
         size = max(self.problem.m, self.problem.n)
-        return float(self.precision.absolute) * size**0.5 + 1e-150
+        return float(self.precision.absolute) * math.sqrt(size) + 1e-150
 
     @cached_property
     def lengths(self) -> Array:
@@ -89,6 +95,11 @@ class View:
 
     def reread(self, remark: str, **changes: object) -> View:
         return replace(self, remarks=(*self.remarks, remark), **changes)  # type: ignore[arg-type]
+
+    def head(self, steps: int) -> View:
+        """The first steps only."""
+        x, z, dual = (None if v is None else v[: steps + 1] for v in (self.x, self.z, self.dual))
+        return replace(self, x=x, z=z, dual=dual)
 
     def rows(self, x: slice, z: slice, dual: slice, remark: str) -> View:
         """Other rows of each array. A recorded r no longer lines up with them."""
@@ -183,7 +194,10 @@ _EARLY, _LATE = slice(None, -1), slice(1, None)
 
 def shifted(view: View) -> Iterator[View]:
     """The same loop, entered at another of its three updates."""
-    if len(view.arrays) < 3 or view.steps < 3:
+    if view.x is None or view.dual is None or view.steps < 3:
+        return
+    if view.z is None:
+        yield view.rows(_EARLY, _EARLY, _LATE, "each row holds the dual from before its step")
         return
     if view.supplied:
         yield view.rows(_LATE, _LATE, _LATE, "the start is not the regime's, and was left out")
