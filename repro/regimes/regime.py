@@ -20,22 +20,22 @@ from repro.guarantees.paper import assess, default_M1
 from repro.guarantees.subject import Cover
 from repro.guarantees.x_first import is_mappable
 from repro.problems.complex import Complex, from_pairs
-from repro.problems.data import Data, exact_number, positive_number, whole_number
+from repro.problems.data import positive_number, whole_number
 from repro.problems.declared import Declared
 from repro.problems.forms import Form
 from repro.problems.functions import Loss, Penalty
 from repro.problems.inputs import ArrayLike, MatrixLike, RealLike
-from repro.problems.metrics import (
-    Cycle,
-    Member,
-    Metric,
-    Splitting,
-    prox_weight,
-    read_members,
-    varies_freely,
-)
+from repro.problems.metrics import Cycle, Member, Metric, Splitting, read_members, varies_freely
 from repro.problems.operators import Operator, Stack
 from repro.problems.terms import KEYS, Term, read_terms
+from repro.regimes.method import (
+    OTHER_RHO,
+    check_splitting,
+    check_x_step_is_a_prox,
+    read_order,
+    read_r,
+    read_relaxation,
+)
 from repro.regimes.space import read_space
 from theorems.guarantees.certificate import Certificate
 from theorems.guarantees.spectral import SpectralCertificate
@@ -44,7 +44,6 @@ from theorems.parameters import Assumptions, Constants, Lipschitz, Setting
 from theorems.quantities import Precision, Premises
 
 _OF_THE_PROBLEM = {*KEYS, "terms", "h", "norm_A", "lambda_min", "x0", "z0", "y0"}
-_OTHER_RHO = "what other libraries call rho, the penalty, is r here, and rho relaxes the dual step"
 
 
 class _Default(str):
@@ -193,17 +192,9 @@ class Regime:
             raise InputError("L", "is needed, as it cannot be computed from this h")
 
         self.algorithm = whole_number(algorithm, "algorithm", 1, 2)
-        self.rho = exact_number(rho, "rho")
-        if not 0 < FLOAT64.number(self.rho) < 2:
-            raise InputError("rho", f"must lie strictly between 0 and 2, not {rho}; {_OTHER_RHO}")
-        self.order, self.alpha = str(order).lower(), exact_number(alpha, "alpha")
-        if self.order not in ("zx", "xz"):
-            raise InputError(
-                "order", f'must be "zx", the paper’s, or "xz" for x first, not {order}'
-            )
-        if not 0 < FLOAT64.number(self.alpha) < 2:
-            raise InputError("alpha", f"must lie strictly between 0 and 2, not {alpha}")
-        self.earlier_r, self._r = _read_r(r)
+        self.rho, self.order = read_relaxation(rho, "rho"), read_order(order)
+        self.alpha = read_relaxation(alpha, "alpha")
+        self.earlier_r, self._r = read_r(r)
         self.tolerance = _optional(tolerance, "tolerance")
         if iterations is None:
             iterations = 1000 if tolerance is None else 100_000
@@ -228,7 +219,7 @@ class Regime:
             )
         allowed = all(M.allow_too_long for M in self._M1 or () if isinstance(M, Splitting))
         if self.largest_r is not None and not (allowed or isinstance(self._r, str)):
-            self._check_splitting(max((self._r, *self.earlier_r)), self.largest_r)
+            check_splitting(self.A, max((self._r, *self.earlier_r)), self.largest_r)
         if not self.h.smooth:
             self._check_prox_of_h()
 
@@ -241,19 +232,7 @@ class Regime:
         # An r that is still to be chosen may be any, and what holds for two values holds for all.
         values = (Fraction(1), Fraction(2)) if isinstance(self._r, str) else (self._r,)
         for r in values:
-            s: Any = self.over(r=r)
-            steps = range(len(s.earlier) + len(s.M1.period))
-            for M1, r_now in {(s.M1.at(k), s.r_at(k)) for k in steps}:
-                prox_weight(M1 + s.gram * r_now)
-
-    def _check_splitting(self, r: Fraction, most: float) -> None:
-        known = self.A.spectrum
-        attained = float(known.gram.attained.greatest)
-        rounding = 1 + 2 * FLOAT64.accumulated(self.m * self.n)
-        if float(r) * attained > most * float(known.norm_squared) * rounding:
-            least = float(r) * attained
-            problem = f"t·Id − rA*A is not positive semidefinite: it needs t ≥ r‖A‖² = {least:.8g}"
-            raise InputError("M1", f"{problem}. To run it all the same, add allow_too_long = true")
+            check_x_step_is_a_prox(self.over(r=r))
 
     def replace(self, **changes: Any) -> Regime:
         """A copy with other arguments. An automatic r or M1 is chosen anew.
@@ -304,7 +283,7 @@ class Regime:
     @property
     def remarks(self) -> tuple[str, ...]:
         """What the readers of its files left out, and a likely misunderstanding."""
-        hint = f"rho = {float(self.rho):g} was given without r; {_OTHER_RHO}"
+        hint = f"rho = {float(self.rho):g} was given without r; {OTHER_RHO}"
         likely = self.rho != 1 and isinstance(self.arguments["r"], _Default)
         given = tuple(self.arguments["remarks"])
         return (*given, hint) if likely else given
@@ -518,20 +497,3 @@ class Regime:
 
 def _optional(value: Any, key: str) -> Fraction | None:
     return None if value is None else positive_number(value, key)
-
-
-def _read_r(r: Any) -> tuple[tuple[Fraction, ...], Fraction | str]:
-    """The values in the first steps, and the one that stays."""
-    if isinstance(r, str) and r.isalpha():
-        if r.lower() not in ("auto", "certified"):
-            raise InputError("r", f'must be a positive number, "auto" or "certified", not {r}')
-        return (), r.lower()
-    r = r.fractions if isinstance(r, Data) else r
-    if not isinstance(r, list | tuple):
-        r = np.ravel(r) if np.ndim(r) else [r]
-    values = [positive_number(entry, "r") for entry in r]
-    if not values:
-        raise InputError("r", "is empty; give a number, or one for each step")
-    while len(values) > 1 and values[-1] == values[-2]:
-        values.pop()
-    return tuple(values[:-1]), values[-1]

@@ -41,7 +41,10 @@ _HELP = {
 
 
 def undecided(regime: Regime, reason: object, more_steps: bool | None) -> Proof:
-    text = f"No proof was found: {reason}. {_HELP[more_steps]}"
+    refusal = regime.existence.refusal  # it is certain, where the search can only suspect
+    if refusal:
+        more_steps = False
+    text = f"No proof was found: {reason}. {refusal or _HELP[more_steps]}"
     return Proof("undecided", regime, reason=text, more_steps=more_steps)
 
 

@@ -225,6 +225,8 @@ def test_the_report_says_so_with_the_direction(tmp_path):
     assert "d = (1, 1)" in report["conclusion"]
     assert "padmm prove" not in report["conclusion"]
     assert run_json("params", tmp_path / "ray.toml")[1]["r_min"]["convex"] is None
+    proof = repro.prove(repro.load(tmp_path / "ray.toml"))
+    assert ("is unbounded" in proof.reason, proof.more_steps) == (True, False)
 
 
 def test_a_free_intercept_keeps_the_guarantee():
