@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple, cast
 
@@ -13,7 +14,7 @@ from repro.regimes.convex_problem import Translation
 from repro.regimes.exact import formula_of_h
 from repro.regimes.regime import Regime
 from theorems.guarantees.runs.balls import Gap
-from theorems.guarantees.runs.convexity.duality import Dual, Objective, Term
+from theorems.guarantees.runs.convexity.duality import FAR, Dual, Objective, Term
 from theorems.guarantees.runs.convexity.functions import Separable
 from theorems.guarantees.runs.convexity.proof import Bounds, as_read, bounds_from, upper_bound
 from theorems.guarantees.runs.convexity.scalars import Range
@@ -68,19 +69,42 @@ def gap_at(convex: Translation, regime: Regime, x: Array, y: Array) -> Found:
                 found.append(Found(x, dual, bounds_from(objective, upper, dual, _CAUTION)))
                 return
 
+    ys = _multipliers(convex, regime, x, y)
     try:
-        add_first(_duals(objective, _multipliers(convex, regime, x, y), x))
+        add_first(_duals(objective, ys, x))
     except Gap as gap:
         failure = gap
+    if (nearer := _without_far_bounds(objective, x)) is not objective:
+        with suppress(Gap):
+            add_first(_duals(nearer, ys, x))
     add_first([Dual((), None)])  # early in a run, the least values of the terms may say more
     if not found:
         raise failure
     return min(found, key=lambda each: each.bounds.gap)
 
 
+def _without_far_bounds(objective: Objective, x: Array) -> Objective:
+    """With no multiplier on them: the least one would cost the gap its product with the bound."""
+    terms = []
+    for term in objective.terms:
+        f, u = term.f, term.K.near.middle @ x - term.offset.middle
+        far = FAR * max(float(abs(u).max()), 1)
+        below, above = (
+            np.isfinite(end) & (end > far) for end in (-f.domain.low.middle, f.domain.high.middle)
+        )
+        if f.is_piecewise_quadratic and (below | above).any():
+            low, high = f.slopes.exact
+            slopes = Range.of(np.where(below, 0, low), np.where(above, 0, high))
+            term = replace(term, f=f.on_face(f.domain, slopes))
+        terms.append(term)
+    return objective if terms == list(objective.terms) else replace(objective, terms=terms)
+
+
 def _domain(term: Term, ends: Range, v: Array, least_scale: float) -> Domain:
-    sizes = abs(np.concatenate([v, ends.low.middle, ends.high.middle]))
-    return Domain(term.f, ends, max(float(sizes[np.isfinite(sizes)].max()), least_scale) or 1.0)
+    scale = max(float(abs(v).max()), least_scale)
+    sizes = abs(np.concatenate([ends.low.middle, ends.high.middle]))
+    near = sizes[sizes <= FAR * max(scale, 1)]
+    return Domain(term.f, ends, float(near.max(initial=scale)) or 1.0)
 
 
 def _feasible_point(objective: Objective, x: Array) -> Array:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from repro.audits.proofs.faces import Face, face_of
+from theorems.guarantees.runs.convexity.duality import FAR
 from theorems.guarantees.runs.convexity.functions import Convex, OfGroups, OfSingularValues
 from theorems.guarantees.runs.convexity.scalars import Range
 from theorems.guarantees.runs.enclosures import Floats, is_sparse
@@ -126,8 +127,9 @@ class Interior:
         views = zip(self.blocks, np.split(low, self.cuts), np.split(high, self.cuts), strict=True)
         for block, own_low, own_high in views:
             if block.domain:
-                own_low[:] = block.domain.ends.low.middle
-                own_high[:] = block.domain.ends.high.middle
+                ends, far = block.domain.ends, FAR * max(block.domain.scale, 1)
+                own_low[:] = np.where(ends.low.middle < -far, -np.inf, ends.low.middle)
+                own_high[:] = np.where(ends.high.middle > far, np.inf, ends.high.middle)
         C = hstack([csr_array(block.columns) for block in self.blocks], "csr")
         return face_of(C, self.target, low, high)
 

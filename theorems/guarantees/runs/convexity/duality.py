@@ -46,6 +46,7 @@ from theorems.guarantees.runs.maps import (
 )
 from theorems.numerics import Array
 
+FAR = 1e6  # a bound beyond this, and so many times the point, is likely to stand for none
 _AT_AN_END = 100  # an argument counts as at an end within so many times its rounding
 
 
@@ -76,6 +77,17 @@ class Term:
 def _points(ends: Range) -> Map:
     """The column that holds each end which is a point, and 0 elsewhere."""
     return Stored(lambda: np.where(ends.is_point, ends.exact[0], 0), (len(ends.is_point), 1))
+
+
+def _held_slopes(f: Convex, y: Array) -> Range:
+    """At the ends where y is. And at 0 where y is, if a far bound would magnify a move from it."""
+    slopes = f.slopes.held(*f.slopes.ends_near(y, 0))
+    ends = abs(np.array([f.domain.low.middle, f.domain.high.middle]))
+    is_far = (np.isfinite(ends) & (ends > FAR)).any(axis=0)
+    at_zero = is_far & (y == 0) & (slopes.low.upper <= 0) & (slopes.high.lower >= 0)
+    if not at_zero.any():
+        return slopes
+    return Range.of(*(np.where(at_zero, 0, end) for end in slopes.exact))
 
 
 class Dual(NamedTuple):
@@ -128,7 +140,7 @@ class Objective:
 
     def _held_at_dual(self, dual: Dual) -> "Objective":
         slopes = [
-            term.f.slopes if y is None else term.f.slopes.held(*term.f.slopes.ends_near(y, 0))
+            term.f.slopes if y is None else _held_slopes(term.f, y)
             for term, y in zip(self.terms, dual.y, strict=True)
         ]
         return self.on_face([term.f.domain for term in self.terms], slopes)
