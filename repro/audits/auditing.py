@@ -1,6 +1,7 @@
 """The audit: regime → trace → quantities → claims → report."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -100,6 +101,8 @@ def audit(
     """
     found = None
     claims = None if claims is None else tuple(claims)
+    if trace is not None:
+        regime = _with_its_certified_r(regime, _as_trace(trace))
     if detect:
         found = detection.detect(regime, _as_trace(trace))
         regime, trace = found.restated.regime, found.restated.trace
@@ -117,6 +120,17 @@ def audit(
     if source.interrupt.asked:
         raise Interrupted(report)
     return _with_proof(report) if prove else report
+
+
+def _with_its_certified_r(regime: Regime, trace: Trace) -> Regime:
+    """The release that made a trace may have found another r for "certified"."""
+    if not regime.seeks_certified_r or trace.regime is None or trace.regime.earlier_r:
+        return regime
+    if trace.regime.r != regime.r:
+        with suppress(InputError):
+            if (as_run := regime.replace(r=trace.regime.r)).covered:
+                return as_run
+    return regime
 
 
 def _within_its_steps(

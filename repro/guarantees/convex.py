@@ -42,7 +42,14 @@ def existence_of(regime: Subject) -> Existence:
     with np.errstate(all="ignore"):
         growth = attains_its_minimum(regime.over(r=1))
         found = existence(Problem(regime.A, regime.h, regime.g, regime.offset), growth.holds)
+    if found.kind == "unknown" and growth.holds and _is_declared_feasible(regime):
+        found = Existence("kkt_point")
     return replace(found, caveats=growth.caveats)
+
+
+def _is_declared_feasible(regime: Subject) -> bool:
+    g = regime.g
+    return g.declared and regime.h.finite and regime.offset is None and g.is_reached_by(regime.A)
 
 
 def sensible_r(regime: Subject) -> Fraction:

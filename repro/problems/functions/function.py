@@ -38,7 +38,7 @@ class Function(Exact, ABC):
     @property
     def is_catalogued(self) -> bool:
         """Whether its `kind` tells its formula, as that of a user's subclass does not."""
-        return is_ours(type(self)) or KINDS.get(getattr(self, "kind", "")) is type(self)
+        return is_ours(type(self))
 
     @property
     def dimension(self) -> int | None:

@@ -60,6 +60,12 @@ class Penalty(Function):
     def _is_told_by_its_kind(cls) -> bool:
         return is_ours(cls)
 
+    @property
+    def is_catalogued(self) -> bool:
+        # A class that a user put in the table by hand can be loaded, but its formula is not known.
+        is_listed = KINDS.get(getattr(self, "kind", "")) is type(self)
+        return super().is_catalogued or (is_listed and self._is_told_by_its_kind())
+
     @classmethod
     def example(cls, draws: Draws) -> dict[str, Any]:
         """Random keywords for the constructor, from which `repro.strategies` makes a member.
@@ -130,6 +136,18 @@ class Penalty(Function):
         if is_complex:
             raise InputError("kind", "is not defined for complex data; choose a g of the moduli")
         return self
+
+    def is_reached_by(self, A: Operator, /) -> bool:
+        """Whether the range of A is known to meet the domain: inside, unless that is polyhedral.
+
+        A convex subclass may override it, as padmm cannot see its domain.
+
+        Parameters
+        ----------
+        A
+            The operator.
+        """
+        return self.finite or A.spectrum.surjective
 
     def partition(self, size: int, /) -> dict[int, list[int]]:
         """The entries of z in each summand of g.
