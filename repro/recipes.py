@@ -221,6 +221,8 @@ def fastest_splitting(regime: Regime) -> Recipe:
     (0.005, 2.001, 200.1, True)
     """
     try:
+        if not regime.h.smooth:
+            raise Undefined("a certificate needs a smooth h")
         best = covered_splittings(regime.replace(M1=0, r=1)).get("fastest")
         if best is None:
             raise Undefined("the search finds no certificate")

@@ -174,6 +174,10 @@ def _may_be_proved(regime: Regime) -> bool:
     is_convex = regime.g.convex and regime.h.convex
     if regime.n + regime.m > (limits.MAX_CONVEX_SIZE if is_convex else limits.MAX_PROVED_SIZE):
         return False
+    if not regime.h.smooth:  # it has no contraction, so a proof needs the convex theorem
+        convex = regime.convex_case
+        if convex is None or not convex.hold_except("kkt_point"):
+            return False
     return constant and known and regime.existence.direction is None and regime.z_step is None
 
 

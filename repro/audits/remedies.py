@@ -48,6 +48,8 @@ def covering_r(regime: Regime, search: bool) -> dict[str, Fraction]:
     """For each guarantee that a change of r alone would bring in, its least r, rounded up."""
     if regime.earlier_r:
         return {}
+    # A threshold answers only (14) and (15), and another part may fail whatever r is.
+    only_r_fails = regime.assumptions.hold_except(*REPLACED)
     # With x first, a guarantee of the paper's order may still apply, through a change of variables.
     subject = regime.replace(order="zx") if regime.order == "xz" and regime.h.quadratic else regime
     found = {}
@@ -57,7 +59,7 @@ def covering_r(regime: Regime, search: bool) -> dict[str, Fraction]:
         with suppress(Undefined, InputError):
             least = threshold(subject)
             for r in (rounded(least, 4), least) if least else ():
-                is_plain = subject is regime and not _is_splitting(regime)
+                is_plain = only_r_fails and subject is regime and not _is_splitting(regime)
                 if is_plain or regime.replace(r=r).covered:
                     found[key] = r
                     break

@@ -5,7 +5,7 @@ p is a subgradient of h at x exactly if x minimises h + (t/2)‖· − x − p/t
 
 from typing import cast
 
-from theorems.numerics import Array, Bounded, Index, Relation, Undefined, Vectors, quantity
+from theorems.numerics import Array, Bounded, Index, Relation, Undefined, Vectors, maximum, quantity
 from theorems.quantities.window import Window
 
 
@@ -26,9 +26,14 @@ def _cost_taken(w: Window, k: Index) -> Bounded:
 
 
 @quantity(first=1)
-def _cost_of_rival(w: Window, k: Index) -> Bounded:
+def _rival(w: Window, k: Index) -> Vectors:
     h, t, v, x = w.setting.h.penalty, _stiffness(w), _centre.of(w)[k], w.x[k]
-    rival = Vectors(h.rival(v.rows, 1 / t.value), x.error, x.size + v.size, w.arithmetic)
+    return Vectors(h.rival(v.rows, 1 / t.value), x.error, x.size + v.size, w.arithmetic)
+
+
+@quantity(first=1)
+def _cost_of_rival(w: Window, k: Index) -> Bounded:
+    h, t, v, rival = w.setting.h.penalty, _stiffness(w), _centre.of(w)[k], _rival.of(w)[k]
     return w.penalty(h.snap(rival.rows, rival.error), h) + t / 2 * (rival - v).norm ** 2
 
 
@@ -37,6 +42,14 @@ def x_is_unbeaten(w: Window, k: Index) -> Relation:
     least, size = _cost_of_rival.of(w)[k], w.x[k].size + _centre.of(w)[k].size
     scale = abs(least.value) + size**2 * _stiffness(w).value
     return (_cost_taken.of(w)[k] <= least).at_scale(scale)
+
+
+def residual_of_beaten_x(w: Window, k: Index) -> Bounded:
+    """Where a rival beats xᵏ, pᵏ is no subgradient, and the rival's stands in. Elsewhere 0."""
+    beaten = _cost_taken.of(w)[k].lower > _cost_of_rival.of(w)[k].upper
+    miss = w.x[k] - _rival.of(w)[k]
+    off = maximum((w.p[k] + miss * _stiffness(w) + w.Aty[k]).norm, miss.norm)
+    return off * w.arithmetic.array(beaten * 1)
 
 
 def unseen_in_x(w: Window, k: Index) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from theorems.numerics import Array, Bounded, Index, Number, Undefined, Vectors, maximum, quantity
 from theorems.parameters import Form, Setting
+from theorems.quantities.prox_of_h import residual_of_beaten_x
 from theorems.quantities.window import Window
 
 _LARGEST_SEARCH = 12  # entries of z for which a search in a dense metric is tried
@@ -57,7 +58,13 @@ def cost_of_rival(w: Window, k: Index) -> Bounded:
 
 
 def kkt(w: Window, k: Index) -> Bounded:
-    """The KKT residual. If ∂g is known only through the z-step, a beaten z vouches for nothing."""
+    """The KKT residual. If ∂g or ∂h is known only by its step, a beaten one vouches for nothing."""
+    residual = w.kkt[k]
+    if not w.setting.h.smooth and w.setting.h.declared:
+        try:
+            w.distance_h(k, w.p[k])
+        except Undefined:
+            residual = maximum(residual, residual_of_beaten_x(w, k))
     try:
         w.y_off[k]
     except Undefined:
@@ -65,8 +72,8 @@ def kkt(w: Window, k: Index) -> Bounded:
         miss = w.z[k] - rival.of(w)[k]
         subgradient = w.q[k] + miss * w.r(k) + w.M2(k - 1, miss)
         off = maximum((w.y[k] - subgradient).norm, miss.norm)
-        return maximum(w.kkt[k], off * w.arithmetic.array(beaten * 1))
-    return w.kkt[k]
+        return maximum(residual, off * w.arithmetic.array(beaten * 1))
+    return residual
 
 
 def _is_prox(s: Setting, M2: Form) -> bool:

@@ -13,6 +13,7 @@ from scipy.io import savemat
 import repro
 from repro.files import traces
 from repro.files.arrays import read_array
+from repro.recipes import fastest_splitting
 from tests.commands import run, run_json
 from tests.instances import scalar, small, violated
 from tests.repro.audits.traces.solver import admm, lasso, printed, soft
@@ -321,3 +322,41 @@ def test_reading_touches_no_warnings_filter(tmp_path, monkeypatch):
     found = read_array(path).floats.tolist()
     monkeypatch.undo()
     assert found == [[1, 0], [0, 1]]
+
+
+@pytest.mark.parametrize("r", [1, 4, 50])
+def test_no_r_is_advised_where_a_function_has_no_lower_bound(r):
+    keys = {"A": "identity", "h": repro.Cosine(), "r": r, "iterations": 5}
+    conclusion = repro.audit(repro.Regime(g=repro.Linear([2, 2]), **keys)).conclusion
+    assert "“g and h are bounded below”, which no r can bring about" in conclusion
+
+
+def test_a_wrong_prox_of_h_does_not_reach_a_solution():
+    def prox(v, step):
+        return v - np.clip(v, -0.9 * step, 0.9 * step)
+
+    h = repro.CustomPenalty(value=lambda x: abs(x).sum(), prox=prox, convex=True, finite=True)
+    g = repro.QuadraticPenalty(1, [3])
+    report = repro.audit(repro.Regime(A="identity", h=h, g=g, r=1, iterations=60), explain=False)
+    assert report.status == "fail"
+    assert report.solution.kkt_residual == pytest.approx(0.1, rel=1e-3)  # x = 2.1, and not 2
+
+
+def test_no_proof_is_suggested_for_a_nonsmooth_h_outside_the_convex_theorem():
+    regime = repro.Regime(A="identity", h=repro.L1(), g=repro.Ball(), offset=[2, 1], r=1)
+    for changes in ({"rho": 1.9}, {"g": repro.Sphere()}):
+        report = repro.audit(regime.replace(iterations=5, **changes), explain=False)
+        assert report.status == "uncovered"
+        assert "padmm prove" not in report.conclusion
+    with pytest.raises(repro.InputError, match="needs a smooth h"):
+        fastest_splitting(regime)
+
+
+@pytest.mark.parametrize("far", [1e9, 1e20, 1e30])
+def test_a_far_bound_does_not_hinder_a_proof(far):
+    equations = repro.Affine([[1, 1, 1, 0], [1, 3, 0, 1]], [4, 6])
+    box = repro.Box([-far, 0, 0, 0], far)
+    terms = [repro.Term("identity", equations), repro.Term("identity", box)]
+    h = repro.Linear([-1, -2, 0, 0])
+    proof = repro.prove(repro.Regime(h=h, terms=terms, r=1, iterations=300))
+    assert h.value(proof.x) + 5 <= proof.gap + 1e-12 < 0.01  # the minimum is at (3, 1, 0, 0)
