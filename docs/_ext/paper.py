@@ -40,18 +40,9 @@ def section(result):
     return "\n\n".join(blocks)
 
 
-def results_named(place):
-    """`Theorems 18 and 20` names two. `The chain rule before Lemma 2` does not name Lemma 2."""
-    pattern = r"(?<!before )(Lemma|Theorem|Corollary|Remark|Section)s? ([\d.]+)(?: and (\d+))?"
-    names = set()
-    for kind, *numbers in re.findall(pattern, place):
-        names |= {f"{kind} {number}" for number in numbers if number}
-    return names
-
-
 def errata_of(result, claims):
     ids = {claim.id for claim in claims}
-    return [e for e in ERRATA.values() if e.id in ids or result in results_named(e.place)]
+    return [e for e in ERRATA.values() if e.id in ids or result in e.results]
 
 
 def erratum_box(erratum):
@@ -98,10 +89,10 @@ def tightness():
     table = HUNTS.read_text("utf-8").split("| Corrected form |")[1].split("\n\n")[0]
     sentences = {}
     for row in table.splitlines()[2:]:
-        ids, _, slack, meaning = (cell.strip() for cell in row.strip("|").split("|"))
+        ids, slack, meaning = (cell.strip() for cell in row.strip("|").split("|"))
         for id in re.findall("`(.*?)`", ids):
-            found = f"The least slack that [a search](../hunting.md#what-it-finds) found is {slack}"
-            sentences[CLAIMS[id].id] = f"{found}, so it is {meaning.lower()}."
+            found = f"The least slack that [a search](../hunting.md#what-it-finds) found"
+            sentences[CLAIMS[id].id] = f"{found} is {slack.lower()}, so it is {meaning.lower()}."
     return sentences
 
 

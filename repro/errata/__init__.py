@@ -15,6 +15,9 @@ from repro.errata import (
 )
 from repro.errata.evidence import Erratum, Replay
 from repro.errors import InputError, suggestion
+from repro.reports.selection import as_id
+from theorems.claims import CLAIMS
+from theorems.claims.contents import result_of
 
 # By kind, and then in the order of the paper.
 ERRATA: dict[str, Erratum] = {
@@ -48,7 +51,8 @@ def replay_errata(name: str | None = None) -> list[Replay]:
     Parameters
     ----------
     name : str, optional
-        The id of an erratum, or of a statement that has several. By default all are replayed.
+        The id of an erratum, or of a statement such as ``"lemma17"``.
+        By default all are replayed.
 
     Returns
     -------
@@ -62,8 +66,19 @@ def replay_errata(name: str | None = None) -> list[Replay]:
     >>> [(each.erratum.id, each.as_stated) for each in repro.replay_errata("corollary10")]
     [('corollary10', True)]
     """
-    prefix = "" if name is None else f"{name.lower().removesuffix('.printed')}."
-    chosen = [erratum for id, erratum in ERRATA.items() if f"{id}.".startswith(prefix)]
-    if not chosen:
-        raise InputError(name, f"no such erratum; {suggestion(name or '', ERRATA)}")
+    chosen = list(ERRATA.values()) if name is None else _errata_named(name)
     return [erratum.replay() for erratum in chosen]
+
+
+def _errata_named(name: str) -> list[Erratum]:
+    """Those whose id begins so, or else those that correct the result which it belongs to."""
+    id = as_id(name).removesuffix(".printed")
+    if chosen := [erratum for erratum in ERRATA.values() if f"{erratum.id}.".startswith(f"{id}.")]:
+        return chosen
+    claims = [claim for claim in CLAIMS.values() if f"{claim.id}.".startswith(f"{id}.")]
+    results = {result_of(claim) for claim in claims}
+    if chosen := [erratum for erratum in ERRATA.values() if erratum.results & results]:
+        return chosen
+    if claims:
+        raise InputError(name, "no erratum names this statement; padmm errata lists them all")
+    raise InputError(name, f"no such erratum; {suggestion(name, ERRATA)}")

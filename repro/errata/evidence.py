@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -110,6 +111,18 @@ class Erratum:
     right: str
     why: str
     examples: tuple[Callable[[], Example], ...]
+
+    @property
+    def results(self) -> set[str]:
+        """The results that its place names.
+
+        "Theorems 18 and 20" names two. "The chain rule before Lemma 2" does not name Lemma 2.
+        """
+        pattern = r"(?<!before )(Lemma|Theorem|Corollary|Remark|Section)s? ([\d.]+)(?: and (\d+))?"
+        names = set()
+        for kind, *numbers in re.findall(pattern, self.place):
+            names |= {f"{kind} {number}" for number in numbers if number}
+        return names
 
     @property
     def account(self) -> dict[str, str]:

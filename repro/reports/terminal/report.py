@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from repro.reports.terminal.advice import add_assumptions, add_constants, add_convex_case
 from repro.reports.terminal.claims import add_claim
 from repro.reports.terminal.page import Cell, Page, equations
-from repro.reports.terminal.text import entries, number
+from repro.reports.terminal.text import SLACK_MEANING, entries, number, slack
 from theorems.claim import Claim
 from theorems.coverage import STEPS, Outcome
 
@@ -115,9 +115,10 @@ def _add_in_full(page: Page, outcomes: Sequence[Outcome]) -> None:
 
 def _evidence(outcome: Outcome) -> list[tuple[Cell, Cell]]:
     _, label, message = _line(outcome)
-    rows: list[tuple[Cell, Cell]] = [("Verdict", label), ("Evidence", message)]
+    rows: list[tuple[Cell, Cell]] = [("Verdict", label), ("On this run", message)]
     if outcome.least_slack is not None:
-        rows.append(("Least slack", f"{number(outcome.least_slack, 3)} of the sides; 0 is tight"))
+        least = slack(outcome.least_slack, is_violated=outcome.verdict == "violated")
+        rows.append(("Least slack", f"{least} {SLACK_MEANING}"))
     return rows
 
 

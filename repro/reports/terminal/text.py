@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 SHOWN_ENTRIES = 10
+SLACK_MEANING = "(right side minus left side, relative to their size)"
 
 _ASCII = {
     "−": "-",
@@ -67,6 +68,11 @@ def markdown_literal(text: str) -> str:
 
 def number(value: float | None, digits: int = 4) -> str:
     return "undefined" if value is None else f"{float(value) + 0.0:.{digits}g}"
+
+
+def slack(value: float, *, is_violated: bool, rounding: float = 0) -> str:
+    """Without a violation, only rounding takes a slack below 0. It may also leave a little."""
+    return "0 to within rounding" if value < rounding and not is_violated else number(value, 3)
 
 
 def entries(values: Sequence[Any]) -> str:
