@@ -42,6 +42,8 @@ _LISTED = 12  # names
 _MISSING = re.compile(r"|na|n/a|-?nan|<na>|null|none|missing|[-?.]|#[a-z/0]+[!?]|#n/a", re.I)
 # Meant as a number, though it is none that we read: inf, $5, 5 %.
 _QUANTITY = re.compile(r"[-+]?(?:inf(?:inity)?|[$€£¥]\s?-?[\d.,]+|[\d.,]+\s?[$€£¥%])", re.I)
+_IDENTIFIER = re.compile(r"(?:^|[\W_])(?i:id)$|[a-z]I[Dd]$")  # id, patient_id, PassengerId
+_COUNT = re.compile(r"[0-9]{1,18}")
 _PERIOD = re.compile(r"(?:19|20)\d\d(?:[-Q/].*)?")  # a year or a date, as a name
 _SUMMARY = re.compile(r"(?:grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
@@ -255,19 +257,27 @@ def _numeric_columns(table: _NamedTable, excluded: list[int], selection: str) ->
         elif not name:
             raise InputError(f"column {j + 1}", "has numbers but no name; name or delete it")
         else:
-            _check_cells(table, j, f', or leave the column out with ":{selection},-{name}"')
+            without = f'":{selection},-{name}"'
+            _check_cells(table, j, f", or leave the column out with {without}")
             places.append(j)
-            if len(cells) > 3 and (counts_from(cells, 0) or counts_from(cells, 1)):
-                mention(f"the column {name} counts the rows, and was kept as data")
+            if _may_identify_rows(name, cells):
+                mention(f"the column {name} looks like an id, but was kept; {without} drops it")
     if wordy:
-        mention(f"left out for holding no numbers: {', '.join(wordy)}")
+        mention(f"left out the columns that hold no numbers: {', '.join(wordy)}")
     if not places:
         raise InputError(None, f"has no numeric column left after :{selection}")
     taken = [table.names[j] for j in places]
     if len(taken) > _LISTED:
         taken[_LISTED:] = ["…"]
-    mention(f":{selection} took {len(places)} of the columns: {', '.join(taken)}")
+    mention(f'":{selection}" picks {len(places)} of the columns: {", ".join(taken)}')
     return places
+
+
+def _may_identify_rows(name: str, cells: list[str]) -> bool:
+    """Whether it is named like an id, or counts up from any number."""
+    if _IDENTIFIER.search(name):
+        return True
+    return len(cells) > 3 and bool(_COUNT.fullmatch(cells[0])) and counts_from(cells, int(cells[0]))
 
 
 def _are_labels(name: str, cells: list[str], place: int) -> bool:

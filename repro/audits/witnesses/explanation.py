@@ -19,9 +19,9 @@ def explain_class(report: Report) -> list[Note]:
         )
         return [Note("witness", "Open", text, data | dict.fromkeys(("regime", "kind", "proof")))]
     text = (
-        f"This class ({within}) contains a failure, so no guarantee can cover all of it: "
-        f"{witness.proof} (--witness FILE saves it). That speaks of the class, not of your "
-        f"problem. {yours}"
+        f"Another problem of the same class fails: {witness.proof} (--witness FILE saves it). "
+        f"So no guarantee can cover the whole class ({within}). That speaks of the class, not of "
+        f"your problem. {yours}"
     )
     found = {"regime": witness.to_toml(), "kind": witness.kind, "proof": witness.proof}
     return [Note("witness", "Witness", text, data | found)]

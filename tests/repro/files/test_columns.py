@@ -126,9 +126,27 @@ def test_what_is_left_out_is_mentioned(pick):
         pick(SAME["pandas"], "-y")
     assert remarks == [
         "t.csv: the row labels in column 1 were left out",
-        "t.csv: left out for holding no numbers: name, day, sick",
-        "t.csv: :-y took 2 of the columns: a, b",
+        "t.csv: left out the columns that hold no numbers: name, day, sick",
+        't.csv: ":-y" picks 2 of the columns: a, b',
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "is_doubted"),
+    [
+        ("row", (1000, 1001, 1002, 1003), True),
+        ("id", (7, 3, 9, 4), True),
+        ("Patient ID", (7, 3, 9, 4), True),
+        ("PassengerId", (7, 3, 9, 4), True),
+        ("acid", (7, 3, 9, 4), False),
+        ("LIPID", (1, 2, 3, 5), False),
+    ],
+)
+def test_a_column_of_ids_is_kept_and_pointed_out(pick, name, cells, is_doubted):
+    with noting_remarks() as remarks:
+        picked = pick(f"{name},y\n" + "".join(f"{cell},0.5\n" for cell in cells), "-y")
+    assert picked == [[cell] for cell in cells]
+    assert any(f'":-y,-{name}" drops it' in remark for remark in remarks) == is_doubted
 
 
 def test_a_text_column_suggests_picking(tmp_path):
