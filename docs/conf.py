@@ -47,4 +47,5 @@ html_static_path = ["_static", "../repro/reports/html/font"]
 html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
+html_search_scorer = str(DOCS / "_ext" / "scorer.js")
 html_show_search_summary = False  # a page opened from a file may not read other files
