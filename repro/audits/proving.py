@@ -4,6 +4,7 @@ from collections import deque
 
 from repro.audits.auditing import audit
 from repro.audits.proofs.search import Search, proof_of, undecided
+from repro.errors import refuse_name
 from repro.regimes.proof import Proof
 from repro.regimes.rational import check_size
 from repro.regimes.regime import Regime
@@ -65,6 +66,7 @@ def prove(
     >>> proof.by, proof.gap < 1e-12, proof.factor
     ('convexity', True, 1.0)
     """
+    refuse_name(regime)
     check_size(regime)
     if trace is not None or detect:
         report = audit(regime, trace, claims=(), explain=False, detect=detect, progress=progress)

@@ -107,8 +107,10 @@ def audit(
     else:
         from repro.reports.terminal.report import report_page
 
-        report_page(report, everything=everything, steps=steps, chosen=chosen).show()
-        written = _write(report, html, witness)  # last, so that a full disk loses no report
+        try:
+            report_page(report, everything=everything, steps=steps, chosen=chosen).show()
+        finally:  # last, so that a full disk loses no report, but even if nobody reads the output
+            written = _write(report, html, witness)
     for message in written:
         tell("note", message)
     raise typer.Exit(code)

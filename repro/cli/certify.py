@@ -63,10 +63,17 @@ def certify(
             else:
                 refusal_page("UNCOVERED", "yellow", message).show()
             raise typer.Exit(NONE_FOUND) from None
+        certified = found.parameters.r
+        answer = f"Found a certificate for r = {float(certified):.12g}, and verified it exactly."
+        if r is None:
+            answer += " That is the least r that has one."
+            with suppress(InputError):  # r = "auto" may find no number
+                if source is not None and regime.r < certified:
+                    answer += f" The regime's r = {float(regime.r):.12g} is too small for it."
     if out is not None:
         save_certificate(found, out)
     if as_json:
         print_json({"status": "pass", "out": out and str(out)} | to_json(found))
     else:
         saved = f"Saved to {out}; check it with: padmm verify {out}" if out else "--out saves it."
-        certificate_page(found, f"Found a certificate, and verified it exactly. {saved}").show()
+        certificate_page(found, f"{answer} {saved}").show()

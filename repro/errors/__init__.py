@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from os import PathLike, fspath
 from typing import Any
 
 
@@ -35,8 +36,17 @@ class InputError(ValueError):
         return type(self), (self.key, self.problem, self.file)
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """What to write in place of an unknown word."""
+def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) -> str:
+    """What to write in place of an unknown word. `otherwise` stands for a list that is too long."""
     known = list(choices)
     close = get_close_matches(word, known, n=1) or [c for c in known if c.lower() == word.lower()]
-    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+    if close:
+        return f"did you mean {close[0]}?"
+    return otherwise or f"choose from {', '.join(known)}"
+
+
+def refuse_name(regime: object) -> None:
+    """A command takes the name of a regime where a function takes the regime itself."""
+    if isinstance(regime, str | PathLike):
+        remedy = f"repro.load({fspath(regime)!r}) reads one"
+        raise InputError("regime", f"must be a Regime, and not a name; {remedy}")

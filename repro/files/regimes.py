@@ -37,6 +37,7 @@ WORDS = ("identity", "difference", "auto", "certified", "zx", "xz", "pixels")
 _VECTORS = {"b", "c", "center", "lower", "upper", "values", "costs", "x0", "z0", "y0"}
 _VECTORS |= {"offset"}
 _MATRICES = {"A", "B", "Q", "S", "M1", "M2"}
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".npy", ".npz", ".mat", ".mtx", ".h5")
 _NUMBER = re.compile(r"\s*[-+−]?(?:[\d.][\d\s.,eE/+−-]*|inf|infinity|nan)\s*", re.IGNORECASE)
 
 Fetch: TypeAlias = Callable[[str, str], Any]  # the array of that name, for that key
@@ -80,7 +81,21 @@ def load(source: str | Path) -> Regime:
 
 def load_with_files(source: str | Path) -> tuple[Regime, list[DataFile]]:
     """The regime, and the user's files from which its arrays were read."""
-    path, files = _find(Path(source)), []
+    path = _find(Path(source))
+    try:
+        return _load(path, str(source))
+    except InputError:
+        if path.suffix.lower() not in _DATA_SUFFIXES or not path.is_file():
+            raise
+        problem = (
+            "holds data, and is no regime. A regime is a TOML file that states the problem and "
+            "names its data files. The iterates of a solver go after --trace"
+        )
+        raise InputError(None, problem, str(source)) from None
+
+
+def _load(path: Path, source: str) -> tuple[Regime, list[DataFile]]:
+    files: list[DataFile] = []
     with reading(path, "a regime file"):
         text = read_text(path)
 
@@ -93,7 +108,7 @@ def load_with_files(source: str | Path) -> tuple[Regime, list[DataFile]]:
         files.append(DataFile(key, *split_selection(file), array))
         return array
 
-    with located(str(source)), noting_remarks() as remarks:
+    with located(source), noting_remarks() as remarks:
         try:
             regime = loads(text, fetch, name=path.stem)
         except InputError as error:  # sizes that do not fit may come from how a file was read

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from repro.errors import suggestion
 from repro.guarantees.paper import DESCENT
 from repro.guarantees.subject import Cover
 from repro.regimes.arrival import Arrival, arrival
 from repro.regimes.proof import Proof
 from repro.regimes.regime import Regime
+from repro.reports.selection import as_id
 from theorems.coverage import Outcome
 from theorems.numerics import Arithmetic, Array, Number, as_float
 from theorems.parameters import Assumptions, Constants
@@ -96,7 +98,14 @@ class ReportData:
         return constants_json(self.run.constants)
 
     def __getitem__(self, id: str) -> Outcome:
-        return {outcome.id: outcome for outcome in self.claims}[id]
+        outcomes = {outcome.id: outcome for outcome in self.claims}
+        key = id if id in outcomes else as_id(id)
+        if key in outcomes:
+            return outcomes[key]
+        if parts := [each for each in outcomes if each.startswith(f"{key}.")]:
+            raise KeyError(f"{id} has parts; name one of {', '.join(parts)}")
+        remedy = suggestion(key, outcomes, "report.claims has them all")
+        raise KeyError(f"{id} is no claim of this report; {remedy}")
 
     def note(self, key: str) -> Note | None:
         """The note with this key, or None.

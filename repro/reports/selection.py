@@ -8,6 +8,13 @@ from theorems.claims import CLAIMS
 from theorems.claims.contents import result_of
 
 _DEFINITIONS = {"21": "u for Algorithm 1", "31": "u for Algorithm 2", "47": "F"}
+_ASSUMPTIONS = {
+    "assumption1": "a hypothesis",
+    "assumption2": "a hypothesis",
+    "14": "a part of Assumptions 1 and 2",
+    "15": "a part of Assumption 1",
+    "79": "a part of Assumption 2",
+}
 
 
 def as_id(name: str) -> str:
@@ -37,11 +44,18 @@ def parts_of(name: str) -> list[Claim]:
     id = as_id(name)
     parts = [claim for claim in CLAIMS.values() if f"{claim.id}.".startswith(f"{id}.")]
     parts = parts or numbered(id)
-    if number_of(id) in _DEFINITIONS and not parts:
-        raise InputError(str(name), f"this is no claim: it defines {_DEFINITIONS[number_of(id)]}")
     if not parts:
-        raise InputError(str(name), f"no such claim; {suggestion(id, CLAIMS)}")
+        raise InputError(str(name), _why_no_claim(id))
     return parts
+
+
+def _why_no_claim(id: str) -> str:
+    key = number_of(id)
+    if key in _DEFINITIONS:
+        return f"this is no claim: it defines {_DEFINITIONS[key]}"
+    if key in _ASSUMPTIONS:
+        return f"this is no claim, but {_ASSUMPTIONS[key]}; padmm params states and checks it"
+    return f"no such claim; {suggestion(id, CLAIMS, 'padmm claims lists them')}"
 
 
 def claims_named(name: str) -> list[Claim]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from repro.errors import InputError, limits
+from repro.errors import InputError, limits, refuse_name
 from repro.errors.interruption import DeferredInterrupt, Interrupted
 from repro.problems.complex import as_pairs
 from repro.problems.data import whole_number
@@ -213,6 +213,7 @@ def solve(
     >>> repro.solve(regime, exact=True).x[1, 0]
     Fraction(3, 2)
     """
+    refuse_name(regime)
     arithmetic = choose_arithmetic(regime, digits, exact)
     entries = limits.most_entries(0 if arithmetic.is_exact else arithmetic.digits)
     most = entries // (regime.n + 2 * regime.m)
@@ -272,6 +273,7 @@ def iterates(
     >>> [float(x[0]) for x, z, y in repro.iterates(regime, exact=True)]
     [0.0, 1.5, 1.75]
     """
+    refuse_name(regime)
     solver = Solver(regime, choose_arithmetic(regime, digits, exact))
     for block in solver:
         for rows in block:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from repro.errors import InputError
+from repro.errors import InputError, refuse_name
 from repro.guarantees.certificates.classes import family
 from repro.guarantees.certificates.closed_form import has_closed_form, least_r_in_closed_form
 from repro.guarantees.certificates.search import find, least
@@ -68,6 +68,7 @@ def certify(regime: Subject) -> AnyCertificate:
     >>> repro.certify(regime).parameters.r
     Fraction(3, 1)
     """
+    refuse_name(regime)
     _check_other_parts(regime)
     found = _general(regime) or _spectral(regime)
     if found is None:
@@ -131,6 +132,7 @@ def least_certificate(regime: Subject, *, short: bool = False) -> AnyCertificate
     >>> round(float(repro.least_certificate(regime).parameters.r), 3), float(regime.r)
     (2.0, 4.0)
     """
+    refuse_name(regime)
     _check_other_parts(regime)
     at = family(regime)
     if not short and regime.largest_r is None and has_closed_form(at(Fraction(1))):

@@ -12,7 +12,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from repro.errors import InputError
+from repro.errors import InputError, refuse_name
 from repro.problems.inputs import RealLike
 from repro.regimes.regime import Regime
 from repro.solver.admm import Progress
@@ -111,6 +111,7 @@ def sweep(
     >>> [(cell.r, cell.zone.value) for cell in grid.cells]
     [(3.0, 'certified'), (5.0, 'paper')]
     """
+    refuse_name(regime)
     first, second = axes = read_grid(vary)
     regime = regime.replace(
         tolerance=(regime.tolerance or TOLERANCE) if tolerance is None else tolerance,

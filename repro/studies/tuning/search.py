@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from repro.errors import InputError
+from repro.errors import InputError, refuse_name
 from repro.guarantees.certificates.regimes import certified_r
 from repro.guarantees.paper import automatic_r
 from repro.problems.data import rounded
@@ -88,6 +88,7 @@ def tune(regime: Regime, *, workers: int | None = None, progress: Progress | Non
     >>> tuning.best.cell.iterations < tuning.paper.cell.iterations
     True
     """
+    refuse_name(regime)
     steps = STEPS if regime.arguments["iterations"] is None else regime.iterations
     regime = regime.replace(tolerance=regime.tolerance or TOLERANCE, iterations=steps)
     total = sum(count * len(rho) for (count, _), rho in zip(_STAGES, _RHO, strict=True))

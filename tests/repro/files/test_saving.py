@@ -123,6 +123,16 @@ def test_standard_output_on_a_full_device_or_a_closed_pipe(tmp_path, command):
 
 
 @linux
+def test_the_page_is_written_even_if_nobody_reads_the_output(small):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        result = shell("exec padmm audit r.toml --html r.html", small.parent, stdout=pipe)
+    assert result.returncode == 141
+    assert "</html>" in (small.parent / "r.html").read_text("utf-8")
+
+
+@linux
 @pytest.mark.parametrize("command", ["audit no.toml 2> /dev/full", "--no 2> /dev/full", "no 2>&-"])
 def test_bad_input_exits_2_without_standard_error(tmp_path, command):
     assert shell(f"padmm {command}", tmp_path).returncode == 2

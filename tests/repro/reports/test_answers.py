@@ -3,12 +3,15 @@
 import math
 import re
 from importlib.metadata import version
+from types import SimpleNamespace
 
 import pytest
 
 import repro
 from repro.reports.glossary import CONSTANTS
 from repro.reports.terminal.formulas import unicode_formula
+from repro.studies.hunting.search import Hunt
+from repro.studies.hunting.summary import hunt_page
 from tests.commands import run, run_json
 from tests.instances import small
 from theorems.claims import CLAIMS
@@ -137,3 +140,75 @@ def test_a_hunt_takes_all_parts_and_shows_the_tightest_regime():
     assert "The tightest regime" in text
     assert " ".join(found["regime"].split()) in text
     assert "padmm derive checks a proof" in text
+
+
+def hunted(id, least_slack):
+    """A hunt that found no violation, and this least slack."""
+    outcome = SimpleNamespace(least_slack=least_slack)
+    return Hunt(CLAIMS[id], False, None, outcome, 0, 1, 1, 1, ())
+
+
+@pytest.mark.parametrize(
+    ("id", "least_slack", "answer"),
+    [
+        ("lemma5.i", -1e-50, "lemma5.i is tight"),
+        ("lemma5.i", 9e-5, "lemma5.i is tight"),
+        ("lemma5.i", 0.004, "No regime showed lemma5.i to be tight"),
+        ("eq19", 0, None),  # an equation
+        ("theorem14.i", 0, None),  # several inequalities
+        ("lemma16.printed", 1e-6, None),  # false
+    ],
+)
+def test_a_hunt_says_whether_an_inequality_is_tight(capsys, id, least_slack, answer):
+    hunt_page(hunted(id, least_slack), None).show()
+    text = " ".join(capsys.readouterr().out.split())
+    assert answer in text if answer else "tight" not in text
+    assert "-1e-50" not in text
+    assert ("must be corrected" in text) == id.endswith(".printed")
+
+
+@pytest.mark.parametrize(("r", "too_small"), [(1, True), (3, False), ("auto", False)])
+def test_a_certificate_for_another_r_is_no_answer_for_the_regimes(tmp_path, r, too_small):
+    regime = repro.Regime(A=[[1]], h=repro.Cosine(1), g=repro.L0(1), r=r)  # it needs r > 2
+    repro.save_regime(regime, tmp_path / "r.toml")
+    text = said("certify", tmp_path / "r.toml")
+    assert text.startswith("PASS Found a certificate for r = 2.0")
+    assert (f"The regime's r = {r} is too small" in text) == too_small
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["claims", "Assumption 1"], "no claim, but a hypothesis; padmm params"),
+        (["claims", "(79)"], "a part of Assumption 2"),
+        (["claims", "anything"], "no such claim; padmm claims lists them"),
+        (["errata", "lemma5"], "no erratum names this statement"),
+        (["audit", "t.csv"], "t.csv: holds data, and is no regime"),
+        (["audit", "absent.csv"], "absent.csv: no such file"),
+    ],
+)
+def test_a_newcomers_mistake_gets_a_short_remedy(tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text("a,y\n1,2\n")
+    result = run(*arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_an_erratum_is_found_by_the_statement_that_it_corrects():
+    assert [each.erratum.id for each in repro.replay_errata("Remark 5")] == ["lemma15.eq77"]
+
+
+@pytest.mark.parametrize("function", ["solve", "prove", "tune", "certify", "least_certificate"])
+def test_the_name_of_a_regime_is_no_regime(function):
+    with pytest.raises(repro.InputError, match=r"repro\.load\('diabetes'\)"):
+        getattr(repro, function)("diabetes")
+
+
+def test_a_report_takes_the_papers_name_of_a_claim():
+    report = repro.audit(small(iterations=5))
+    assert report["Lemma 5(ii)"] is report["lemma5.ii"]
+    with pytest.raises(KeyError, match=r"name one of lemma5\.i, lemma5\.ii, lemma5\.iii"):
+        report["lemma5"]
+    with pytest.raises(KeyError, match="did you mean lemma4"):
+        report["lema4"]
