@@ -75,6 +75,10 @@ def classification() -> Iterator[tuple[str, Regime]]:
     X, y = datasets.load_wine(return_X_y=True)
     h = Logistic(standardised(X), y == 1)
     yield "ridge logistic, wine", Regime(A="identity", h=h, g=repro.QuadraticPenalty(1), r=3)
+    X, y = datasets.load_iris(return_X_y=True)
+    h = Logistic(np.column_stack([X, np.eye(3)[np.arange(150) % 3], np.ones(150)]), y == 1)
+    g = L1([1, 1, 1, 1, 0, 0, 0, 0])
+    yield "ℓ1 logistic with indicators, iris", Regime(A="identity", h=h, g=g, r=1)
     X, y = datasets.load_digits(return_X_y=True)
     pair = (y == 3) | (y == 8)
     h = Logistic(X[pair] / 16, y[pair] == 3)
@@ -167,6 +171,15 @@ def programs() -> Iterator[tuple[str, Regime]]:
     B, cost = draw.random((10, 25)), repro.Linear(draw.random(25))
     terms = [Term("identity", Box(0)), Term(B, Box(0, 0), offset=B @ draw.random(25))]
     yield "linear program", Regime(h=cost, terms=terms, r=1, M1=0)
+    margins = np.vstack([np.kron(np.eye(4), np.ones(5)), np.kron(np.ones(4), np.eye(5))])
+    cost, totals = repro.Linear(draw.integers(1, 9, 20)), [3, 7, 4, 6, 2, 5, 4, 6, 3]
+    terms = [Term("identity", Box(0)), Term("identity", repro.Affine(margins, totals))]
+    yield "transport", Regime(h=cost, terms=terms, r=1, M1=0)
+    D = sparse.csr_array(repro.Difference([30, 30]).explicit)
+    h = repro.Quadratic(D.T @ D, 0.1 * draw.standard_normal(900))
+    yield "obstacle problem, 30 × 30", Regime(A="identity", h=h, g=Box(0, 1), r=0.5)
+    h = repro.Quadratic(np.cov(F[:20].T), 0.1 * c)
+    yield "portfolio with a singular covariance", Regime(A="identity", h=h, g=repro.Simplex(), r=1)
 
 
 def problems() -> Iterator[tuple[str, Regime]]:
