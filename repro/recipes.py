@@ -1,5 +1,7 @@
 """The recipes of Remark 2. Each takes a regime, and returns it with an admissible r and M1."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass

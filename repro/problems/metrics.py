@@ -1,5 +1,7 @@
 """The metrics M1ᵏ and M2ᵏ: what users write, and the sequence of forms that it means."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction

@@ -1,5 +1,7 @@
 """The terms g(Ax − offset) of an objective, as the user gives them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

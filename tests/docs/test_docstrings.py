@@ -99,6 +99,12 @@ def test_it_has_an_example_of_its_own(name):
     assert ">>>" in (NAMES[name].__doc__ or "")
 
 
+def test_help_shows_a_type_by_its_name():
+    """Without `from __future__ import annotations`, `ArrayLike` is spelt out in 250 characters."""
+    documented = (name for name in NAMES if "Parameters" in NAMES[name].__doc__)
+    assert [name for name in documented if "Decimal" in str(inspect.signature(NAMES[name]))] == []
+
+
 @pytest.mark.parametrize("name", with_distinct_examples())
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,5 +1,7 @@
 """The limit of a run, and the Łojasiewicz inequality around it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

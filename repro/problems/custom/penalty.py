@@ -1,5 +1,7 @@
 """A user's own g."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import cast
 

@@ -1,5 +1,7 @@
 """Losses of the misfit between Bx and data."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction

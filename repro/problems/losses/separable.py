@@ -1,5 +1,7 @@
 """Two sums over the entries of x: one flat at 0, and one periodic."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import cast
 

@@ -1,5 +1,7 @@
 """The indicator of the solutions of linear equations."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, cast

@@ -1,5 +1,7 @@
 """Penalties that are strictly concave in |z| and grow without bound."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

@@ -1,5 +1,7 @@
 """Convex penalties that are finite everywhere."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from math import inf
 from typing import Any, cast

@@ -1,5 +1,7 @@
 """Penalties on the number of nonzero entries."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from math import inf
 from typing import Any, cast

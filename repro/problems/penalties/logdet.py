@@ -1,5 +1,7 @@
 """The negative log-likelihood of a Gaussian, as a function of its inverse covariance."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 from typing import Any, cast

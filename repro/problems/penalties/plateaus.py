@@ -1,5 +1,7 @@
 """Penalties that start as w|z| and level off: MCP, SCAD and the capped ℓ1 norm."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
 from math import inf

@@ -1,5 +1,7 @@
 """Indicators of a box, a finite set, a sphere and a ball: 0 inside, and +∞ outside."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from decimal import Decimal

@@ -1,5 +1,7 @@
 """The indicator of a simplex."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, cast
 

@@ -1,5 +1,7 @@
 """A penalty that is finite at finitely many points, and has any value at each."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Separable penalties that depend only on the modulus of each entry."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Iterable
 from functools import cached_property

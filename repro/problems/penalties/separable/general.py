@@ -1,5 +1,7 @@
 """The base class of a separable penalty, and all that follows from its pieces."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
