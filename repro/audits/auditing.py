@@ -15,7 +15,7 @@ from repro.audits.traces.detection import Detection
 from repro.audits.traces.reading import Reading, read_trace
 from repro.audits.traces.resolution import resolution
 from repro.audits.witnesses.explanation import explain_class
-from repro.errors import InputError, limits
+from repro.errors import InputError, limits, refuse_name
 from repro.errors.interruption import DeferredInterrupt, Interrupted
 from repro.guarantees.paper import DESCENT
 from repro.regimes.regime import Regime
@@ -99,6 +99,7 @@ def audit(
     >>> print(report.status, report["step.y"].first_violation)
     fail 9
     """
+    refuse_name(regime)
     found = None
     claims = None if claims is None else tuple(claims)
     if trace is not None:

@@ -199,7 +199,7 @@ def test_an_erratum_is_found_by_the_statement_that_it_corrects():
     assert [each.erratum.id for each in repro.replay_errata("Remark 5")] == ["lemma15.eq77"]
 
 
-@pytest.mark.parametrize("function", ["solve", "prove", "tune", "certify", "least_certificate"])
+@pytest.mark.parametrize("function", ["audit", "solve", "prove", "tune", "certify"])
 def test_the_name_of_a_regime_is_no_regime(function):
     with pytest.raises(repro.InputError, match=r"repro\.load\('diabetes'\)"):
         getattr(repro, function)("diabetes")
