@@ -91,7 +91,7 @@ def tightness():
     for row in table.splitlines()[2:]:
         ids, slack, meaning = (cell.strip() for cell in row.strip("|").split("|"))
         for id in re.findall("`(.*?)`", ids):
-            found = f"The least slack that [a search](../hunting.md#what-it-finds) found"
+            found = "The least slack that [a search](../hunting.md#what-it-finds) found"
             sentences[CLAIMS[id].id] = f"{found} is {slack.lower()}, so it is {meaning.lower()}."
     return sentences
 

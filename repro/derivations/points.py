@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpq
 
-from theorems.derivations.cases import NOUGHT, Case, Condition
+from theorems.derivations.cases import NOUGHT, Case, Condition, sign_of
 from theorems.numerics.ratios import MOST_PARAMETERS, Ratio
 
 Point: TypeAlias = Mapping[int, Fraction]  # values of the parameters
@@ -28,8 +28,7 @@ def value_of(ratio: Ratio, at: Sequence[fmpq]) -> fmpq:
 
 
 def holds(condition: Condition, at: Sequence[fmpq]) -> bool:
-    value = condition.polynomial(*at)
-    return (1 if value > 0 else -1 if value < 0 else 0) in condition.signs
+    return sign_of(condition.polynomial(*at)) in condition.signs
 
 
 def drawn(case: Case, count: int, attempts: int) -> list[Point]:

@@ -94,7 +94,8 @@ def for_every_k(trapped: Trapped, part: int) -> Example:
     x0, _, y0 = (Fraction(v) for v in trapped.instance.start)
     runs = [trapped.run(linear.started(corner)) for corner in cone.corners()]
     printed, corrected = (ratios(*(_eq87(s, part, p) for s in runs)) for p in (True, False))
-    statement = f"(87{'abc'[part]}) for every k ≥ 2, as error/bound ≤ 1"
+    equation = ("(87a)", "(87b)", "(87c)")[part]
+    statement = f"{equation} for every k ≥ 2, as error/bound ≤ 1"
     return trapped.instance.example(
         *trapped.hypotheses(),
         fact(f"(x, y) stays in {cone}", (x0, y0) in cone and cone.traps(linear.T)),

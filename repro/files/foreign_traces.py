@@ -54,8 +54,11 @@ def from_variables(variables: Variables, path: Path) -> Trace:
         del arrays["u"], used["u"]
     primal = arrays["x"] if "x" in arrays else arrays["z"]
     for name in filter(None, (find(variables, key) for key in _PENALTIES)):
+        if "r" in arrays:
+            break
         with suppress(InputError):
-            if "r" not in arrays and _is_penalty(r := read(name), primal.shape):
+            r = read(name)
+            if _is_penalty(r, primal.shape):
                 arrays["r"], used["r"] = r, name
     others = (name for name in variables if name not in used.values())
     # An .npz has rows by convention, and MATLAB has none.
@@ -95,7 +98,8 @@ def _unlikeliness(named: tuple[tuple[str, Array], ...]) -> tuple[bool, int]:
 def _ignoring(names: Iterable[str]) -> tuple[str, ...]:
     ignored = tuple(name.removesuffix(SEQUENCE) for name in names)
     if ignored:
-        mention(f"not used: {', '.join(ignored[:_LISTED])}{', …' * (len(ignored) > _LISTED)}")
+        more = ", …" if len(ignored) > _LISTED else ""
+        mention(f"not used: {', '.join(ignored[:_LISTED])}{more}")
     return ignored
 
 

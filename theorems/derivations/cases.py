@@ -14,7 +14,7 @@ from functools import cached_property
 from itertools import product
 from typing import Literal, TypeAlias
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from theorems.derivations.decision import Decider, any_of, write_polynomial
@@ -49,6 +49,12 @@ _SPARE = 0  # p0 is any nonnegative number, and stands in no formula
 
 class Unsupported(Exception):
     """The formula does something that has no meaning on symbols."""
+
+
+def sign_of(value: fmpq) -> int:
+    if value == 0:
+        return 0
+    return 1 if value > 0 else -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +159,7 @@ class Case:
         """That the ratio has one of these signs. Factors of an evident sign are left out."""
         (above, factors), (below, more) = factored(ratio.numerator), factored(ratio.denominator)
         constant = above * below
-        rest = RING.constant(1 if constant > 0 else -1 if constant < 0 else 0)
+        rest = RING.constant(sign_of(constant))
         for factor, exponent in (*factors, *more):
             evident = self._evident_signs(factor)
             if evident == NEGATIVE:

@@ -39,15 +39,18 @@ def pictures(report: ReportData) -> list[Picture]:
     if not all(np.isfinite(values).all() for values in found.values()):
         return []
     low, high = min(v.min() for v in found.values()), max(v.max() for v in found.values())
-    shares = {k: ((v - low) / (high - low or 1)).reshape(grid).squeeze() for k, v in found.items()}
+    width = high - low if high > low else 1
+    shares = {k: ((v - low) / width).reshape(grid).squeeze() for k, v in found.items()}
+    dimensions = sum(length != 1 for length in grid)
     span = f"{numeral(low, 3)} to {numeral(high, 3)}"
-    if len(grid) - grid.count(1) <= 1:
+    if dimensions <= 1:
         has_data = len(shares) > 1
         colours = ("muted", "data") if has_data else ("data",)
         lines = tuple(zip(colours, map(_points, shares.values()), strict=True))
         grey = " The data are in grey." if has_data else ""
-        return [Picture([*found][-1], f"From {span}.{grey}", lines=lines)]
-    cut = " The middle slice." if len(grid) - grid.count(1) > 2 else ""
+        *_, title_of_x = found
+        return [Picture(title_of_x, f"From {span}.{grey}", lines=lines)]
+    cut = " The middle slice." if dimensions > 2 else ""
     return [Picture(k, f"Black to white is {span}.{cut}", _image(v)) for k, v in shares.items()]
 
 

@@ -49,8 +49,11 @@ def _worst_mismatch(w: Window, k: int) -> Bounded:
     x, gradient = w.x[k], w.grad[k]
     unrelated = w.arithmetic.array(np.random.default_rng(k).integers(1, 100, len(x.rows)) - 50.5)
     directions = [unrelated, gradient.rows] if gradient.length.lower > 0 else [unrelated]
-    # How far a gradient step would go is a scale, also at x = 0.
-    scale = x.size or gradient.length.value / (w.constants.L.value or 1) or w.arithmetic.number(1)
+    scale = x.size
+    if scale == 0:  # how far a gradient step would go is a scale too
+        scale = gradient.length.value / (w.constants.L.value or 1)
+    if scale == 0:
+        scale = w.arithmetic.number(1)
     found = [_mismatch(w, x.rows, direction, scale) for direction in directions]
     return max(found, key=lambda mismatch: mismatch.lower)
 
