@@ -14,6 +14,7 @@ from repro.regimes.arrival import Arrival, Kind, arrival
 from repro.regimes.regime import Regime
 from repro.reports.data import Note, Solution, Status
 from repro.reports.report import Report
+from repro.reports.terminal.text import listed
 from theorems.claims.section2_1_algorithms.algorithm_steps import blur_z
 from theorems.coverage import FACTS, STEPS, UNSEEN, UPDATES, Outcome, has_inexact_solves
 from theorems.numerics import Index
@@ -255,7 +256,7 @@ def _caveats(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
 
 def _resting_on(regime: Regime, cover: Cover, origin: Origin) -> list[str]:
     caveats = _caveats(regime, cover, origin)
-    return [f"This rests on {' and '.join(caveats)}."] if caveats else []
+    return [f"This rests on {listed(caveats)}."] if caveats else []
 
 
 def _doubts(run: Run, outcomes: dict[str, Outcome]) -> list[str]:

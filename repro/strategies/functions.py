@@ -123,5 +123,5 @@ class _Draws:
 def _penalties(
     draw: st.DrawFn, kinds: Sequence[str], m: int, curvature: Fraction, length: Fraction
 ) -> Penalty:
-    kind = PENALTIES[pick(draw, kinds)]
+    kind: type[Penalty] = PENALTIES[pick(draw, kinds)]
     return kind(**kind.example(_Draws(draw, m, curvature, length)))

@@ -81,4 +81,4 @@ def _sentence(text: str) -> str:
     word = text.partition(" ")[0].rstrip(",:;")
     if word == "a" or (len(word) > 1 and word.isascii() and word.isalpha() and word.islower()):
         text = text[0].upper() + text[1:]
-    return text if text.endswith((".", "?")) or not text else f"{text}."
+    return text if text.endswith((".", "?", ":")) or not text else f"{text}."

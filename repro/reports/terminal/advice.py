@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from repro.guarantees.catalogue import THRESHOLDS
 from repro.reports.terminal.page import Cell, Page, equations
-from repro.reports.terminal.text import number
+from repro.reports.terminal.text import listed, number
 
 if TYPE_CHECKING:
     from repro.reports.advice import Advice
@@ -25,7 +25,7 @@ def advice_page(advice: Advice) -> Page:
             ("UNCOVERED", "bold yellow"), f"  No convergence theorem applies at r = {r}."
         )
     else:
-        resting = f" This rests on {' and '.join(cover.caveats)}." if cover.caveats else ""
+        resting = f" This rests on {listed(cover.caveats)}." if cover.caveats else ""
         page.paragraph(("COVERED", "bold green"), f"  At r = {r}: {cover.clause}.{resting}")
     page.heading("The least r", "rounded up")
     page.table(

@@ -75,6 +75,13 @@ def slack(value: float, *, is_violated: bool, rounding: float = 0) -> str:
     return "0 to within rounding" if value < rounding and not is_violated else number(value, 3)
 
 
+def listed(items: Sequence[str]) -> str:
+    """As in a sentence: a, b and c."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
 def entries(values: Sequence[Any]) -> str:
     """The first few of a vector, real or complex."""
     shown = [

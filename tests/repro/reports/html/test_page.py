@@ -129,3 +129,8 @@ def test_numerals():
     tiny = multiprecision(100).number(10) ** -400
     values = [None, float("nan"), float("-inf"), -0.0, 2 / 3, tiny]
     assert list(map(numeral, values)) == ["undefined", "NaN", "-∞", "0", "0.6667", "1.0e-400"]
+
+
+def test_a_note_that_ends_in_a_colon_gets_no_full_stop():
+    noted = replace(report("passing"), notes=(Note("key", "Title", "Put these lines there:"),))
+    assert "Put these lines there:</p>" in noted.to_html()
