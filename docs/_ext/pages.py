@@ -19,6 +19,7 @@ GENERATORS = {
     "module": reference.module,
 }
 MARK = re.compile(rf"^<!-- ({'|'.join(GENERATORS)})(?:: (.*))? -->$", re.MULTILINE)
+ENTRY = re.compile(r"^(\*\*|\|).*", re.MULTILINE)  # a paragraph or a row of an erratum
 
 FRONT_DOOR = """\
 <!doctype html>
@@ -36,6 +37,8 @@ def generated(mark):
 
 def fill_in(app, page, source):
     source[0] = MARK.sub(generated, source[0])
+    if page == "docs/errata":
+        source[0] = ENTRY.sub(lambda line: paper.with_scripts(line[0]), source[0])
 
 
 def write_front_door(app, error):

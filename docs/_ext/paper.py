@@ -19,6 +19,13 @@ from theorems.derivations.facts import FACTS
 ROOT = Path(__file__).parents[2]
 RATES = ROOT / "paper_figures" / "rates.json"
 HUNTS = ROOT / "docs" / "hunting.md"
+SCRIPTS = (
+    (r"(?<=[xyz])\[([k\d][^]]*)]", r"<sup>\1</sup>"),  # an iterate
+    (r"(?<=[eEF])\[([k\d][^]]*)]", r"<sub>\1</sub>"),  # a sequence of numbers
+    (r"\^\(([^)]*)\)|\^(\d+)", r"<sup>\1\2</sup>"),
+    (r"(?<![A-Za-z])([CTMμkl])(\d+)", r"\1<sub>\2</sub>"),
+    (r"\b([CFLλ])_([A-Za-z]+)", r"\1<sub>\2</sub>"),
+)
 
 
 def statements(first, last=None):
@@ -45,13 +52,22 @@ def errata_of(result, claims):
     return [e for e in ERRATA.values() if e.id in ids or result in e.results]
 
 
+def with_scripts(text):
+    """The errata are written for a terminal, as in `C11` and `x[k]`. A page can do better."""
+    for pattern, replacement in SCRIPTS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def erratum_box(erratum):
     link = f"../errata.md#{default_slugify(erratum.place)}"
+    printed = with_scripts(markdown_literal(erratum.printed))
+    right = with_scripts(markdown_literal(erratum.right))
     return "\n\n".join(
         [
             f"```{{admonition}} Erratum ({erratum.kind}): {erratum.place}\n:class: warning",
-            f"**Printed.** {markdown_literal(erratum.printed)}",
-            f"**Right.** {markdown_literal(erratum.right)} [The reason, and an example.]({link})",
+            f"**Printed.** {printed}",
+            f"**Right.** {right} [The reason, and an example.]({link})",
             "```",
         ]
     )

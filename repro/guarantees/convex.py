@@ -11,6 +11,7 @@ from repro.guarantees.existence.sides import Problem
 from repro.guarantees.paper import decide
 from repro.guarantees.subject import Cover, Guarantee, Subject
 from repro.problems.data import rounded
+from repro.problems.losses.of_penalty import OfPenalty
 from theorems.guarantees.convex import attains_its_minimum, check_convex
 from theorems.numerics import Undefined
 from theorems.parameters import Assumptions, Constants, Part
@@ -60,6 +61,8 @@ def sensible_r(regime: Subject) -> Fraction:
     L, spectrum = float(regime.lipschitz().value), regime.A.spectrum
     norm = float(spectrum.norm_squared) or 1
     r = (L or 1) / norm * (1 if spectrum.injective else _COARSE)
+    if L == 0 and isinstance(regime.h, OfPenalty):  # no stiffness to match, whatever A's scale
+        r = 1
     if regime.largest_r is not None:
         room = regime.largest_r - (L / 2 / norm if regime.algorithm == 2 else 0)
         r = min(r, 0.99 * (room if room > 0 else regime.largest_r))

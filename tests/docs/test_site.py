@@ -48,6 +48,12 @@ def test_each_erratum_stands_beside_a_statement(pages):
     assert len({link["href"] for link in links}) == len(ERRATA)
 
 
+def test_the_errata_have_subscripts_and_superscripts(pages):
+    boxes = " ".join(map(str, select(pages, ".admonition.warning")))
+    assert "e<sub>0</sub><sup>1 − 2θ</sup>" in boxes
+    assert "^" not in boxes
+
+
 def test_each_public_name_is_in_the_reference(pages):
     documented = {signature["id"] for signature in select(pages, "dt.sig[id]")}
     assert {f"repro.{name}" for name in dir(repro) if not name.startswith("_")} <= documented

@@ -125,3 +125,11 @@ def test_otherwise_x_first_is_uncovered_and_its_updates_are_right(keys):
     report = repro.audit(small(**{"A": "identity", "order": "xz", "r": 200} | keys))
     assert (report.status, report["lemma4"].covered) == ("uncovered", False)
     assert report.conclusion.startswith("The updates are right")
+
+
+def test_the_chosen_r_for_a_flat_h_ignores_the_scale_of_the_data():
+    """Least absolute deviations from a line that three of four points lie on."""
+    A = [[1, 1000], [1, 2000], [1, 3000], [1, 4000]]
+    regime = repro.Regime(A=A, h=repro.Zero(), g=repro.L1(1), offset=[2, 3, 9, 5], M1=0)
+    assert regime.r == 1
+    assert repro.solve(regime).x[-1] == pytest.approx([1, 0.001])
