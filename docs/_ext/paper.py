@@ -23,7 +23,7 @@ SCRIPTS = (
     (r"(?<=[xyz])\[([k\d][^]]*)]", r"<sup>\1</sup>"),  # an iterate
     (r"(?<=[eEF])\[([k\d][^]]*)]", r"<sub>\1</sub>"),  # a sequence of numbers
     (r"\^\(([^)]*)\)|\^(\d+)", r"<sup>\1\2</sup>"),
-    (r"(?<![A-Za-z])([CTMμkl])(\d+)", r"\1<sub>\2</sub>"),
+    (r"(?<![A-Za-z\d])([CTMμekl])(\d+)", r"\1<sub>\2</sub>"),
     (r"\b([CFLλ])_([A-Za-z]+)", r"\1<sub>\2</sub>"),
 )
 
@@ -80,12 +80,13 @@ def statement(claim):
     hypotheses = (
         ", ".join([*claim.needs, *(case.name for case in claim.cases)]) or "none on the regime"
     )
+    title = with_scripts(markdown_literal(claim.title))
     kind = "statement printed" if claim.printed else "statement"
     return "\n\n".join(
         [
             f'<div class="{kind}" data-claim="{claim.id}">',
             f"(claim-{claim.id})=",
-            f"**{markdown_literal(place)}.** {markdown_literal(claim.title)}. `{claim.id}`",
+            f"**{markdown_literal(place)}.** {title}. `{claim.id}`",
             f"$${' '.join(claim.formula.split())}$$",
             f"*Hypotheses:* {markdown_literal(hypotheses)}. Checked from $k = {claim.first}$ on.",
             f"*What we know:* {knowledge(claim)}",
