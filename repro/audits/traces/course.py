@@ -19,6 +19,27 @@ def diverges(view: View) -> bool:
     return bool(late > _EXPLOSION * early > 0 and late > 100 * middle)
 
 
+def is_braked(view: View) -> bool:
+    """Whether its last clear step still goes straight downhill, and is only very short.
+
+    A growing r stops a right method so. A wrong one nears its own limit from any side.
+    """
+    problem = view.problem
+    if not (problem.is_identity and problem.L):
+        return False
+    rows = view.Ax if view.z is None else view.z
+    moves = np.diff(rows, axis=0)
+    clear = np.flatnonzero(norms(moves) > 1e4 * view.noise * norms(rows[-1]) + view.floor)
+    if not len(clear):
+        return False
+    z, move = rows[clear[-1]], moves[clear[-1]]
+    gradient = problem.gradient(z if problem.offset is None else z + problem.offset)
+    step = min(0.01 / problem.L, float(norms(move) / norms(gradient)))  # so that no entry jumps
+    downhill = problem.g.prox(z - step * gradient, step) - z
+    has_many = np.count_nonzero(abs(downhill) > abs(downhill).max() / 100) >= 3
+    return bool(has_many and move @ downhill > 0.99 * norms(move) * norms(downhill))
+
+
 def is_at_rest(view: View) -> bool:
     """Whether the steps of every array have died away, and are not just slow."""
     if view.steps < _FEWEST:

@@ -14,13 +14,14 @@ from itertools import chain, islice, product
 import numpy as np
 
 from repro.audits.traces.answer import FEW_ROUNDS, Answer, answer
-from repro.audits.traces.course import diverges, is_at_rest
+from repro.audits.traces.course import diverges, is_at_rest, is_braked
 from repro.audits.traces.differences import rearranged
 from repro.audits.traces.douglas_rachford import douglas_rachford, resting_points
 from repro.audits.traces.equations import equations
 from repro.audits.traces.evidence import FAR, with_evidence
 from repro.audits.traces.faults import Departure, departures, shared_with_the_dual_step
-from repro.audits.traces.matches import Match
+from repro.audits.traces.hidden_x import following_z
+from repro.audits.traces.matches import HEAD, Match
 from repro.audits.traces.method import LEAST, UPDATES, Method, Metric
 from repro.audits.traces.other_methods import is_too_short, left_open
 from repro.audits.traces.problem import Problem
@@ -93,7 +94,8 @@ class Detection:
         if view.x is None and not view.problem.is_identity:
             return None  # there is no x to judge
         far = max(FAR, 1e3 * view.noise, 30 * float(view.precision.inner))
-        if is_at_rest(view) and self.answer.is_best and self.answer.relative > far:
+        is_still = is_at_rest(view) and not is_braked(view)
+        if is_still and self.answer.is_best and self.answer.relative > far:
             return "the run comes to rest away from every KKT point"
         return None
 
@@ -150,6 +152,7 @@ class _Search:
             near = found[0].match
             if right := self._first_right(refined(near.view, near.method, UPDATES, ["mu2"])):
                 return self._recognised(right)
+        others: Iterator[Match]
         if found and found[0].obeyed is not None:
             others = chain(_at_another_r(found), self._without_some_arrays(found[0].match))
         elif (longest := self._longest()) is not None:
@@ -223,8 +226,11 @@ class _Search:
             for other in primal_dual(view):
                 yield from candidates(other)
         yield from self._as_one_sequence()
-        for view in chain(renamed, self.viewer.in_part()):
+        views = [*renamed, *self.viewer.in_part()]
+        for view in views:
             yield from candidates(view)
+        for view in self.named + views:
+            yield from following_z(view)
 
     def _as_one_sequence(self) -> Iterator[Match]:
         for view, method in douglas_rachford(self.named[0]):
@@ -232,24 +238,27 @@ class _Search:
             yield from refined(view, method, UPDATES)
 
     def _without_some_arrays(self, near: Match) -> Iterator[Match]:
-        """The solver is right if x, or x and z, are exactly a right run, whatever else it shows."""
+        """The solver is right if x and z are a right run, or x is exactly one, whatever else."""
         yield from with_relaxed_x(near.view)
         if len(near.view.arrays) < 3:
             yield from self._as_one_sequence()
+        is_first = True  # x alone, as it is named
         for view in islice(self.viewer.in_part(), 6):
             if view.x is None:
                 continue
             if view.z is not None:
-                others = candidates(view)
-            else:
-                methods = product(("xz", "zx"), dict.fromkeys((near.method.alpha, 1)))
-                others = (
-                    Match(view, replace(near.method, order=order, alpha=alpha, rho=1))
-                    for order, alpha in methods
-                )
-            for match in others:
+                # An inexact x-step could hide a slight fault of another update.
+                is_strict = near.failing in (["z"], ["y"])
+                yield from (m for m in candidates(view) if not is_strict or m.fits["x"].all())
+                continue
+            alike = (
+                Match(view, replace(near.method, order=order, alpha=alpha, rho=1))
+                for order, alpha in product(("xz", "zx"), dict.fromkeys((near.method.alpha, 1)))
+            )
+            for match in chain(alike, candidates(view) if is_first else ()):
                 if Replay(view, match.method, 3).fits("x").all() and match.fits["x"].all():
                     yield match
+            is_first = False
 
     # What is left
 
@@ -285,6 +294,8 @@ class _Search:
         return views
 
     def _exact_slips(self, view: View) -> list[Departure]:
+        if view.steps > 2 * HEAD and not self._exact_slips(view.head(HEAD)):
+            return []
         found = [
             each
             for update, match in suspects(view, self.seeds(view))

@@ -241,6 +241,8 @@ def _of_a_bug(found: Detection, fault: Departure, k: int) -> list[str]:
     if fault.words.startswith("only") or fault.also:
         sentences = [f"{_capital(fault.words)}."]
     sentences.append(f"It first shows from iterate {k} to {k + 1}.")
+    if fault.update == "z" and fault.match.view.extrapolation is not None:
+        sentences.append("In a primal–dual method, that is the prox inside the dual step.")
     if fault.bug == "wrong_prox" and fault.obeyed and "z" in fault.match.view.arrays:
         sentences.append(example(fault.match))
     for other in found.departures[1:]:

@@ -47,6 +47,8 @@ def _of_the_prox(departure: Departure) -> Departure:
     match = departure.match
     errors = match.replay.residual("z")
     level = float((norms(errors) / match.view.lengths).max())
+    if match.view.dual is None and not match.view.problem.L:
+        return replace(departure, words="the z-step may have a changing r")
     if level <= LARGEST_TOLERANCE or not (persists(match, "z") or _is_another_function(match)):
         words = (
             f"the z-step is off by a relative {level:.1g}, which an inexact prox or a metric M2 "

@@ -347,7 +347,7 @@ def _after_a_change(update: str, match: Match) -> list[Departure]:
             words = "when r changes, u is multiplied by new r / old r, and not by old r / new r"
             return [Departure("y", match, None, "unrescaled_dual", words)]
         return []
-    if k == 0 or r[k] == r[k - 1]:
+    if (r[: k + 1] == r[0]).all():
         return []
     first, previous = np.full(view.steps, r[0]), np.concatenate([r[:1], r[:-2]])
     for terms, old in product(_terms_with_r(match, update), (first, previous)):

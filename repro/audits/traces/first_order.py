@@ -23,18 +23,18 @@ def proximal_gradient(view: View) -> str | None:
         return None
 
     def errors(k: int, numbers: Array) -> Array:
-        step, v = float(np.exp(numbers[0])), x[k] + numbers[1] * (x[k] - x[k - 1])
+        step, v = abs(float(numbers[0])) / problem.L, x[k] + numbers[1] * (x[k] - x[k - 1])
         point = problem.image(v - step * problem.gradient(v))
-        return np.asarray(problem.g.prox(point, step) - view.Ax[k + 1]) / view.lengths[k]
+        return np.asarray((problem.g.prox(point, step) - view.Ax[k + 1]) / view.lengths[k])
 
-    starts = list(product(np.log(np.array([1, 0.3, 3]) / problem.L), (0, 0.5)))
-    found = []
+    starts = list(product((1, 0.3, 3), (0, 0.5)))
+    found: list[Array] = []
     for k in range(1, min(view.steps, _STEPS)):
-        numbers = _exact(view, partial(errors, k), starts)
+        numbers = _exact(view, partial(errors, k), [*map(tuple, found[-1:]), *starts])
         if numbers is None:
             return None
         found.append(numbers)
-    steps, inertia = np.exp(np.array(found)[:, 0]), abs(np.array(found)[:, 1]).max()
+    steps, inertia = abs(np.array(found)[:, 0]) / problem.L, abs(np.array(found)[:, 1]).max()
     length = f"the step {steps[0]:.4g}" if np.ptp(steps) < 1e-3 * steps[0] else "a changing step"
     more = " and with inertia, as in FISTA" if inertia > 1e-3 else ""
     return f"its first steps are those of the proximal gradient method, with {length}{more}"
@@ -51,7 +51,7 @@ def extrapolated_dual_step(view: View) -> str | None:
         sigma, ahead = float(np.exp(numbers[0])), Ax[1:] + numbers[1] * np.diff(Ax, axis=0)
         v = p[:-1] + sigma * ahead
         new = v - sigma * view.problem.g.prox(v / sigma, 1 / sigma)
-        return np.asarray(new - p[1:]).ravel() / (np.linalg.norm(p) or 1)
+        return np.ravel((new - p[1:]) / (np.linalg.norm(p) or 1))
 
     starts = list(product(np.log(view.problem.likely_r), (0, 1)))
     for p in (dual[1 : count + 1], dual[2 : count + 2]):

@@ -62,6 +62,9 @@ class Fit:
                     scale = self.forces
                 if self.any_constant:
                     residual = residual - residual.mean(axis=0)
+            elif update == "y" and self.view.extrapolation is not None and method.mu > 0:
+                # In the units of the dual array, or else a large r would shrink every error.
+                scale = scale * method.mu / (method.r[0] * self.view.problem.norm_A**2)
             parts.append(residual * (weight / scale))
         return np.concatenate(parts, axis=None)
 

@@ -32,7 +32,9 @@ class Match:
         if self.view.steps <= 2 * HEAD:
             return None
         head = Match(self.view.head(HEAD), self.method)
-        failing = [u for u in head.failing if u != "x" or head.level > 10 * LARGEST_TOLERANCE]
+        failing = [update for update in head.failing if (~head.fits[update]).sum() > 2]
+        if "x" in failing and head.level <= 10 * LARGEST_TOLERANCE:  # it may only be inexact
+            failing.remove("x")
         return head if len(failing) >= min(2, len(self.view.arrays)) else None
 
     @cached_property

@@ -34,7 +34,7 @@ from repro.problems.metrics import Splitting
 from theorems.numerics import Array
 
 PROMISING = 0.05  # the part of an update that an estimate may leave unexplained
-_SHARES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1)
+_SHARES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1, 1.3, 2)
 
 
 class Seed(NamedTuple):
@@ -298,15 +298,27 @@ def _trials(view: View, form: Method) -> list[Method]:
             mu = float(coefficients[1])
     elif not is_usual:
         return []
+    if view.extrapolation is not None and problem.is_smooth:
+        mu = _primal_step(view, form) or mu
     grid = [r] if r else [form.r[0], *problem.likely_r]
     if mu and not r and form.metric is Metric.SPLITTING:  # then r‖A‖² is at most about mu
-        grid = [form.r[0], *(share * mu / (problem.norm_A**2 or 1) for share in _SHARES)]
+        grid = [share * mu / (problem.norm_A**2 or 1) for share in _SHARES]
     alphas = (1.0,) if view.extrapolation is not None else (1.0, 1.6)
     trials = []
     for value, alpha in product(grid, alphas):
         usual = 1.1 * value * problem.norm_A**2 + (problem.L if form.algorithm == 2 else 0)
         trials.append(replace(form, r=(value,), alpha=alpha, mu=(mu or usual) if has_mu else 0))
     return trials
+
+
+def _primal_step(view: View, form: Method) -> float | None:
+    """The t of a primal–dual method, from ∇h + A*p′ + t(x′ − x) = 0, in which r does not occur."""
+    head = view.head(opening(view))
+    x, dual = head.arrays["x"], head.arrays["y"]
+    gradients = head.gradient[1:] if form.algorithm == 1 else head.gradient[:-1]
+    columns = [np.diff(x, axis=0), view.problem.A.adjoint(dual[1:])]
+    (t, _), left = regress(-gradients, columns)
+    return float(t) if t > 0 and left <= PROMISING else None
 
 
 def _first_step_is_linear(view: View, form: Method) -> bool:

@@ -106,6 +106,8 @@ def _seeds_without_x(view: View) -> list[Seed]:
     fit, found = Fit(view, {"z": 1, "y": 1}, opening(view)), []
     for order, (kind, sign) in product(("xz", "zx"), kinds):
         form = Method(order, 1, (1.0,), dual=kind, sign=sign)
+        if not problem.has_an_exact_x_step:
+            form = replace(form, metric=given.metric, mu=given.mu)
         on_grid = [replace(form, r=(r,), alpha=a) for r in problem.likely_r[::2] for a in (1, 1.6)]
         nearest = min(on_grid, key=fit.misfit)
         starts = [replace(nearest, r=(r,)) for r in dict.fromkeys(values)]
