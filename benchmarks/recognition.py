@@ -5,7 +5,7 @@ from collections import Counter
 import repro
 from tests.repro.audits.traces.generated import blamed, other_method, right_solver, wrong_solver
 
-FIRST = 1000  # the tests use the seeds below it
+FIRST = 10_000  # the tests use other seeds
 
 
 def _audit(regime, trace):
@@ -30,9 +30,9 @@ def _of_a_wrong_one(regime, trace, _, update):
 
 def rows():
     for name, make, judge, count in (
-        ("right", right_solver, _of_a_right_one, 60),
-        ("right, by another method", other_method, _of_a_right_one, 10),
-        ("with one mutation", wrong_solver, _of_a_wrong_one, 40),
+        ("right", right_solver, _of_a_right_one, 200),
+        ("right, by another method", other_method, _of_a_right_one, 30),
+        ("with one mutation", wrong_solver, _of_a_wrong_one, 150),
     ):
         outcomes = Counter(judge(*make(FIRST + seed)) for seed in range(count))
         listed = "; ".join(f"{outcome}: {number}" for outcome, number in outcomes.most_common())

@@ -154,7 +154,9 @@ class _Search:
                 return self._recognised(right)
         others: Iterator[Match]
         if found and found[0].obeyed is not None:
-            others = chain(_at_another_r(found), self._without_some_arrays(found[0].match))
+            others = _at_another_r(found)
+            if not self._departing(found).misbehaviour:  # else no part of it is a right run
+                others = chain(others, self._without_some_arrays(found[0].match))
         elif (longest := self._longest()) is not None:
             others = self._without_some_arrays(longest)
         else:

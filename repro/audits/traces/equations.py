@@ -221,6 +221,8 @@ def _of_a_prox(match: Match, update: str) -> list[Method]:
         trial, misfit = _along(fit, update, method, line, values)
         if fit.is_exact(misfit) and misfit < before / 10 and holds(trial):
             found.append(trial)
+            if list(line) == [STEP]:  # no slip is likelier
+                break
         if misfit < least:
             nearest, least = trial, misfit
     if found:

@@ -46,7 +46,7 @@ class Fit:
         # The size of ∇h does not depend on r, so no r is favoured. Without it, r sets the scale.
         self.forces: Array | None = None
         if view.x is not None and problem.L:
-            sizes = norms(view.gradient[: self.steps + 1]) + problem.force_at_zero
+            sizes = norms(view.gradients(self.steps + 1)) + problem.force_at_zero
             sizes = sizes + problem.L * norms(view.x[: self.steps + 1])
             self.forces = np.maximum.accumulate(sizes)[1:, None] + view.floor
 

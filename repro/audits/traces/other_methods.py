@@ -67,7 +67,7 @@ def _changes_by_step(view: View, tolerance: float) -> bool:
             columns += [forces[2:], forces[1:-1], forces[:-2]]
     if problem.n < len(columns) + 2:
         return False
-    for gradients in (view.gradient[2 : len(x)], view.gradient[1 : len(x) - 1]):
+    for gradients in (view.gradients(len(x))[2:], view.gradients(len(x))[1:-1]):
         each = (regress(row, [c[k] for c in columns])[1] for k, row in enumerate(gradients))
         if max(each) <= tolerance < regress(gradients, columns)[1]:
             return True

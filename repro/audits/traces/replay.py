@@ -67,7 +67,7 @@ class Replay:
         if self.view.x is None or self.method.relaxed_x:
             gradients = self.problem.gradient(self.x)
         else:
-            gradients = self.view.gradient[: self.steps + 1]
+            gradients = self.view.gradients(self.steps + 1)
         return gradients[1:] if self.method.algorithm == 1 else gradients[:-1]
 
     def _read_dual(self, count: int) -> Array:

@@ -118,7 +118,7 @@ def seeds(view: View) -> list[Seed]:
     terms = _Terms(view)
     found = [seed for form in forms(view) for seed in terms.seeds(form)]
     least = max(min((seed.left for seed in found), default=0), 1e3 * view.noise)
-    if not view.gradient[: opening(view) + 1].any():
+    if not view.gradients(opening(view) + 1).any():
         found = [_by_the_z_step(view, seed) if seed.left <= PROMISING else seed for seed in found]
     fit = Fit(view, dict.fromkeys(UPDATES, 1), opening(view))
 
@@ -193,7 +193,7 @@ class _Terms:
 
     def _x_step(self, form: Method) -> tuple[dict[str, float], _Estimate]:
         view, f, problem = self.view, self.forces, self.view.problem
-        gradients = view.gradient[: self.plain.steps + 1]
+        gradients = view.gradients(self.plain.steps + 1)
         target = -(gradients[1:] if form.algorithm == 1 else gradients[:-1]) * self.scale
         move = self.plain.force(MOVE)
         if form.metric is Metric.GIVEN:
@@ -315,7 +315,7 @@ def _primal_step(view: View, form: Method) -> float | None:
     """The t of a primal–dual method, from ∇h + A*p′ + t(x′ − x) = 0, in which r does not occur."""
     head = view.head(opening(view))
     x, dual = head.arrays["x"], head.arrays["y"]
-    gradients = head.gradient[1:] if form.algorithm == 1 else head.gradient[:-1]
+    gradients = view.gradients(len(x))[slice(1, None) if form.algorithm == 1 else slice(-1)]
     columns = [np.diff(x, axis=0), view.problem.A.adjoint(dual[1:])]
     (t, _), left = regress(-gradients, columns)
     return float(t) if t > 0 and left <= PROMISING else None

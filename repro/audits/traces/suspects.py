@@ -8,7 +8,7 @@ import numpy as np
 
 from repro.audits.traces.equations import departing
 from repro.audits.traces.fitting import Fit, opening, short_numbers
-from repro.audits.traces.inexact import LARGEST_TOLERANCE
+from repro.audits.traces.inexact import LARGEST_TOLERANCE, relative_residual
 from repro.audits.traces.matches import Match
 from repro.audits.traces.method import AX, NEW_AX, NEW_Z, STEP, UPDATES, Dual, Method, Metric, U, Z
 from repro.audits.traces.recognition import following_the_dual, promising, refined
@@ -133,7 +133,7 @@ def in_each_form(match: Match) -> Iterator[Match]:
 
 def at_other_r(match: Match, update: str, obeyed: Method) -> Iterator[Match]:
     """If the other two updates leave r open, any weight of this one may be the right one."""
-    weights, method = obeyed.weights(update), match.method
+    weights, method, view = obeyed.weights(update), match.method, match.view
     if update == "x":
         factors = [abs(weights.get(name, 0)) for name in (NEW_AX, AX, NEW_Z, Z, U)]
     else:
@@ -142,7 +142,9 @@ def at_other_r(match: Match, update: str, obeyed: Method) -> Iterator[Match]:
         if factor > 1e-9 and factor != 1:
             r = tuple(_nearest_short(each * factor) for each in method.r)
             other = Match(match.view, replace(method, r=r, mu=method.mu * factor))
-            if other.failing == [update]:
+            early = Replay(view, other.method, opening(view))
+            may_fit = update == "x" or relative_residual(early) <= 2 * LARGEST_TOLERANCE
+            if may_fit and other.failing == [update]:
                 yield other
 
 

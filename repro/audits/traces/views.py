@@ -18,6 +18,7 @@ from theorems.numerics import FLOAT64, Array
 from theorems.quantities import Precision
 
 _SOON = 30  # steps
+_OPENING = 8  # iterates
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,17 @@ class View:
         assert self.x is not None
         return self.problem.image(self.x)
 
-    @cached_property
-    def gradient(self) -> Array:
+    def gradients(self, count: int) -> Array:
+        """∇h at so many iterates. Most views are given up before all of them are needed."""
         assert self.x is not None
-        return self.problem.gradient(self.x)
+        count = min(count, len(self.x))
+        if not self._gradients or len(self._gradients[0]) < count:
+            self._gradients[:] = [self.problem.gradient(self.x[: max(count, _OPENING)])]
+        return self._gradients[0][:count]
+
+    @cached_property
+    def _gradients(self) -> list[Array]:
+        return []
 
     @cached_property
     def noise(self) -> float:
