@@ -14,6 +14,7 @@ from theorems.numerics import Array
 _STEPS = 5  # that are fitted at first, or more where an iterate has few entries
 _ROUNDS = 12
 _NUDGE = 1e-7
+_EXACT = 1e-14
 
 
 def opening(view: View) -> int:
@@ -122,7 +123,8 @@ class Fit:
         self, method: Method, free: Sequence[str], usual: Mapping[str, Iterable[float]]
     ) -> Method:
         """Each free number at a `usual` value, or else short, as long as the fit stays as good."""
-        bar = 3 * self.misfit(method) + self.noise
+        least = self.misfit(method)
+        bar = 3 * least + self.noise
         free = list(free)
         for name in [name for name in usual if name in free]:
             others = [other for other in free if other != name]
@@ -137,7 +139,8 @@ class Fit:
         for name in reversed(free.copy()):
             for value in short_numbers(method.number(name)):
                 trial = method.with_numbers({name: value})
-                if self.misfit(trial) <= bar:
+                # A longer number may be near by chance, and its error would add up over the steps.
+                if self.misfit(trial) <= (bar if digits_of(value) <= 3 else 1.1 * least + _EXACT):
                     free.remove(name)
                     method = self.best(trial, free)[0]
                     break

@@ -159,6 +159,8 @@ def refined(
     fit = Fit(view, trust, min(fit.steps, 3 if view.problem.n > 4 else 5))
     for kind in _timings(seed):
         changing = _settled(fit, replace(seed, r=seed.r[:1] * (fit.steps + 1), dual=kind), more)
+        if changing is None and not view.remarks and "y" not in trusted:
+            changing = _settled(Fit(view, trust, 1), replace(seed, dual=kind), more)
         if changing is not None:
             yield from _scheduled(view, changing, trusted, [kind])
 

@@ -49,6 +49,15 @@ def test_a_dual_at_another_scale_does_not_fail_an_inexact_solver():
     assert audit(p, RECORDS["y at another scale"](run))["detected"]["r"] == 2
 
 
+def test_an_r_with_many_digits_is_not_shortened_in_a_rounded_trace():
+    p = problem(SQUARE)
+    for r in np.exp(np.random.default_rng(0).normal(size=4)):
+        run = RECORDS["u"](Loop(r=r, x_step="gradient", steps=60).run(p))
+        found = audit(p, {name: np.char.mod("%.8g", v).astype(float) for name, v in run.items()})
+        assert found["detected"]["fits"]
+        assert found["detected"]["r"] == pytest.approx(r, rel=3e-7)
+
+
 def test_a_growing_r_is_read_from_z_alone():
     found = audit(problem(), {"z": Loop(r=4, adaptive="growing", steps=20).run(problem())["z"]})
     assert found["status"] == "uncovered"
