@@ -19,6 +19,14 @@ def diverges(view: View) -> bool:
     return bool(late > _EXPLOSION * early > 0 and late > 100 * middle)
 
 
+def may_hide_a_scaling(view: View) -> bool:
+    """Whether the x-step may have its own r for each entry and step, for all that the run shows.
+
+    The z-step of a constraint and the step of a scaled dual are the same with any such r.
+    """
+    return view.problem.is_constraint and not (is_at_rest(view) or diverges(view))
+
+
 def is_braked(view: View) -> bool:
     """Whether its last clear step still goes straight downhill, and is only very short.
 

@@ -22,7 +22,7 @@ from repro.audits.traces.evidence import FAR, with_evidence
 from repro.audits.traces.faults import Departure, departures, shared_with_the_dual_step
 from repro.audits.traces.hidden_x import following_z
 from repro.audits.traces.matches import HEAD, Match
-from repro.audits.traces.method import LEAST, UPDATES, Method, Metric
+from repro.audits.traces.method import LEAST, UPDATES, Dual, Method, Metric
 from repro.audits.traces.other_methods import is_too_short, left_open
 from repro.audits.traces.problem import Problem
 from repro.audits.traces.recognition import candidates, following_the_dual, refined, with_relaxed_x
@@ -30,7 +30,14 @@ from repro.audits.traces.replay import Replay
 from repro.audits.traces.restating import Restated, restate
 from repro.audits.traces.seeds import Seed, seeds, stated
 from repro.audits.traces.suspects import suspects, with_two_wrong
-from repro.audits.traces.views import View, Viewer, primal_dual, shifted, without_offset
+from repro.audits.traces.views import (
+    UNUSED_DUAL,
+    View,
+    Viewer,
+    primal_dual,
+    shifted,
+    without_offset,
+)
 from repro.regimes.regime import Regime
 from repro.regimes.trace import Trace
 
@@ -366,10 +373,16 @@ def _reach(match: Match) -> int:
 def _at_another_r(found: list[Departure]) -> Iterator[Match]:
     """Where two updates leave r open, a wrong factor in the third may only be a wrong r."""
     for each in found[:4]:
-        if each.bug in ("wrong_prox", "wrong_data") and each.factor and each.factor > 0:
-            method = each.match.method
-            other = method.at_r(method.r[0] / each.factor)
-            yield from refined(each.match.view, other, UPDATES, may_change=False)
+        if each.obeyed and each.bug in ("wrong_prox", "wrong_data") and (each.factor or 0) > 0:
+            view, method = each.match.view, each.match.method
+            factor = 1 + sum(each.obeyed.departures_of(each.update).values())  # with every digit
+            other = method.at_r(method.r[0] / factor)
+            yield from refined(view, other, UPDATES, may_change=False)
+            if method.r_changes and method.dual is Dual.PLAIN and len(view.arrays) == 3:
+                # A multiple of y shows the changes of r, which x and z alone may not.
+                match = Match(view.reread(UNUSED_DUAL, dual=None), replace(other, sign=1))
+                if match.fits["x"].all():
+                    yield match
 
 
 def _is_telling(match: Match) -> bool:

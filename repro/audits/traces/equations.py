@@ -128,6 +128,8 @@ class _Regression:
         bar = len(self.target) ** 0.5
         least = min(fitted(everything)[1], fitted(alone + self.always)[1] if alone else np.inf)
         is_inexact = self.update == "x" and least > bar
+        if is_inexact and with_constant and self.match.view.dual is None:
+            return []  # the error of the first solve would pass for a y0, and that for wrong data
         if is_inexact:
             bar = 3 * least
         if not before > (300 if is_inexact else 10) * bar or least > bar:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from repro.audits.traces.answer import Answer
+from repro.audits.traces.course import may_hide_a_scaling
 from repro.audits.traces.faults import Departure, persists
 from repro.audits.traces.inexact import LARGEST_TOLERANCE, is_inner
 from repro.audits.traces.matches import Match
@@ -24,6 +25,7 @@ def with_evidence(departure: Departure, answer: Answer) -> Departure:
     if update == "z":
         return _of_the_prox(departure)
     is_far = answer.is_best and answer.relative > FAR and persists(match, "x")
+    is_far = is_far and not may_hide_a_scaling(match.view)
     if is_inner(match.replay):
         words = (
             f"the x-step looks inexact, to a relative {float(rounded(match.level, 1)):g}. That is "

@@ -10,6 +10,7 @@ from math import isclose
 
 import numpy as np
 
+from repro.audits.traces.course import may_hide_a_scaling
 from repro.audits.traces.equations import OLDER, departing, equations, number
 from repro.audits.traces.fitting import digits_of
 from repro.audits.traces.matches import Match
@@ -154,6 +155,8 @@ def _named(update: str, match: Match, obeyed: Method) -> Departure:
     for explain in (_structural, _stale, _relaxation, _scaled):
         if explained := explain(update, obeyed, right, changes):
             return Departure(update, match, obeyed, *explained)
+    if update == "x" and may_hide_a_scaling(match.view):
+        return Departure(update, match, obeyed)
     is_constraint = match.view.problem.is_constraint
     if _moves_fixed_points(update, obeyed, is_constraint) and persists(match, update):
         words = f"{STEP_NAMES[update]} has wrong weights, with which a solution is no fixed point"

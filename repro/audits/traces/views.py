@@ -17,6 +17,7 @@ from repro.regimes.trace import Trace
 from theorems.numerics import FLOAT64, Array
 from theorems.quantities import Precision
 
+UNUSED_DUAL = "the dual array is not the multiplier of this run, and was not used"
 _SOON = 30  # steps
 _OPENING = 8  # iterates
 
@@ -180,9 +181,8 @@ class Viewer:
         trace = replace(self.trace, exchanged=False)
         x, z, y = trace.x, trace.z, trace.y
         if x is not None and z is not None and y is not None:
-            unused = "the dual array is not the multiplier of this run, and was not used"
-            yield from self.of(replace(trace, y=None), unused)
-            yield from self.of(replace(trace, y=None, exchanged=True), unused)
+            yield from self.of(replace(trace, y=None), UNUSED_DUAL)
+            yield from self.of(replace(trace, y=None, exchanged=True), UNUSED_DUAL)
         given = {
             name: array for name, array in zip("xzy", (x, z, y), strict=True) if array is not None
         }

@@ -5,7 +5,7 @@ import pytest
 
 import repro
 from repro.audits.traces import schedule
-from tests.repro.audits.traces.generated import RECORDS, Loop, Problem
+from tests.repro.audits.traces.generated import RECORDS, Loop, Problem, other_method, right_solver
 
 RANDOM = np.random.default_rng(7)
 B, TARGET = RANDOM.normal(size=(16, 8)) / 2, 2 * RANDOM.normal(size=16)
@@ -56,6 +56,20 @@ def test_an_r_with_many_digits_is_not_shortened_in_a_rounded_trace():
         found = audit(p, {name: np.char.mod("%.8g", v).astype(float) for name, v in run.items()})
         assert found["detected"]["fits"]
         assert found["detected"]["r"] == pytest.approx(r, rel=3e-7)
+
+
+@pytest.mark.parametrize(
+    ("make", "seed", "words"),
+    [
+        (other_method, 3045, "box, identity 20×20; scaled; u"),
+        (other_method, 3027, "few gradient steps; no dual"),
+        (right_solver, 3100, "basis pursuit; y at another scale"),
+    ],
+)
+def test_what_the_other_two_updates_leave_open_is_no_bug(make, seed, words):
+    regime, trace, name = make(seed)
+    assert words in name
+    assert repro.audit(regime, trace, detect=True, claims=(), explain=False).status != "fail"
 
 
 def test_a_growing_r_is_read_from_z_alone():
