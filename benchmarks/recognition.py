@@ -5,7 +5,7 @@ from collections import Counter
 import repro
 from tests.repro.audits.traces.generated import blamed, other_method, right_solver, wrong_solver
 
-FIRST = 10_000  # the tests use other seeds
+FIRST = 20_000  # the tests use other seeds
 
 
 def _audit(regime, trace):

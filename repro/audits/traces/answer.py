@@ -10,6 +10,7 @@ from theorems.numerics import FLOAT64, Array
 
 _ROUNDS = 300
 FEW_ROUNDS = 30  # from the multiplier of the run itself
+SOLVED = 1e-6  # a relative KKT residual
 _WORK = 3e7  # entries times rounds, for a large problem
 
 

@@ -13,7 +13,7 @@ from itertools import chain, islice, product
 
 import numpy as np
 
-from repro.audits.traces.answer import FEW_ROUNDS, Answer, answer
+from repro.audits.traces.answer import FEW_ROUNDS, SOLVED, Answer, answer
 from repro.audits.traces.course import diverges, is_at_rest, is_braked
 from repro.audits.traces.differences import rearranged
 from repro.audits.traces.douglas_rachford import douglas_rachford, resting_points
@@ -320,6 +320,9 @@ class _Search:
             return out_of_range
         obeyed = dict.fromkeys(first.updates, first.obeyed) if first.obeyed else {}
         detection = Detection(first.match, given, True, (first,), obeyed)
+        if first.bug == "wrong_equation" and detection.answer.relative <= SOLVED:
+            # The run itself shows that a solution is a fixed point, so the fit is a coincidence.
+            first = replace(first, bug=None, words="")
         if first.bug is None:
             return replace(detection, departures=(with_evidence(first, detection.answer),))
         same = {first.update: first}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.audits.traces.answer import Answer
+from repro.audits.traces.answer import SOLVED, Answer
 from repro.audits.traces.detection import Detection
 from repro.audits.traces.equations import number, written
 from repro.audits.traces.evidence import example
@@ -50,7 +50,7 @@ def notes(report: Report, reading: Reading, found: Detection, applied: bool) -> 
 
 
 def answer_note(answer: Answer) -> Note:
-    if answer.relative <= 1e-6:
+    if answer.relative <= SOLVED:
         verdict = "The last iterate solves the problem"
     elif answer.relative <= 1e-3:
         verdict = "The last iterate nearly solves the problem"

@@ -219,7 +219,7 @@ def _stale(update: str, method: Method, right: Weights, changes: Weights) -> Exp
                 "with gfirst=True"
             )
             return "stale_Ax", words, None
-        if (update, name) == ("x", U) and method.metric is Metric.SPLITTING:
+        if (update, name) == ("x", U) and (method.order, method.metric) == ("xz", Metric.SPLITTING):
             return None, _NO_PENALTY, None  # as Ax − z + u⁻ is u
         if (update, name) == ("x", NEW_AX):
             return None  # that linearises the penalty, as a splitting does
