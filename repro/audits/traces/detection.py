@@ -380,6 +380,8 @@ def _at_another_r(found: list[Departure]) -> Iterator[Match]:
             view, method = each.match.view, each.match.method
             factor = 1 + sum(each.obeyed.departures_of(each.update).values())  # with every digit
             other = method.at_r(method.r[0] / factor)
+            if view.r is None:
+                yield Match(view, other)
             yield from refined(view, other, UPDATES, may_change=False)
             if method.r_changes and method.dual is Dual.PLAIN and len(view.arrays) == 3:
                 # A multiple of y shows the changes of r, which x and z alone may not.

@@ -204,16 +204,18 @@ class Loop:
         def gradient(v):
             return weight * p.h.gradient(v) + H @ v - right
 
-        if self.inner == "lbfgs" or (self.inner and p.hessian is None):
-            options = {"gtol": self.tolerance, "ftol": 0}
+        def by_lbfgs(x, tolerance):
             found = minimize(
                 lambda v: weight * p.h.value(v) + v @ H @ v / 2 - right @ v,
                 x,
                 jac=gradient,
                 method="L-BFGS-B",
-                options=options,
+                options={"gtol": tolerance, "ftol": 0},
             )
             return found.x
+
+        if self.inner == "lbfgs" or (self.inner and p.hessian is None):
+            return by_lbfgs(x, self.tolerance)
         if p.hessian is not None:
             H, right = weight * p.hessian + H, right - weight * p.h.gradient(0 * x)
             if self.inner == "float32 cg":
@@ -222,6 +224,8 @@ class Loop:
                 start = 0 * x if self.inner == "cold cg" else x
                 return cg(H, right, start, rtol=self.tolerance)[0].astype(float)
             return np.linalg.lstsq(H, right)[0]
+        if isinstance(p.h, repro.Huber):  # far from the solution its Hessian may be singular
+            x = by_lbfgs(x, 1e-6)
         for _ in range(100):  # Newton's method, damped
             here = gradient(x)
             if np.linalg.norm(here) <= 1e-15 * (1 + np.linalg.norm(right)):

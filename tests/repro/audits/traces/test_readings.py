@@ -63,6 +63,7 @@ def test_an_r_with_many_digits_is_not_shortened_in_a_rounded_trace():
     [
         (other_method, 3045, "box, identity 20×20; scaled; u"),
         (other_method, 10_029, "nonnegative, square 3×3; inertia; u"),
+        (right_solver, 20_001, "mcp, difference 5×6; no dual"),
         (other_method, 3027, "few gradient steps; no dual"),
         (right_solver, 3100, "basis pursuit; y at another scale"),
     ],
