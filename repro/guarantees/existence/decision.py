@@ -128,9 +128,11 @@ def _kkt_point(*sides: Side) -> Existence:
 
 
 def _refuted(kind: str, finding: str, evidence: str, direction: Array, is_exact: bool) -> Existence:
+    subject = "the problem"
     if not is_exact:
-        kind, finding = kind + _TO_ROUNDING, f"{finding}, to within the rounding of its data"
-    return Existence(kind, f"the problem {finding}: {evidence}", direction + 0.0)
+        kind += _TO_ROUNDING
+        subject = "the problem, or one that differs from it only by rounding,"
+    return Existence(kind, f"{subject} {finding}: {evidence}", direction + 0.0)
 
 
 def _infeasible(problem: Problem, found: Found) -> Existence:

@@ -66,4 +66,5 @@ def test_a_q_that_is_definite_only_by_rounding_is_convex_and_no_more(corner, pad
     assert (h.convex, h.bounded_below, h.coercive) == (True, False, False)
     report = repro.audit(repro.Regime(A="identity", h=h, g=repro.L1(0.1), r=1, iterations=5))
     assert report.status == "uncovered"
-    assert "singular, at least to rounding" in report.conclusion
+    assert "singular, at least to rounding" in h.doubt
+    assert "or one that differs from it only by rounding, is unbounded" in report.conclusion

@@ -36,4 +36,4 @@ def test_with_nothing_covered_nothing_is_written(tmp_path):
     )
     result = run("tune", regime, "--out", out, "--workers", 1)
     assert (result.exit_code, out.exists()) == (4, False)
-    assert "No run was proved" in result.stdout
+    assert "infeasible" in result.stdout  # x cannot lie in both [0, 1] and [2, 3]
