@@ -1,7 +1,8 @@
-"""Two seeded profiles: quick, and with `--thorough` ten times the examples."""
+"""Two seeded profiles: quick, and with `--thorough` ten times the examples and the slow tests."""
 
 import gc
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["tests.theorems.selection", "tests.theorems.table"]
@@ -18,12 +19,17 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 
 
 def pytest_addoption(parser):
-    parser.addoption("--thorough", action="store_true", help="ten times the generated examples")
+    parser.addoption("--thorough", action="store_true", help="more examples, and the slow tests")
 
 
 def pytest_configure(config):
     gc.set_threshold(100_000)  # the tests keep many small objects, which are slow to scan often
     settings.load_profile("thorough" if config.getoption("thorough") else "quick")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("thorough"):
+        pytest.skip("needs --thorough")
 
 
 def pytest_collection_finish():

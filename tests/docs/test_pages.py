@@ -5,7 +5,12 @@ import pytest
 from tests.docs.examples import PAGES, Broken, agree, blocks, outputs, refresh
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.stem)
+def case(page):
+    is_a_search = page.stem == "hunting"
+    return pytest.param(page, id=page.stem, marks=[pytest.mark.slow] if is_a_search else [])
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])
 def test_the_examples_print_what_the_page_shows(page):
     for shown, fresh in outputs(page.read_text("utf-8")):
         if not agree(shown.text, fresh, shown.varies):

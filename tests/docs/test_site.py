@@ -11,18 +11,12 @@ from repro.errata import ERRATA
 from tests.docs.examples import ROOT
 from theorems.claims import CLAIMS
 
-pytestmark = pytest.mark.xdist_group("site")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
 
 def build(source, target):
     command = [sys.executable, "-m", "sphinx", "-q", "-W", "-c", ROOT / "docs", source, target]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def only_if_thorough(request):
-    if not request.config.getoption("thorough"):
-        pytest.skip("building the site needs --thorough")
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,7 @@ from tests.docs.examples import PAGES, blocks, run as run_examples
 from theorems.moved import MOVED
 
 HERE = Path(__file__).parent
+LATEST = "bc213d6"  # the programs of earlier releases are slow tests
 STORED = sorted(HERE.glob("*/files"))
 MODULES = sorted({name for each in STORED for name in (each / "modules.txt").read_text().split()})
 
@@ -57,7 +58,12 @@ def pages_to_run():
             yield page
 
 
-@pytest.mark.parametrize("page", list(pages_to_run()), ids=name_of)
+def case(page):
+    is_old = page.parents[1].name != LATEST
+    return pytest.param(page, id=name_of(page), marks=[pytest.mark.slow] if is_old else [])
+
+
+@pytest.mark.parametrize("page", [case(page) for page in pages_to_run()])
 def test_its_programs_run(page):
     program = blocks(page)
     assert len(run_examples(program)) == len(program) + 1

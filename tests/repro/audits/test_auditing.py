@@ -34,10 +34,11 @@ def scaled(scale, **changes):
 @pytest.mark.parametrize("k", [1, 7, 2900])
 @pytest.mark.parametrize("name", "xzy")
 def test_an_error_of_1e_7_in_one_step_is_caught_at_any_scale(name, k, scale):
-    regime = scaled(scale)
+    regime = scaled(scale).replace(iterations=k + 100)
     trace = repro.solve(regime)
     assert repro.audit(regime, trace).status == "pass"
-    report = repro.audit(regime, edited(trace, name, k, 1e-7 * (scale if name == "y" else 1)))
+    faulty = edited(trace, name, k, 1e-7 * (scale if name == "y" else 1))
+    report = repro.audit(regime, faulty, explain=scale == 1)  # a diagnosis takes long
     assert report.status == "fail"
     assert report[f"step.{name}"].first_violation == k - 1
     assert not report["lemma4"].covered  # the paper is not to blame

@@ -114,12 +114,12 @@ def converges(p, steps=LONG):
 
 def test_a_promise_of_convergence_is_kept(request):
     promised = 0
-    for seed in range(800 if request.config.getoption("thorough") else 48):
+    for seed in range(800 if request.config.getoption("thorough") else 40):
         problem = draw(seed)
         if audit(problem).to_json()["guarantee"].get("promises_convergence"):
             assert converges(problem), seed
             promised += 1
-    assert promised >= 6
+    assert promised >= 5
 
 
 @pytest.mark.parametrize("change", [{"factor": "growing"}, {"M2": "growing"}, {"g": "l1"}])

@@ -57,8 +57,9 @@ def test_the_iterates_are_those_of_a_textbook_loop(A, algorithm, rho, kind, metr
     expected = textbook(A, algorithm, 30, rho, matrix, lambda k: 2 * (k % 2), 12)
     for ours, theirs in zip((trace.x, trace.z, trace.y), expected, strict=True):
         np.testing.assert_allclose(ours[-1], theirs, rtol=1e-9, atol=1e-10)
-    report = repro.audit(regime, trace)
-    assert {report[id].verdict for id in ("step.x", "step.y", "step.z")} == {"holds"}
+    steps = ["step.x", "step.y", "step.z"]
+    report = repro.audit(regime, trace, claims=steps, explain=False)
+    assert {report[id].verdict for id in steps} == {"holds"}
 
 
 def test_exact_iterates_are_those_found_by_hand():

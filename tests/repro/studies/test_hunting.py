@@ -44,5 +44,6 @@ def test_an_unknown_claim_gets_a_suggestion(id, advice):
         hunt(id)
 
 
+@pytest.mark.slow
 def test_a_hunt_reaches_the_sublinear_rates():
     assert repro.hunt("theorem18.iii", examples=100, workers=1).to_json()["decided"] > 0

@@ -106,9 +106,8 @@ def test_an_audit_takes_a_proof_without_a_factor(tmp_path):
     assert "above the minimum" in (tmp_path / "a.html").read_text("utf-8")
 
 
-def test_tune_takes_a_proof_without_a_factor(request):
-    if not request.config.getoption("thorough"):
-        pytest.skip("a whole tuning is long; run it with --thorough")
+@pytest.mark.slow
+def test_tune_takes_a_proof_without_a_factor():
     best = repro.tune(border(tolerance=1e-3, iterations=12), workers=1).best
     assert (best.outcome, best.to_json()["outcome"]) == ("converges", "converges")
 

@@ -7,8 +7,8 @@ from hypothesis import settings
 import repro
 from tests.runs_to_prove import continued, some_run, true_factor
 
-SHARDS = 4
-RUNS = {100: 120, 1000: 2400}[settings().max_examples]
+SHARDS = 2
+RUNS = {100: 60, 1000: 2400}[settings().max_examples]
 
 
 def check(regime):

@@ -78,6 +78,7 @@ def test_even_overwrite_spares_the_regimes_own_data(tmp_path):
     assert data.read_text() == "1\n2\n"
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path):
     with cluster(tmp_path) as (address, workers):
 
