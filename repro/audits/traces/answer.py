@@ -11,6 +11,7 @@ from theorems.numerics import FLOAT64, Array
 _ROUNDS = 300
 FEW_ROUNDS = 30  # from the multiplier of the run itself
 SOLVED = 1e-6  # a relative KKT residual
+_ROUNDING = 1e-14  # of the terms of a residual
 _WORK = 3e7  # entries times rounds, for a large problem
 
 
@@ -23,6 +24,10 @@ class Answer:
     relative: float  # the same, with each part against the size of its terms
     infeasibility: float  # how far Ax is from the z at which g was taken, if g(Ax) is infinite
     is_best: bool  # whether the search for y came to its end
+    # Against only what must balance: ∇h against A*y, and Ax against z. Large terms that cancel,
+    # as on badly scaled data, make `relative` small, but not this.
+    imbalance: float = np.inf
+    is_empty: bool = False  # whether h or g is +∞ everywhere
 
 
 def answer(problem: Problem, x: Array, y: Array | None = None, rounds: int = _ROUNDS) -> Answer:
@@ -31,6 +36,8 @@ def answer(problem: Problem, x: Array, y: Array | None = None, rounds: int = _RO
     For a step η, the best y maximises the dual of one proximal gradient step from x. Each iterate
     of that ascent is a subgradient of g at some z, so each gives a true KKT residual.
     """
+    if problem.h.is_empty or problem.g.is_empty:  # no KKT point, and no fault of the solver
+        return Answer(np.inf, np.inf, np.inf, 0, False, is_empty=True)
     if not np.isfinite(x).all():
         return Answer(np.nan, np.inf, np.inf, 0, True)
     Ax, gradient = problem.image(x), problem.gradient(x)
@@ -46,15 +53,20 @@ def answer(problem: Problem, x: Array, y: Array | None = None, rounds: int = _RO
     found = [_ascent(problem, x, y, longest * share, rounds) for share in shares]
     residual, z, y, stationarity, is_best = min(found, key=lambda each: each[0])
 
-    forces = float(norms(gradient)) + problem.force_at_zero + problem.L * float(norms(x))
-    forces += problem.norm_A * float(norms(y))
+    opposed = float(norms(gradient)) + problem.norm_A * float(norms(y))
+    forces = opposed + problem.force_at_zero + problem.L * float(norms(x))
     lengths = problem.norm_A * (float(norms(x)) + forces * longest) + float(norms(z))
-    relative = max(stationarity / (forces or 1), float(norms(Ax - z)) / (lengths or 1))
+    gap, sides = float(norms(Ax - z)), float(norms(problem.A.apply(x)) + norms(z))
+    relative = max(stationarity / (forces or 1), gap / (lengths or 1))
+    parts = (stationarity, opposed, forces), (gap, sides, lengths)
+    imbalance = max(
+        0 if left <= _ROUNDING * terms else left / (size or left) for left, size, terms in parts
+    )
     penalty, infeasibility = float(problem.g.value(Ax)), 0.0
     if not problem.g.convex or penalty == np.inf:  # g may jump between Ax and z
-        penalty, infeasibility = float(problem.g.value(z)), float(norms(Ax - z))
+        penalty, infeasibility = float(problem.g.value(z)), gap
     objective = float(problem.h.value(x)) + penalty
-    return Answer(objective, residual, relative, infeasibility, is_best or is_one_step)
+    return Answer(objective, residual, relative, infeasibility, is_best or is_one_step, imbalance)
 
 
 def last_answer(reading: Reading) -> Answer:

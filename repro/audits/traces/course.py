@@ -48,9 +48,23 @@ def is_braked(view: View) -> bool:
     return bool(has_many and move @ downhill > 0.99 * norms(move) * norms(downhill))
 
 
+def moves_of(view: View) -> dict[str, int]:
+    """For each array, the number of steps after the first in which it clearly moves."""
+    counts = {}
+    for name, rows in view.arrays.items():
+        rounding = 30 * view.noise * norms(rows[2:]) + 2 * view.floor
+        counts[name] = int((norms(np.diff(rows[1:], axis=0)) > rounding).sum())
+    return counts
+
+
+def may_wait_for_the_dual(view: View) -> bool:
+    """x and z may stand still on a kink for long, while a dual that is hidden moves on."""
+    return view.dual is None and max(moves_of(view).values()) < min(_FEWEST, view.steps) / 3
+
+
 def is_at_rest(view: View) -> bool:
     """Whether the steps of every array have died away, and are not just slow."""
-    if view.steps < _FEWEST:
+    if view.steps < _FEWEST or may_wait_for_the_dual(view):
         return False
     for rows in view.arrays.values():
         steps = norms(np.diff(rows, axis=0))

@@ -18,7 +18,7 @@ from repro.audits.traces.course import diverges, is_at_rest, is_braked
 from repro.audits.traces.differences import rearranged
 from repro.audits.traces.douglas_rachford import douglas_rachford, resting_points
 from repro.audits.traces.equations import equations
-from repro.audits.traces.evidence import FAR, with_evidence
+from repro.audits.traces.evidence import FAR, doubt, with_an_open_factor, with_evidence
 from repro.audits.traces.faults import Departure, departures, shared_with_the_dual_step
 from repro.audits.traces.hidden_x import following_z
 from repro.audits.traces.matches import HEAD, Match
@@ -323,9 +323,11 @@ class _Search:
         if first.bug == "wrong_equation" and detection.answer.relative <= SOLVED:
             # The run itself shows that a solution is a fixed point, so the fit is a coincidence.
             first = replace(first, bug=None, words="")
+        elif first.bug is not None and (words := doubt(first)):
+            first = replace(first, bug=None, words=words)
         if first.bug is None:
             return replace(detection, departures=(with_evidence(first, detection.answer),))
-        same = {first.update: first}
+        same = {first.update: with_an_open_factor(first)}
         for other in found:
             if other.bug and other.rank[:4] == first.rank[:4]:
                 same.setdefault(other.update, other)
@@ -379,9 +381,11 @@ def _at_another_r(found: list[Departure]) -> Iterator[Match]:
         if each.obeyed and each.bug in ("wrong_prox", "wrong_data") and (each.factor or 0) > 0:
             view, method = each.match.view, each.match.method
             factor = 1 + sum(each.obeyed.departures_of(each.update).values())  # with every digit
-            other = method.at_r(method.r[0] / factor)
+            other = method.at_r(float(f"{method.r[0] / factor:.15g}"))
             if view.r is None:
                 yield Match(view, other)
+                if view.dual is not None and method.dual is Dual.PLAIN:  # at r = 1, y is u
+                    yield Match(view, replace(other, dual=Dual.SCALED))
             yield from refined(view, other, UPDATES, may_change=False)
             if method.r_changes and method.dual is Dual.PLAIN and len(view.arrays) == 3:
                 # A multiple of y shows the changes of r, which x and z alone may not.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from repro.audits.traces.answer import SOLVED, Answer
+from repro.audits.traces.course import diverges
 from repro.audits.traces.detection import Detection
 from repro.audits.traces.equations import number, written
 from repro.audits.traces.evidence import example
@@ -29,6 +30,7 @@ _FLAGS = {  # what it means when it has to be turned on, and when off
     "exchanged": ("x and z are exchanged", "x and z are not exchanged"),
     "no_start": ("the first row is iterate 1", "the first row is the start"),
 }
+_NEARLY = 1e-3  # a relative KKT residual
 _SHOWN = 6  # values of a changing r, in a sentence
 
 
@@ -50,18 +52,13 @@ def notes(report: Report, reading: Reading, found: Detection, applied: bool) -> 
 
 
 def answer_note(answer: Answer) -> Note:
-    if answer.relative <= SOLVED:
-        verdict = "The last iterate solves the problem"
-    elif answer.relative <= 1e-3:
-        verdict = "The last iterate nearly solves the problem"
-    else:
-        verdict = "The last iterate does not solve the problem"
-        if not answer.is_best:
-            verdict = "The last iterate was not seen to solve the problem"
     text = (
-        f"{verdict}: with the best multiplier found, its KKT residual is {answer.kkt_residual:.2g} "
-        f"({answer.relative:.0e} of its terms). Its objective is {answer.objective:.8g}."
+        f"The last iterate {_standing(answer)}: with the best multiplier found, its KKT residual "
+        f"is {answer.kkt_residual:.2g} ({answer.relative:.0e} of its terms). "
+        f"Its objective is {answer.objective:.8g}."
     )
+    if answer.is_empty:
+        text = "The problem has no solution: its constraints contradict each other."
     data = {
         "objective": json_number(answer.objective),
         "kkt_residual": json_number(answer.kkt_residual),
@@ -69,6 +66,17 @@ def answer_note(answer: Answer) -> Note:
         "infeasibility": json_number(answer.infeasibility),
     }
     return Note("answer", "Answer", text, data)
+
+
+def _standing(answer: Answer) -> str:
+    """A small residual is all that is known. It bounds neither the objective nor the distance."""
+    if answer.imbalance <= SOLVED:
+        return "meets the KKT conditions"
+    if answer.imbalance <= _NEARLY:
+        return "nearly meets the KKT conditions"
+    if answer.relative <= _NEARLY:
+        return "may be near a solution, unless the data are badly scaled"
+    return "does not solve the problem" if answer.is_best else "was not seen to solve the problem"
 
 
 def judged(report: Report, found: Detection) -> Report:
@@ -81,7 +89,9 @@ def judged(report: Report, found: Detection) -> Report:
         conclusion = f"The solver has a bug: {_first_clause(found.fault.words)}."
         return replace(report, status=Status.FAIL, conclusion=conclusion)
     if found.misbehaviour is not None and failed:
-        conclusion = f"The solver is wrong: {found.misbehaviour}, and no right method fits it."
+        conclusion = (
+            f"The solver is wrong: {found.misbehaviour}, and fits no method that was tried."
+        )
         return replace(report, status=Status.FAIL, conclusion=conclusion)
     if not failed:  # the claims allow for more rounding than the fit does
         return report
@@ -311,6 +321,8 @@ def _of_an_unknown_method(found: Detection) -> list[str]:
         )
     if found.misbehaviour:
         sentences.append(f"{_capital(found.misbehaviour)}: check g, h and A against the regime.")
+        if len(view.arrays) < 3 and view.r is None and not diverges(view):
+            sentences.append("An r that grows without bound also stops a run, with right updates.")
     if signs:
         return sentences
     if match.first_failure(match.failing) == 0 and (view.supplied or view.dual is None):

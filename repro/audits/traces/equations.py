@@ -13,6 +13,7 @@ from repro.audits.traces.method import (
     AX,
     EARLIER,
     GRADIENT,
+    LEAST,
     MOVE,
     NEW_AX,
     NEW_Z,
@@ -77,6 +78,12 @@ def _terms(match: Match, update: str) -> list[str]:
 
 def departing(method: Method, update: str, changes: Weights) -> Method:
     return method.with_numbers({f"{update}:{name}": change for name, change in changes.items()})
+
+
+def _is_vacuous(method: Method, update: str, least: float) -> bool:
+    """An x-step with no other term says that x minimises h, as every feasible x may."""
+    weights = method.weights(update)
+    return update == "x" and not any(abs(weights.get(name, 0)) > least for name in OLDER)
 
 
 class _Regression:
@@ -184,9 +191,7 @@ class _Regression:
             else:
                 return None
         method = departing(method, self.update, changes)
-        weights = method.weights(self.update)
-        is_empty = self.update == "x" and not any(abs(weights.get(n, 0)) > 1e-6 for n in OLDER)
-        return None if is_empty else method
+        return None if _is_vacuous(method, self.update, 1e-6) else method
 
     def _holds(self, method: Method, with_constant: bool, is_inexact: bool) -> bool:
         """On every step."""
@@ -216,6 +221,8 @@ def _of_a_prox(match: Match, update: str) -> list[Method]:
         return []
 
     def holds(trial: Method) -> bool:
+        if _is_vacuous(trial, update, LEAST):
+            return False
         return bool(Match(view, trial).replay.fits(update).all())
 
     found, nearest, least = [], method, before
@@ -274,7 +281,9 @@ def _along(
     best = min(misfits, key=misfits.__getitem__)
     if fit.is_exact(misfits[best]) and misfits[best] <= fit.noise:
         return at(best), misfits[best]
-    for start in dict.fromkeys((best, 0.0)):  # Gauss–Newton, which ends at once on a linear piece
+    # A threshold that is far too large has no slope, so it is also sought from below.
+    starts = (best, 0.0, -1.0) if list(line) == [STEP] else (best, 0.0)
+    for start in dict.fromkeys(starts):  # Gauss–Newton, which ends at once on a linear piece
         value, last = start, np.inf
         for _ in range(6):
             here = fit.residuals(at(value))
@@ -294,7 +303,10 @@ def _along(
     bar = 3 * misfits[best] + fit.noise
     if fit.is_exact(misfits[best]):
         with suppress(StopIteration):
-            best = next(v - 1 for v in short_numbers(best + 1) if fit.misfit(at(v - 1)) <= bar)
+            factors = list(short_numbers(best + 1))
+            if abs(best + 1) < LEAST:  # rounding leaves a trace of a term that was dropped
+                factors.insert(0, 0)
+            best = next(v - 1 for v in factors if fit.misfit(at(v - 1)) <= bar)
     return at(best), fit.misfit(at(best))
 
 

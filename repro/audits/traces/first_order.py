@@ -14,6 +14,7 @@ from repro.audits.traces.views import View
 from theorems.numerics import Array
 
 _STEPS = 8
+_SHORTEST = 1e-100  # a fitted step may underflow, and a prox takes no step of 0
 
 
 def proximal_gradient(view: View) -> str | None:
@@ -25,7 +26,9 @@ def proximal_gradient(view: View) -> str | None:
     def errors(k: int, numbers: Array) -> Array:
         step, v = abs(float(numbers[0])) / problem.L, x[k] + numbers[1] * (x[k] - x[k - 1])
         point = problem.image(v - step * problem.gradient(v))
-        return np.asarray((problem.g.prox(point, step) - view.Ax[k + 1]) / view.lengths[k])
+        return np.asarray(
+            (problem.g.prox(point, max(step, _SHORTEST)) - view.Ax[k + 1]) / view.lengths[k]
+        )
 
     starts = list(product((1, 0.3, 3), (0, 0.5)))
     found: list[Array] = []

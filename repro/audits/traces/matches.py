@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from repro.audits.traces.inexact import LARGEST_TOLERANCE, is_inner, relative_residual
-from repro.audits.traces.method import UPDATES, Dual, Method, Metric
+from repro.audits.traces.method import LEAST, UPDATES, Dual, Method, Metric
 from repro.audits.traces.replay import Replay
 from repro.audits.traces.views import View
 from repro.problems.data import rounded
@@ -67,8 +67,18 @@ class Match:
         """Whether the x-step is a gradient step, which has no inner solve."""
         return self.method.algorithm == 2 and self.method.metric is Metric.SPLITTING
 
+    @property
+    def _leaves_x_open(self) -> bool:
+        """Whether x′ has all but dropped out of the x-step, which then fits almost any run."""
+        problem, method = self.view.problem, self.method
+        if method.metric is not Metric.SPLITTING or (method.algorithm == 1 and problem.L):
+            return False
+        return method.mu < LEAST * method.r[0] * problem.norm_A**2
+
     def holds(self, update: str) -> bool:
         """On every step. The x-step may be inexact."""
+        if update == "x" and self._leaves_x_open:
+            return False
         if self.fits[update].all():
             return True
         if update != "x":

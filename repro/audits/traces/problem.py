@@ -72,8 +72,14 @@ class Problem:
     @cached_property
     def is_constraint(self) -> bool:
         """Whether g is an indicator, whose prox does not depend on the step."""
-        v = np.random.default_rng(0).standard_normal((2, self.m)) * [[1], [100]]
-        return bool(np.allclose(self.g.prox(v, 1e-3), self.g.prox(v, 1e3)))
+        return _is_a_projection(self.g, self.m)
+
+    @cached_property
+    def has_no_loss(self) -> bool:
+        """Whether h is 0 or an indicator. Then another weight of g only amounts to another r."""
+        if self.is_smooth:
+            return not (self.L or self.force_at_zero)
+        return _is_a_projection(self.h.penalty, self.n)
 
     @cached_property
     def has_another_adjoint(self) -> bool:
@@ -116,6 +122,11 @@ class Problem:
 
     def multiple_of_identity(self, factor: float) -> Form:
         return Form(self.n, FLOAT64, factor)
+
+
+def _is_a_projection(function: Any, size: int) -> bool:
+    v = np.random.default_rng(0).standard_normal((2, size)) * [[1], [100]]
+    return bool(np.allclose(function.prox(v, 1e-3), function.prox(v, 1e3)))
 
 
 def prox_of_rows(function: Any, v: Array, steps: Array) -> Array:
