@@ -73,7 +73,7 @@ class Match:
         problem, method = self.view.problem, self.method
         if method.metric is not Metric.SPLITTING or (method.algorithm == 1 and problem.L):
             return False
-        return method.mu < LEAST * method.r[0] * problem.norm_A**2
+        return bool(method.mu < LEAST * method.r[0] * problem.norm_A**2)
 
     def holds(self, update: str) -> bool:
         """On every step. The x-step may be inexact."""
