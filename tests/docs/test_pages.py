@@ -6,8 +6,8 @@ from tests.docs.examples import PAGES, Broken, agree, blocks, outputs, refresh
 
 
 def case(page):
-    is_a_search = page.stem == "hunting"
-    return pytest.param(page, id=page.stem, marks=[pytest.mark.slow] if is_a_search else [])
+    searches = page.stem in ("auditing-a-regime", "hunting", "tutorial")  # by hunt or tune
+    return pytest.param(page, id=page.stem, marks=[pytest.mark.slow] if searches else [])
 
 
 @pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])

@@ -139,6 +139,7 @@ def test_bad_input_exits_2_without_standard_error(tmp_path, command):
 
 
 @linux
+@pytest.mark.slow
 def test_a_sweep_that_runs_out_of_room_resumes(small):
     sweep = "padmm sweep r.toml --vary r=1:9:4 --vary rho=0.5,1,1.5 --workers 1 --json"
     result = shell(f"ulimit -f 1; {sweep}", small.parent, stdout=subprocess.PIPE)

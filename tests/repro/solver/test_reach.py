@@ -33,6 +33,7 @@ def test_a_tolerance_within_reach_is_enough():
     assert 16 < repro.solve(regime, exact=True).iterations < 100
 
 
+@pytest.mark.slow
 def test_a_fraction_of_many_thousand_digits_is_reported_in_full():
     h = repro.LeastSquares("identity", [1])
     regime = repro.Regime(A="identity", h=h, g=repro.Zero(), r=10**100 - 1, iterations=50)

@@ -5,6 +5,7 @@ import repro
 from tests.commands import run, run_json
 
 
+@pytest.mark.slow
 def test_diabetes_needs_a_twentieth_of_the_papers_steps(tmp_path):
     out = tmp_path / "best.toml"
     code, found = run_json("tune", "diabetes", "--out", out, "--workers", 1)
@@ -16,6 +17,7 @@ def test_diabetes_needs_a_twentieth_of_the_papers_steps(tmp_path):
     assert out.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_it_finds_the_jumps_that_the_papers_r_misses():
     b = np.repeat([0, 2, -1], 10) + np.random.default_rng(0).normal(0, 0.15, 30)
     regime = repro.Regime(

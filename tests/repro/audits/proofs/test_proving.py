@@ -97,6 +97,7 @@ def large_mcp(**keys):
         {"A": repro.Difference([6, 10]), "g": repro.L0(0.5), "order": "xz", "alpha": 1.3, "M1": 0},
     ],
 )
+@pytest.mark.slow
 def test_floats_and_balls_prove_the_same_of_a_large_step(keys):
     proof = repro.prove(large_mcp(**keys))
     assert proof.radius < 1e-12
@@ -178,6 +179,7 @@ def test_an_image_has_multipliers_that_never_move():
     assert proof.x == pytest.approx(np.tile(np.repeat([b[:, :2].mean(), b[:, 2:].mean()], 2), 4))
 
 
+@pytest.mark.slow
 def test_logistic_regression_with_scad_on_the_breast_cancer_data():
     B, labels = load_breast_cancer(return_X_y=True)
     h = repro.Logistic((B - B.mean(axis=0)) / B.std(axis=0), labels)
