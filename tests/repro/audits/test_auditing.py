@@ -14,6 +14,7 @@ from theorems.quantities.rounding import Precision
 
 @pytest.mark.parametrize("g", PENALTIES, ids=lambda g: g.kind)
 @pytest.mark.parametrize(("algorithm", "rho"), [(1, 1), (2, "0.7"), (1, "1.2")])
+@pytest.mark.slow
 def test_a_run_far_past_convergence_raises_no_alarm(g, algorithm, rho):
     h = repro.LeastSquares("identity", [3, -2, 1])
     report = repro.audit(

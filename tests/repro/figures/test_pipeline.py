@@ -33,6 +33,7 @@ def notebooks(folder, measured):
     return folder
 
 
+@pytest.mark.slow
 def test_regenerating_changes_no_file_and_a_missed_rate_writes_none(tmp_path):
     def state():
         return {p.name: (p.read_bytes(), p.stat().st_mtime_ns) for p in target.iterdir()}

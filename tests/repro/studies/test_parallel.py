@@ -22,6 +22,8 @@ def test_workers_are_other_processes_and_their_prints_stay_off_stdout(capfd):
 
 def test_the_serial_path_has_one_blas_thread_and_gives_the_others_back():
     list(run_tasks(abs, [0]))
+    import cvxpy  # noqa: F401  (its solvers bring a BLAS that the first task did not see)
+
     with threadpool_limits(2):
         before = clusters.blas_threads(None)
         assert dict(run_tasks(clusters.blas_threads, [0], workers=1)) == {0: {1}}

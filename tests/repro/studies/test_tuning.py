@@ -30,6 +30,7 @@ def test_it_finds_the_jumps_that_the_papers_r_misses():
     assert seen == sorted(set(seen)) != []
 
 
+@pytest.mark.slow
 def test_with_nothing_covered_nothing_is_written(tmp_path):
     regime, out = tmp_path / "r.toml", tmp_path / "best.toml"
     regime.write_text(

@@ -58,6 +58,7 @@ def test_the_notebook_shows_the_same_report(exported):
         assert shown == list(map(words, page("passing").select(part)))
 
 
+@pytest.mark.slow
 def test_no_style_leaks_out_of_the_report_or_into_it(exported, tmp_path):
     (view,) = measure(_MEASURE, [(str(exported), 1100)], tmp_path)
     assert view["borders"] == ["5px", "0px"]  # the style sheet was in force, and then was not
