@@ -20,7 +20,7 @@ def on_one_thread(function: Callable[[T], R], task: T) -> R:
 
 @lru_cache(maxsize=1)
 def _thread_pools(modules: int) -> Any:
-    """Sought again when the number of modules changes, as an import may bring another BLAS."""
+    """Sought again when the number of modules changes, as an import may bring another pool."""
     import scipy.linalg  # noqa: F401  (it has a BLAS of its own, and only a loaded one is limited)
     from threadpoolctl import ThreadpoolController
 

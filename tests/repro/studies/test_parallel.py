@@ -22,7 +22,7 @@ def test_workers_are_other_processes_and_their_prints_stay_off_stdout(capfd):
 
 def test_the_serial_path_has_one_blas_thread_and_gives_the_others_back():
     list(run_tasks(abs, [0]))
-    import cvxpy  # noqa: F401  (its solvers bring a BLAS that the first task did not see)
+    import sklearn.linear_model  # noqa: F401  (it brings threads that the first task did not see)
 
     with threadpool_limits(2):
         before = clusters.blas_threads(None)
