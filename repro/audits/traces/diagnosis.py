@@ -22,6 +22,7 @@ from repro.problems.metrics import Splitting
 from repro.regimes.precision import describe
 from repro.reports.data import Note, Status, json_number
 from repro.reports.report import Report
+from repro.reports.terminal.text import listed
 from theorems.verdicts import Verdict
 
 _FLAGS = {  # what it means when it has to be turned on, and when off
@@ -130,7 +131,7 @@ def detected(report: Report, found: Detection) -> Note:
         sentences = ["No method that padmm knows fits the trace."]
     undetermined = left_open(match) if fits and found.is_recognised else []
     if undetermined:
-        sentences.append(f"The trace does not fix {_listed(undetermined)}.")
+        sentences.append(f"The trace does not fix {listed(undetermined)}.")
         sentences.append(what_to_record(match.view))
     if flags:
         sentences.append(f"In place of --detect, pass {' '.join(flags)}.")
@@ -218,7 +219,7 @@ def diagnosis(report: Report, reading: Reading, found: Detection, applied: bool)
         sentences = _of_a_bug(found, fault, k)
         facts = [fact for fact, _ in _changes(stated)]
         if facts and not applied:
-            sentences.append(f"Apart from that, {_listed(facts)}.")
+            sentences.append(f"Apart from that, {listed(facts)}.")
         bug = fault.bug
     elif found.is_recognised:
         advice, causes = _of_another_reading(found, stated, applied)
@@ -261,7 +262,7 @@ def _of_a_bug(found: Detection, fault: Departure, k: int) -> list[str]:
             differences.append(f"r = {number(method.r[0])}")
         if method.order != fault.match.method.order:
             differences.append("x first" if method.order == "xz" else "z first")
-        meant = f"if {_listed(differences)} was meant, " if differences else ""
+        meant = f"if {listed(differences)} was meant, " if differences else ""
         sentences.append(f"The same iterates have another reading: {meant}{other.words}.")
     return sentences
 
@@ -275,10 +276,10 @@ def _of_another_reading(
     sentences, changes = [], _changes(stated)
     facts = [*(fact for fact, _ in changes), *stated.remarks]
     if stated.remarks:
-        sentences.append(f"Every step fits if {_listed(facts)}. --detect reads it so.")
+        sentences.append(f"Every step fits if {listed(facts)}. --detect reads it so.")
     elif changes:
         remedies = "; ".join(remedy for _, remedy in changes)
-        sentences.append(f"Every step fits if {_listed(facts)}: {remedies}.")
+        sentences.append(f"Every step fits if {listed(facts)}: {remedies}.")
         sentences.append("--detect does all of that.")
     if found.match.inner_tolerance:
         sentences.append(
@@ -375,7 +376,3 @@ def _flag(name: str) -> str:
 
 def _capital(text: str) -> str:
     return text[0].upper() + text[1:]
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
