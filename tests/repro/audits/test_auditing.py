@@ -39,7 +39,8 @@ def test_an_error_of_1e_7_in_one_step_is_caught_at_any_scale(name, k, scale):
     trace = repro.solve(regime)
     assert repro.audit(regime, trace).status == "pass"
     faulty = edited(trace, name, k, 1e-7 * (scale if name == "y" else 1))
-    report = repro.audit(regime, faulty, explain=scale == 1)  # a diagnosis takes long
+    is_unscaled = scale == 1  # a diagnosis takes long, so only this scale gets one
+    report = repro.audit(regime, faulty, explain=is_unscaled)
     assert report.status == "fail"
     assert report[f"step.{name}"].first_violation == k - 1
     assert not report["lemma4"].covered  # the paper is not to blame

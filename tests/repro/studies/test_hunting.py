@@ -40,7 +40,7 @@ def test_a_hunt_that_decides_nothing_is_inconclusive():
 
 @pytest.mark.parametrize(("id", "advice"), [("lemma5.iv", "lemma5.i"), ("lema4", "lemma4")])
 def test_an_unknown_claim_gets_a_suggestion(id, advice):
-    with pytest.raises(repro.InputError, match=advice):
+    with pytest.raises(repro.InputError, match=rf"did you mean {advice}\?"):
         hunt(id)
 
 

@@ -106,11 +106,12 @@ BUGS = {
 }
 
 
-@pytest.mark.parametrize("record", ["u and r", "u as y", "-y", "no dual"])
+SLOW_RECORDS = [pytest.param(record, marks=pytest.mark.slow) for record in ("u and r", "-y")]
+
+
+@pytest.mark.parametrize("record", ["u as y", "no dual", *SLOW_RECORDS])
 @pytest.mark.parametrize("bug", BUGS)
-def test_a_bug_is_named_and_never_explained_away(bug, record, request):
-    if record in ("u and r", "-y") and not request.config.getoption("thorough"):
-        pytest.skip("needs --thorough")
+def test_a_bug_is_named_and_never_explained_away(bug, record):
     report = detected(record, **BUGS[bug])
     assert (report.exit_code, report.note("diagnosis").data["bug"]) == (1, bug)
 
